@@ -1,0 +1,1 @@
+//! Core CSP terms and their steps.

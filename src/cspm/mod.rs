@@ -1,0 +1,1 @@
+//! Reads CSPM and lowers it to the core.

@@ -1,0 +1,1 @@
+//! The translation from core CSP to pi.

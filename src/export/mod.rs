@@ -1,0 +1,1 @@
+//! Obligations and terms for other tools.

@@ -1,0 +1,1 @@
+//! Target terms and their reductions.

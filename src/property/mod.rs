@@ -1,0 +1,1 @@
+//! Each property, defined once.

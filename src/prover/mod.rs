@@ -1,0 +1,1 @@
+//! Finds Coq, runs it and reads its answer.
