@@ -1,1 +1,14 @@
-//! Core CSP terms and their steps.
+//! Core CSP terms and their steps, as `theories/Spec/Csp.v` defines them.
+
+mod names;
+mod steps;
+mod term;
+
+pub use names::{Event, EventSet, Relation, Variable};
+pub use steps::Action;
+pub use term::{Group, Node, Term};
+
+/// Runs one level of a recursion over a term, on a new stack segment if this one is nearly full.
+pub(crate) fn deep<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, level)
+}
