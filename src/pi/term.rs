@@ -1,0 +1,104 @@
+//! The target term. Terms are immutable and shared, so cloning and hashing take constant time.
+
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use rustc_hash::FxBuildHasher;
+
+use super::Name;
+use crate::csp::deep;
+
+/// A process of the asynchronous pi calculus with matching. Equality is syntactic.
+#[derive(Clone)]
+pub struct Term(Arc<Shared>);
+
+struct Shared {
+    node: Node,
+    hash: u64,
+    size: usize,
+}
+
+/// The outermost operator of a term.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The success marker, Coq's `Tick`.
+    Success,
+    /// Coq's `product`. With no parts it is 0.
+    Par(Vec<Term>),
+    /// Coq's `restrict`.
+    New(Vec<Name>, Term),
+    /// An output of values on a channel.
+    Out(Name, Vec<Name>),
+    /// An input of parameters on a channel.
+    In(Name, Vec<Name>, Term),
+    /// A replicated input.
+    Rep(Name, Vec<Name>, Term),
+    /// Runs its body if the two names are the same.
+    Match(Name, Name, Term),
+}
+
+impl Node {
+    /// The direct subterms, from left to right.
+    pub fn children(&self) -> &[Term] {
+        match self {
+            Node::Success | Node::Out(..) => &[],
+            Node::Par(parts) => parts,
+            Node::New(_, body)
+            | Node::In(_, _, body)
+            | Node::Rep(_, _, body)
+            | Node::Match(_, _, body) => std::slice::from_ref(body),
+        }
+    }
+}
+
+impl From<Node> for Term {
+    fn from(node: Node) -> Self {
+        let sizes = node.children().iter().map(Term::size);
+        Self(Arc::new(Shared {
+            hash: FxBuildHasher.hash_one(&node),
+            size: sizes.fold(1, usize::saturating_add),
+            node,
+        }))
+    }
+}
+
+impl Term {
+    /// The outermost operator.
+    pub fn node(&self) -> &Node {
+        &self.0.node
+    }
+
+    /// The number of operators, with shared parts counted each time.
+    pub fn size(&self) -> usize {
+        self.0.size
+    }
+}
+
+impl PartialEq for Term {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+            || (self.0.hash == other.0.hash && deep(|| self.node() == other.node()))
+    }
+}
+
+impl Eq for Term {}
+
+impl Hash for Term {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.hash);
+    }
+}
+
+impl fmt::Debug for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        let node = std::mem::replace(&mut self.node, Node::Success);
+        deep(|| drop(node));
+    }
+}
