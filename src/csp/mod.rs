@@ -1,8 +1,11 @@
 //! Core CSP terms and their steps, as `theories/Spec/Csp.v` defines them.
 
 mod names;
+pub(crate) mod sexp;
+pub(crate) mod spelling;
 mod steps;
 mod term;
+mod text;
 
 pub use names::{Event, EventSet, Relation, Variable};
 pub use steps::Action;

@@ -1,0 +1,122 @@
+//! Errors, with the line of the file that they are about.
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use miette::{
+    Diagnostic, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents,
+};
+
+/// How many characters of a long line are shown on each side of the error.
+const CONTEXT: usize = 100;
+
+/// Why a file or a process cannot be read. It displays as `file:line:column: cause`.
+#[derive(Clone, Debug)]
+pub struct Error {
+    message: String,
+    help: Option<String>,
+    excerpt: Option<Arc<Excerpt>>,
+}
+
+#[derive(Debug)]
+struct Excerpt {
+    file: String,
+    /// Counted from 0, as is `column`.
+    line: usize,
+    column: usize,
+    text: String,
+    marked: Range<usize>,
+}
+
+/// Control characters in a file must not reach the terminal.
+fn printable(text: &str) -> String {
+    let shown = |c: char| {
+        if c.is_control() && c != '\t' {
+            '\u{fffd}'
+        } else {
+            c
+        }
+    };
+    text.chars().map(shown).collect()
+}
+
+impl Error {
+    pub(super) fn new(message: impl AsRef<str>) -> Self {
+        Self {
+            message: printable(message.as_ref()),
+            help: None,
+            excerpt: None,
+        }
+    }
+
+    pub(super) fn help(self, help: Option<&str>) -> Self {
+        let help = help.map(printable);
+        Self { help, ..self }
+    }
+
+    /// Places the error at the bytes `at` of `text`, which is the content of `file`.
+    pub(super) fn at(self, file: &str, text: &str, at: Range<usize>) -> Self {
+        let (earlier, later) = text.split_at(at.start);
+        let before = earlier.rsplit('\n').next().unwrap_or_default();
+        let after = later.lines().next().unwrap_or_default();
+        let column = before.chars().count();
+        let skipped = column.saturating_sub(CONTEXT);
+        let shown_before = printable(&before.chars().skip(skipped).collect::<String>());
+        let after: String = after.chars().take(CONTEXT).collect();
+        let marked = printable(&after[..at.len().min(after.len())]);
+        let excerpt = Excerpt {
+            file: printable(file),
+            line: earlier.matches('\n').count(),
+            column,
+            marked: shown_before.len()..shown_before.len() + marked.len().max(1),
+            text: format!("{shown_before}{} \n", printable(&after)),
+        };
+        let excerpt = Some(Arc::new(excerpt));
+        Self { excerpt, ..self }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(at) = &self.excerpt {
+            write!(f, "{}:{}:{}: ", at.file, at.line + 1, at.column + 1)?;
+        }
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl Diagnostic for Error {
+    fn help(&self) -> Option<Box<dyn fmt::Display + '_>> {
+        Some(Box::new(self.help.as_ref()?))
+    }
+
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        Some(self.excerpt.as_deref()?)
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        let label = LabeledSpan::underline(self.excerpt.as_ref()?.marked.clone());
+        Some(Box::new(std::iter::once(label)))
+    }
+}
+
+impl SourceCode for Excerpt {
+    fn read_span<'a>(
+        &'a self,
+        _: &SourceSpan,
+        _: usize,
+        _: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        Ok(Box::new(MietteSpanContents::new_named(
+            self.file.clone(),
+            self.text.as_bytes(),
+            (0..self.text.len()).into(),
+            self.line,
+            self.column,
+            1,
+        )))
+    }
+}

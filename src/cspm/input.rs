@@ -1,0 +1,89 @@
+//! Turns a file, however it was saved, into text.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::{Error, Limits};
+
+/// The text of a model, and where it came from.
+#[derive(Clone, Debug)]
+pub struct Input {
+    pub(super) path: PathBuf,
+    pub(super) text: String,
+}
+
+impl Input {
+    /// Reads the file at `path`, or standard input if that is `-`.
+    pub fn read(path: &Path, limits: &Limits) -> Result<Self, Error> {
+        let most = limits.max_input_bytes;
+        let input = if path == Path::new("-") {
+            Self::drain(Path::new("<stdin>"), io::stdin().lock(), most)
+        } else {
+            Self::open(path, most)
+        };
+        input.map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))
+    }
+
+    /// A model held in memory. `name` stands for its path, in messages and for `include`.
+    pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Self {
+        Self {
+            path: name.into(),
+            text: decode(bytes.as_ref()),
+        }
+    }
+
+    pub(super) fn open(path: &Path, most: usize) -> io::Result<Self> {
+        Self::drain(path, File::open(path)?, most)
+    }
+
+    fn drain(path: &Path, source: impl Read, most: usize) -> io::Result<Self> {
+        // Positions are 32 bits wide, and decoding can triple the length.
+        let most = most.min(1 << 30);
+        let mut bytes = Vec::new();
+        source.take(most as u64 + 1).read_to_end(&mut bytes)?;
+        if bytes.len() > most {
+            let cause = format!("it has more than {most} bytes (--max-input-bytes)");
+            return Err(io::Error::other(cause));
+        }
+        Ok(Self {
+            path: path.into(),
+            text: decode(&bytes),
+        })
+    }
+
+    pub(super) fn name(&self) -> String {
+        self.path.display().to_string()
+    }
+
+    /// The name decides. Standard input has none, but no CSPM file starts as a core term does.
+    pub(super) fn is_sexp(&self) -> bool {
+        let mut lines = self.text.lines().map(str::trim_start);
+        let first = lines.find(|line| !line.is_empty() && !line.starts_with(';'));
+        let extension = self.path.extension();
+        extension.is_some_and(|e| e.eq_ignore_ascii_case("sexp"))
+            || first.is_some_and(|line| line.starts_with("(csp 1"))
+    }
+}
+
+fn decode_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {
+    let units = bytes.as_chunks().0.iter();
+    units
+        .map(|&u| char::from_u32(unit(u)).unwrap_or('\u{fffd}'))
+        .collect()
+}
+
+/// Follows a byte-order mark. Without one, tries UTF-16, then UTF-8, then Windows-1252.
+fn decode(bytes: &[u8]) -> String {
+    let with = |encoding: &'static Encoding| encoding.decode(bytes).0.into_owned();
+    match bytes {
+        [0xff, 0xfe, 0, 0, rest @ ..] => decode_utf32(rest, u32::from_le_bytes),
+        [0, 0, 0xfe, 0xff, rest @ ..] => decode_utf32(rest, u32::from_be_bytes),
+        [1..=255, 0, ..] => with(UTF_16LE),
+        [0, 1..=255, ..] => with(UTF_16BE),
+        _ if Encoding::for_bom(bytes).is_some() => with(encoding_rs::UTF_8),
+        _ => String::from_utf8(bytes.to_vec()).unwrap_or_else(|_| with(WINDOWS_1252)),
+    }
+}
