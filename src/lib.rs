@@ -1,12 +1,14 @@
 //! Encodes CSP into the asynchronous pi calculus.
 
+#[doc(hidden)]
 pub mod cli;
 pub mod csp;
 pub mod cspm;
 pub mod encoding;
 pub mod explore;
-pub mod export;
+mod export;
 pub mod fuzz;
 pub mod pi;
 pub mod property;
-pub mod prover;
+mod prover;
+mod renaming;

@@ -1,6 +1,6 @@
 (** Support for generated obligations: checks that run fast on large terms, each proved to imply
     the plain statement. No statement of an obligation depends on this file, except through
-    [renaming], which turns a table into a function. *)
+    [renaming_by], which turns a table into a function. *)
 From Coq Require Import Bool BinPos.
 From Csp2ccs.Spec Require Export Locks.
 
@@ -35,13 +35,13 @@ Qed.
 (** * Renamings *)
 
 (** The function that [pairs] lists; an event that is not listed stays as it is. *)
-Definition renaming (pairs : list (event * event)) : event -> event :=
+Definition renaming_by (pairs : list (event * event)) : event -> event :=
   let t := fold_right (fun pair => insert (N.succ_pos (fst pair)) (snd pair)) Empty pairs in
   fun a => match lookup (N.succ_pos a) t with Some b => b | None => a end.
 
 Definition invertible (S : csp) (sigma : event -> event) : bool :=
   let written := events false S in
-  let back := renaming (map (fun a => (sigma a, a)) written) in
+  let back := renaming_by (map (fun a => (sigma a, a)) written) in
   forallb (fun a => N.eqb (back (sigma a)) a) written.
 
 Lemma injective_by_computation (S : csp) (sigma : event -> event) :

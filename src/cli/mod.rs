@@ -1,1 +1,90 @@
-//! Arguments and reporting.
+//! The command line: arguments and reporting.
+
+mod behaviour;
+mod failure;
+mod options;
+mod output;
+mod print;
+mod progress;
+mod proofs;
+mod report;
+
+use std::process::ExitCode;
+use std::thread;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::{Exit, Failure};
+
+/// Address space only: pages are used as recursion reaches them.
+const STACK_BYTES: usize = 256 << 20;
+
+const HELP: &str = "\
+Examples:
+  csp2ccs prove model.csp              have Coq prove the properties of its translation
+  csp2ccs check model.csp -p 'SYS(3)'  decide them by exploring states
+  csp2ccs encode model.csp             print the translation
+
+Exit codes:
+  0  everything asked for is proved or holds
+  1  something is refuted
+  2  bad input or usage
+  3  nothing is refuted, but something is unknown
+  4  the prover is missing, crashed or rejected an obligation";
+
+/// Encodes CSP into the asynchronous pi calculus, and proves or checks the encoding's properties
+#[derive(Parser)]
+#[command(name = "csp2ccs", version, after_help = HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Prove(proofs::Prove),
+    Export(proofs::Export),
+    Encode(print::Encode),
+    Lower(print::Lower),
+    #[command(flatten)]
+    Behaviour(behaviour::Command),
+    Library(proofs::Library),
+    /// Print a completion script for a shell
+    #[command(after_help = "Examples:\n  source <(csp2ccs completions bash)")]
+    Completions {
+        /// The shell that will read it
+        shell: clap_complete::Shell,
+    },
+}
+
+impl Command {
+    fn run(self) -> Result<Exit, Failure> {
+        match self {
+            Command::Prove(command) => command.run(),
+            Command::Export(command) => command.run(),
+            Command::Library(command) => command.run(),
+            Command::Encode(command) => command.run(),
+            Command::Lower(command) => command.run(),
+            Command::Behaviour(command) => command.run(),
+            Command::Completions { shell } => {
+                let mut script: Vec<u8> = Vec::new();
+                clap_complete::generate(shell, &mut Arguments::command(), "csp2ccs", &mut script);
+                output::print(String::from_utf8_lossy(&script))?;
+                Ok(Exit::Done)
+            }
+        }
+    }
+}
+
+/// Runs the command that this process's arguments ask for.
+pub fn main() -> ExitCode {
+    let command = Arguments::parse().command;
+    let worker = thread::Builder::new().stack_size(STACK_BYTES);
+    let outcome = match worker.spawn(|| command.run()) {
+        Ok(running) => running
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+        Err(cause) => Err(Failure::usage(format!("cannot start a thread: {cause}"))),
+    };
+    ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
+}

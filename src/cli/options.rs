@@ -1,0 +1,163 @@
+//! Options that several commands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueHint};
+
+use super::{Failure, output};
+use crate::csp::{self, EventSet};
+use crate::cspm::{self, Wanted};
+use crate::encoding::{Coordinator, Variant};
+use crate::property::Property;
+use crate::renaming::Renaming;
+
+/// The file, and which of its processes.
+#[derive(Args)]
+pub(super) struct Model {
+    /// A CSPM file, a core term if its name ends in .sexp, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: PathBuf,
+    /// A process expression in the file's scope; may be repeated [default: MAIN, else the
+    /// processes in the file's assertions, else its last process without parameters]
+    #[arg(short, long = "process", value_name = "EXPR")]
+    processes: Vec<String>,
+    #[command(flatten)]
+    limits: cspm::Limits,
+}
+
+/// A process that was lowered to the core.
+pub(super) struct Process {
+    pub(super) name: String,
+    pub(super) term: csp::Term,
+}
+
+/// A default process that could not be lowered.
+#[derive(Clone, serde::Serialize)]
+pub(super) struct Skipped {
+    pub(super) process: String,
+    reason: String,
+}
+
+pub(super) struct Loaded {
+    /// Never empty.
+    pub(super) processes: Vec<Process>,
+    pub(super) skipped: Vec<Skipped>,
+}
+
+impl Model {
+    /// Every chosen process. A default one that cannot be lowered is reported and left out.
+    pub(super) fn load_all(&self) -> Result<Loaded, Failure> {
+        self.load(Wanted::All)
+    }
+
+    /// The first chosen process, for a command that prints one thing.
+    pub(super) fn load_first(&self) -> Result<Process, Failure> {
+        Ok(self.load(Wanted::First)?.processes.swap_remove(0))
+    }
+
+    fn load(&self, wanted: Wanted) -> Result<Loaded, Failure> {
+        let input = cspm::Input::read(&self.file, &self.limits)?;
+        let found = cspm::load(&input, &self.processes, wanted, &self.limits)?;
+        let count = found.len();
+        let (mut processes, mut skipped) = (Vec::new(), Vec::new());
+        for cspm::Process { name, term } in found {
+            match term {
+                Ok(term) => processes.push(Process { name, term }),
+                Err(error) if !self.processes.is_empty() || skipped.len() + 1 == count => {
+                    return Err(error.into());
+                }
+                Err(error) => {
+                    output::note(format_args!("Skipping {name}, which cannot be lowered:"));
+                    output::diagnose(&error);
+                    skipped.push(Skipped {
+                        process: name,
+                        reason: error.to_string(),
+                    });
+                }
+            }
+        }
+        Ok(Loaded { processes, skipped })
+    }
+}
+
+/// Which translation.
+#[derive(Args)]
+pub(super) struct Translation {
+    /// The coordinator [default: both; central where one thing is printed]
+    #[arg(long)]
+    coordinator: Option<Coordinator>,
+    /// The reading of the paper
+    #[arg(long, default_value = "repaired")]
+    pub(super) variant: Variant,
+}
+
+impl Translation {
+    pub(super) fn coordinators(&self) -> Vec<Coordinator> {
+        self.coordinator
+            .map_or(Coordinator::ALL.to_vec(), |chosen| vec![chosen])
+    }
+
+    /// The coordinator for a command that prints one thing.
+    pub(super) fn coordinator(&self) -> Coordinator {
+        self.coordinator.unwrap_or(Coordinator::Central)
+    }
+}
+
+/// Which properties.
+#[derive(Args)]
+pub(super) struct Properties {
+    /// A property; may be repeated [default: see above]
+    #[arg(long = "property", value_name = "NAME")]
+    properties: Vec<Property>,
+}
+
+impl Properties {
+    /// Those that were named, or else those claimed for `coordinator` that are `usual`.
+    pub(super) fn chosen(
+        &self,
+        coordinator: Coordinator,
+        usual: impl Fn(Property) -> bool,
+    ) -> Vec<Property> {
+        let wanted = |property: &Property| match self.properties.as_slice() {
+            [] => property.is_claimed_for(coordinator) && usual(*property),
+            named => named.contains(property),
+        };
+        Property::all().filter(wanted).collect()
+    }
+}
+
+/// Which renaming.
+#[derive(Args)]
+pub(super) struct Rename {
+    /// The renaming for name-invariant [default: an injective one that moves every event]
+    #[arg(long, value_name = "OLD=NEW,...")]
+    rename: Option<Renaming>,
+}
+
+impl Rename {
+    /// The renaming for each of `processes`. An event that none of them has is a slip.
+    pub(super) fn for_each(&self, processes: &[Process]) -> Result<Vec<Renaming>, Failure> {
+        let events: Vec<EventSet> = processes.iter().map(|p| p.term.events()).collect();
+        let Some(given) = &self.rename else {
+            return Ok(events.iter().map(Renaming::moving).collect());
+        };
+        let mut listed = given.domain();
+        match listed.find(|old| !events.iter().any(|set| set.contains(old))) {
+            Some(old) => Err(Failure::usage(format!(
+                "--rename: no chosen process has the event `{old}`; `csp2ccs lower` shows their events"
+            ))),
+            None => Ok(vec![given.clone(); processes.len()]),
+        }
+    }
+}
+
+/// Reads the value of `--timeout`.
+pub(super) fn seconds(text: &str) -> Result<Duration, String> {
+    /// Far beyond any run, and small enough to add to an `Instant`.
+    const LONGEST: f64 = 1e9;
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds >= 0.0 => Ok(Duration::from_secs_f64(seconds.min(LONGEST))),
+        _ => Err("expected a number of seconds".to_owned()),
+    }
+}

@@ -1,0 +1,131 @@
+//! Verdicts, as text or as JSON.
+
+use std::fmt::{self, Display, Formatter};
+
+use serde::Serialize;
+
+use super::options::Skipped;
+use super::{Exit, Failure, output};
+use crate::encoding::{Coordinator, Variant};
+use crate::property::Property;
+
+#[derive(Clone, Serialize)]
+#[serde(tag = "verdict", rename_all = "lowercase")]
+#[expect(dead_code)]
+pub(super) enum Verdict {
+    /// The prover accepted it, and it rests on no axiom.
+    Proved,
+    /// The state space was explored to its end.
+    Holds,
+    /// `counterexample` is lines of text.
+    Refuted {
+        counterexample: Vec<String>,
+    },
+    Unknown {
+        reason: String,
+    },
+}
+
+impl Verdict {
+    const WORDS: [&'static str; 4] = ["proved", "holds", "refuted", "unknown"];
+
+    fn word(&self) -> &'static str {
+        Self::WORDS[match self {
+            Verdict::Proved => 0,
+            Verdict::Holds => 1,
+            Verdict::Refuted { .. } => 2,
+            Verdict::Unknown { .. } => 3,
+        }]
+    }
+}
+
+/// The verdict on one property of one translation.
+#[derive(Serialize)]
+pub(super) struct Row {
+    pub(super) process: String,
+    pub(super) variant: Variant,
+    pub(super) coordinator: Coordinator,
+    pub(super) property: Property,
+    #[serde(flatten)]
+    pub(super) verdict: Verdict,
+    /// Further JSON fields; the text leaves them out.
+    #[serde(flatten)]
+    pub(super) details: serde_json::Map<String, serde_json::Value>,
+}
+
+#[derive(Serialize)]
+struct Report<'a> {
+    version: u32,
+    results: &'a [Row],
+    #[serde(skip_serializing_if = "<[Skipped]>::is_empty")]
+    skipped: &'a [Skipped],
+}
+
+impl Display for Report<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let same_translation = |a: &Row, b: &Row| {
+            (&a.process, a.variant, a.coordinator) == (&b.process, b.variant, b.coordinator)
+        };
+        for rows in self.results.chunk_by(same_translation) {
+            let first = &rows[0];
+            let (process, variant) = (&first.process, first.variant);
+            writeln!(f, "{process} ({variant}, {})", first.coordinator)?;
+            for row in rows {
+                write!(f, "  {:20}  {}", row.property, row.verdict.word())?;
+                if let Verdict::Unknown { reason } = &row.verdict {
+                    write!(f, ": {reason}")?;
+                }
+                writeln!(f)?;
+                if let Verdict::Refuted { counterexample } = &row.verdict {
+                    for line in counterexample {
+                        writeln!(f, "      {line}")?;
+                    }
+                }
+            }
+        }
+        let count = |word: &&str| {
+            let rows = self.results.iter();
+            let count = rows.filter(|row| row.verdict.word() == *word).count();
+            (count > 0).then(|| format!("{count} {word}"))
+        };
+        let counts: Vec<String> = Verdict::WORDS.iter().filter_map(count).collect();
+        writeln!(f, "{}", counts.join(", "))?;
+        for skipped in self.skipped {
+            writeln!(f, "skipped: {}", skipped.process)?;
+        }
+        Ok(())
+    }
+}
+
+/// How verdicts are printed.
+#[derive(clap::Args)]
+pub(super) struct Style {
+    /// Print one JSON document
+    #[arg(long)]
+    pub(super) json: bool,
+}
+
+impl Style {
+    /// Prints the verdicts, and gives the exit code that they call for.
+    pub(super) fn report(&self, results: &[Row], skipped: &[Skipped]) -> Result<Exit, Failure> {
+        let report = Report {
+            version: 1,
+            results,
+            skipped,
+        };
+        if self.json {
+            let document = serde_json::to_string_pretty(&report).map_err(Failure::usage)?;
+            output::print(format_args!("{document}\n"))?;
+        } else {
+            output::print(report)?;
+        }
+        let any = |test: fn(&Verdict) -> bool| results.iter().any(|row| test(&row.verdict));
+        Ok(if any(|v| matches!(v, Verdict::Refuted { .. })) {
+            Exit::Refuted
+        } else if any(|v| matches!(v, Verdict::Unknown { .. })) {
+            Exit::Unknown
+        } else {
+            Exit::Done
+        })
+    }
+}

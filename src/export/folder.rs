@@ -1,0 +1,149 @@
+//! Writes a project into a folder that may hold an earlier export and the user's own work.
+//!
+//! A manifest lists the digest of each file that was written. Only a file that still has its listed
+//! digest is ever replaced or removed.
+
+use std::collections::{BTreeSet, HashSet};
+use std::fs;
+use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Component, Path, PathBuf};
+
+use sha2::{Digest, Sha256};
+
+const MANIFEST: &str = ".csp2ccs-export";
+const HEADER: &str = "# The files that csp2ccs wrote here. It replaces or removes no others.";
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(
+        "nothing was written, because these files were edited or are not csp2ccs's own:\n{}\n\
+         Move them away, or export to another folder.",
+        .0.iter().map(|path| format!("  {}", path.display())).collect::<Vec<String>>().join("\n")
+    )]
+    InTheWay(Vec<PathBuf>),
+    #[error("cannot write {}: {cause}", path.display())]
+    Io { path: PathBuf, cause: io::Error },
+}
+
+fn at(path: &Path) -> impl FnOnce(io::Error) -> Error {
+    let path = path.to_owned();
+    |cause| Error::Io { path, cause }
+}
+
+/// Pairs of a path and a digest.
+type Manifest = BTreeSet<(String, String)>;
+
+fn entry(path: &str, content: &[u8]) -> (String, String) {
+    let digest = Sha256::digest(content);
+    (
+        path.to_owned(),
+        digest.iter().map(|byte| format!("{byte:02x}")).collect(),
+    )
+}
+
+enum Found {
+    Nothing,
+    File(Vec<u8>),
+    /// A folder or a link.
+    Other,
+}
+
+fn look(path: &Path) -> Result<Found, Error> {
+    match fs::symlink_metadata(path) {
+        Ok(found) if found.is_file() => fs::read(path).map(Found::File).map_err(at(path)),
+        Ok(_) => Ok(Found::Other),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(Found::Nothing),
+        Err(cause) => Err(at(path)(cause)),
+    }
+}
+
+fn parse_manifest(content: &[u8]) -> Option<Manifest> {
+    let listing = str::from_utf8(content).ok()?.strip_prefix(HEADER)?;
+    let parse = |line: &str| {
+        let (digest, path) = line.split_once("  ")?;
+        let inside = Path::new(path)
+            .components()
+            .all(|part| matches!(part, Component::Normal(_)));
+        inside.then(|| (path.to_owned(), digest.to_owned()))
+    };
+    listing.lines().skip(1).map(parse).collect()
+}
+
+fn read_manifest(path: &Path) -> Result<Manifest, Error> {
+    let manifest = match look(path)? {
+        Found::Nothing => Some(Manifest::new()),
+        Found::File(content) => parse_manifest(&content),
+        Found::Other => None,
+    };
+    manifest.ok_or_else(|| Error::InTheWay(vec![path.to_owned()]))
+}
+
+/// Writes all of `content` to `path`, or nothing.
+pub(crate) fn write_whole(path: &Path, content: &[u8]) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    let usual = fs::Permissions::from_mode(0o666);
+    let mut file = tempfile::Builder::new()
+        .permissions(usual)
+        .tempfile_in(folder)?;
+    file.write_all(content)?;
+    file.persist(path)?;
+    Ok(())
+}
+
+fn write_manifest(path: &Path, manifest: &Manifest) -> Result<(), Error> {
+    let lines = manifest
+        .iter()
+        .map(|(path, digest)| format!("{digest}  {path}\n"));
+    let text = format!("{HEADER}\n{}", lines.collect::<String>());
+    write_whole(path, text.as_bytes()).map_err(at(path))
+}
+
+/// Makes `folder` hold `files`, which are paths with their contents. Gives the files of an earlier
+/// export that are stale, but were kept because they have been edited.
+pub(crate) fn write(folder: &Path, files: &[(&str, &[u8])]) -> Result<Vec<PathBuf>, Error> {
+    let manifest_path = folder.join(MANIFEST);
+    let earlier = read_manifest(&manifest_path)?;
+    let (mut manifest, mut changed, mut in_the_way) = (Manifest::new(), Vec::new(), Vec::new());
+    for &(name, content) in files {
+        let (path, wanted) = (folder.join(name), entry(name, content));
+        match look(&path)? {
+            Found::Nothing => changed.push((path, content)),
+            // The user's own copy stays the user's.
+            Found::File(old) if old == content && !earlier.contains(&wanted) => continue,
+            Found::File(old) if old == content => {}
+            Found::File(old) if earlier.contains(&entry(name, &old)) => {
+                changed.push((path, content))
+            }
+            _ => in_the_way.push(path),
+        }
+        manifest.insert(wanted);
+    }
+    if !in_the_way.is_empty() {
+        return Err(Error::InTheWay(in_the_way));
+    }
+    // A run that is cut short leaves old and new files, so both must be known as ours.
+    write_manifest(&manifest_path, &(&earlier | &manifest))?;
+    for (path, content) in changed {
+        write_whole(&path, content).map_err(at(&path))?;
+    }
+    let current: HashSet<&str> = files.iter().map(|file| file.0).collect();
+    let listed: BTreeSet<&str> = earlier.iter().map(|(name, _)| name.as_str()).collect();
+    let mut kept: Vec<PathBuf> = Vec::new();
+    for name in listed.into_iter().filter(|name| !current.contains(name)) {
+        let path = folder.join(name);
+        match look(&path)? {
+            Found::Nothing => {}
+            Found::File(old) if earlier.contains(&entry(name, &old)) => {
+                fs::remove_file(&path).map_err(at(&path))?;
+                // Only an empty folder can be removed.
+                let mut parents = path.ancestors().skip(1).take(name.matches('/').count());
+                let _ = parents.try_for_each(fs::remove_dir);
+            }
+            _ => kept.push(path),
+        }
+    }
+    write_manifest(&manifest_path, &manifest)?;
+    Ok(kept)
+}

@@ -1,0 +1,117 @@
+//! Obligations as a Lean 4 project.
+
+use std::fmt::{self, Formatter};
+
+use super::module::{Item, Kind, Module, encoding_lemma, folders, modules};
+use super::obligation::Subject;
+use super::syntax::{Syntax, wrapped};
+use super::{File, STAMP, library};
+use crate::property::Property;
+
+const SYNTAX: Syntax = Syntax {
+    list: "List",
+    product: "×",
+    separator: ", ",
+    qualified: true,
+    renamed: &[("variable", "«variable»")],
+};
+
+/// What a user of the export must know.
+pub(crate) const CAVEAT: &str = "Run `lake build` there to have Lean check it.\n\
+    Nothing in it counts as proved until then: csp2ccs does not run Lean, and neither has its CI.";
+
+/// The kernel evaluates the decision procedure itself, so this adds no axiom.
+const DECIDE: &str = "by decide +kernel";
+
+/// Whether the export has a proof of `property`, and not just its statement.
+pub(crate) fn has_proof(property: Property) -> bool {
+    matches!(property, Property::EncoderAgrees | Property::NameInvariant)
+}
+
+fn proof(kind: &Kind) -> Option<String> {
+    Some(match kind {
+        Kind::Encoding => DECIDE.to_owned(),
+        // Premises of Coq's theorems, which no proof here uses.
+        Kind::Closedness | Kind::Injectivity => return None,
+        Kind::Renaming => "by rfl".to_owned(),
+        Kind::Asked(obligation, _) if !has_proof(obligation.property) => return None,
+        Kind::Asked(obligation, _) if obligation.property == Property::NameInvariant => {
+            let translation = format!("{}_translation", obligation.coordinator);
+            format!(
+                "name_invariant_by_computation sigma {translation} renamed_{translation} ({DECIDE})"
+            )
+        }
+        Kind::Asked(obligation, _) => encoding_lemma("", obligation.coordinator),
+    })
+}
+
+fn write(module: &Module, folder: &str, f: &mut Formatter<'_>) -> fmt::Result {
+    for line in module.summary.lines() {
+        writeln!(f, "-- {line}")?;
+    }
+    writeln!(f, "import Csp2ccs")?;
+    for import in &module.imports {
+        writeln!(f, "import Model.{folder}.{import}")?;
+    }
+    writeln!(
+        f,
+        "\nset_option autoImplicit false\nset_option maxRecDepth 1000000"
+    )?;
+    writeln!(
+        f,
+        "set_option maxHeartbeats 0\n\nnamespace Csp2ccs.{folder}\n"
+    )?;
+    for item in &module.items {
+        match item {
+            Item::Comment(text) => writeln!(f, "\n/-- {text} -/")?,
+            Item::Definition {
+                name,
+                sort,
+                body,
+                private,
+                remark,
+            } => {
+                let keyword = if *private { "private def" } else { "def" };
+                f.write_str(&wrapped(format_args!(
+                    "{keyword} {name} : {sort} := {body}"
+                )))?;
+                if let Some(remark) = remark {
+                    write!(f, " -- {remark}")?;
+                }
+                f.write_str(if *private { "\n" } else { "\n\n" })?;
+            }
+            Item::Claim {
+                name,
+                statement,
+                kind,
+            } => match proof(kind) {
+                Some(proof) => writeln!(f, "\ntheorem {name} : {statement} :=\n  {proof}")?,
+                None => writeln!(f, "\n/-- Stated only. -/\ndef {name} : Prop := {statement}")?,
+            },
+        }
+    }
+    writeln!(f, "\nend Csp2ccs.{folder}")
+}
+
+/// A project that builds with `lake build`.
+pub(crate) fn project(subjects: &[Subject]) -> Vec<File> {
+    let mut files = library::lean();
+    let mut root = format!("-- {STAMP}.\n");
+    for (subject, folder) in subjects.iter().zip(folders(subjects)) {
+        for module in modules(&SYNTAX, subject) {
+            let text = fmt::from_fn(|f| write(&module, &folder, f)).to_string();
+            let path = format!("Model/{folder}/{}.lean", module.name);
+            files.push(File::new(path, text.replace("\n\n\n", "\n\n")));
+        }
+        root += &format!("import Model.{folder}.Obligations\n");
+    }
+    let lakefile = format!(
+        "# {STAMP}.\nname = \"model\"\ndefaultTargets = [\"Model\"]\n\n\
+         [[lean_lib]]\nname = \"Csp2ccs\"\n\n[[lean_lib]]\nname = \"Model\"\n"
+    );
+    files.extend([
+        File::new("Model.lean", root),
+        File::new("lakefile.toml", lakefile),
+    ]);
+    files
+}

@@ -1,0 +1,1 @@
+import Csp2ccs.Obligation
