@@ -154,15 +154,21 @@ Proof.
     eauto using same_list_sound, same_ident_sound, same_name_sound.
 Qed.
 
-Definition is_encoding (v : variant) (co : coordinator) (S : csp) (T : pi) : bool :=
-  let P := inner_using fast_distinct v (fast_distinct [] (events false S)) S in
-  same_pi T (match co with Central => central P | Decentral => decentral P end).
+(** * From computations to encodings *)
 
-Lemma encoding_by_computation (v : variant) (co : coordinator) (S : csp) (T : pi) :
-  is_encoding v co S T = true -> T = encode v co S.
-Proof.
-  unfold is_encoding. rewrite fast_inner_agrees, fast_distinct_agrees. apply same_pi_sound.
-Qed.
+(** The layer that both coordinators share, so that it is computed once. *)
+Definition inner_encoding (v : variant) (S : csp) : pi := inner v (distinct [] (events false S)) S.
+
+Lemma inner_by_computation (v : variant) (S : csp) (P : pi) :
+  same_pi P (inner_using fast_distinct v (fast_distinct [] (events false S)) S) = true ->
+  P = inner_encoding v S.
+Proof. rewrite fast_inner_agrees, fast_distinct_agrees. apply same_pi_sound. Qed.
+
+Lemma encoding_by_layers {v : variant} {S : csp} {P : pi} :
+  P = inner_encoding v S ->
+  forall co T, T = match co with Central => central P | Decentral => decentral P end ->
+  T = encode v co S.
+Proof. intros -> co T ->. reflexivity. Qed.
 
 (** Proves [a = b] by evaluating both sides, once, when the kernel checks [Qed]. *)
 Ltac evaluate := match goal with |- _ = ?value => vm_cast_no_check (eq_refl value) end.

@@ -29,7 +29,10 @@ pub(crate) struct Sources {
 
 fn proof(kind: &Kind, subject: &Subject) -> Option<String> {
     let (obligation, ground) = match kind {
-        Kind::Encoding => return Some("apply encoding_by_computation. evaluate.".to_owned()),
+        Kind::InnerLayer => return Some("apply inner_by_computation. evaluate.".to_owned()),
+        Kind::Encoding(inner) => {
+            return Some(format!("apply (encoding_by_layers {inner}). reflexivity."));
+        }
         Kind::Closedness => return Some("unfold closed. evaluate.".to_owned()),
         Kind::Renaming => return Some("evaluate.".to_owned()),
         Kind::Injectivity => return Some("apply injective_by_computation. evaluate.".to_owned()),
@@ -82,21 +85,18 @@ fn write(module: &Module, folder: &str, subject: &Subject, f: &mut Formatter<'_>
     let mut asked: Vec<&str> = Vec::new();
     for item in &module.items {
         match item {
-            Item::Comment(text) => writeln!(f, "\n(** {text} *)")?,
-            Item::Definition {
-                name,
-                sort,
-                body,
-                private,
-                remark,
-            } => {
-                f.write_str(&wrapped(format_args!(
-                    "Definition {name} : {sort} := {body}."
-                )))?;
-                if let Some(remark) = remark {
-                    write!(f, " (* {remark} *)")?;
-                }
-                f.write_str(if *private { "\n" } else { "\n\n" })?;
+            Item::Definition { comment, text } => {
+                writeln!(
+                    f,
+                    "\n(** {comment} *)\n{}\n",
+                    wrapped(format_args!("Definition {text}."))
+                )?;
+            }
+            Item::Part { text, remark } => {
+                let remark = remark
+                    .as_ref()
+                    .map_or(String::new(), |text| format!(" (* {text} *)"));
+                writeln!(f, "{}{remark}", wrapped(format_args!("Definition {text}.")))?;
             }
             Item::Claim {
                 name,

@@ -4,20 +4,24 @@
 //! when it is repeated, large or deep.
 
 use std::collections::HashMap;
+use std::hash::BuildHasher;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-/// A definition costs Coq about as much as reading this many symbols.
-const DEFINITION_COST: usize = 12;
-const LARGEST: usize = 200;
+/// What it costs Coq to read a definition and a numeral, where any other symbol costs 1.
+const DEFINITION_COST: usize = 8;
+const NUMERAL_COST: usize = 5;
+const LARGEST: usize = 120;
 const DEEPEST: usize = 40;
+/// A longer list is cut into pieces.
+const LONGEST_PIECE: usize = 12;
 
 /// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Sort {
-    /// Has this name in both libraries.
+    /// By its name in Coq.
     Named(&'static str),
     List(&'static Sort),
     Pair(&'static Sort, &'static Sort),
@@ -27,10 +31,18 @@ pub(super) enum Sort {
 pub(super) enum Head {
     /// A constructor of the value's sort.
     Constructor(String),
+    /// A function of both libraries.
+    Function(&'static str),
     Number(usize),
-    Nil,
-    Cons,
     Pair,
+    List,
+    Append,
+    /// A function: its arguments are its parameters, then its body.
+    Shape,
+    /// A shape's parameter, by a stem and a number.
+    Parameter(&'static str, usize),
+    /// A shape, applied to the further arguments.
+    Call,
 }
 
 /// A value's place in [`Data`]. Its arguments come before it.
@@ -40,7 +52,7 @@ pub(super) type Id = usize;
 pub(super) struct Value {
     pub(super) sort: Sort,
     pub(super) head: Head,
-    pub(super) arguments: SmallVec<[Id; 3]>,
+    pub(super) arguments: SmallVec<[Id; 4]>,
 }
 
 /// The name of a definition.
@@ -49,6 +61,26 @@ pub(super) struct Label {
     pub(super) name: String,
     pub(super) remark: Option<String>,
 }
+
+impl From<String> for Label {
+    fn from(name: String) -> Self {
+        Self { name, remark: None }
+    }
+}
+
+/// The text of a value where it is used.
+#[derive(Clone, Copy)]
+struct Extent {
+    cost: usize,
+    depth: usize,
+    has_parameter: bool,
+}
+
+const NAME_ONLY: Extent = Extent {
+    cost: 1,
+    depth: 1,
+    has_parameter: false,
+};
 
 #[derive(Default)]
 pub(super) struct Data {
@@ -67,10 +99,25 @@ impl Data {
     }
 
     pub(super) fn list(&mut self, item: &'static Sort, items: &[Id]) -> Id {
-        let sort = Sort::List(item);
-        let empty = self.add(sort, Head::Nil, &[]);
-        let prepend = |rest: Id, &first: &Id| self.add(sort, Head::Cons, &[first, rest]);
-        items.iter().rev().fold(empty, prepend)
+        self.pieces(Sort::List(item), Head::List, items)
+    }
+
+    /// A long list becomes a tree of pieces. Where a piece ends depends on its items and not on
+    /// their places, so lists that have a stretch in common have pieces in common. Nested routers
+    /// would otherwise take quadratic space.
+    fn pieces(&mut self, sort: Sort, head: Head, items: &[Id]) -> Id {
+        if items.len() <= LONGEST_PIECE {
+            return self.add(sort, head, items);
+        }
+        let (mut pieces, mut start): (Vec<Id>, usize) = (Vec::new(), 0);
+        for (end, item) in (1..).zip(items) {
+            let at_mark = end - start > 1 && FxBuildHasher.hash_one(item).is_multiple_of(3);
+            if at_mark || end - start == LONGEST_PIECE || end == items.len() {
+                pieces.push(self.add(sort, head.clone(), &items[start..end]));
+                start = end;
+            }
+        }
+        self.pieces(sort, Head::Append, &pieces)
     }
 
     /// Gives `id` a definition of its own, unless it has one.
@@ -79,29 +126,45 @@ impl Data {
         id
     }
 
-    /// Defines the parts that are repeated, large or deep, as `t1`, `t2` and so on.
+    /// Defines the shapes, and the parts that are repeated, large or deep.
     pub(super) fn share(&mut self) {
         let mut uses: Vec<usize> = vec![0; self.values.len()];
         for &argument in self.values.iter().flat_map(|value| &value.arguments) {
             uses[argument] += 1;
         }
-        // The size and the depth of each value's text where it is used.
-        let mut extents: Vec<(usize, usize)> = Vec::with_capacity(uses.len());
-        let mut defined: usize = 0;
+        let mut extents: Vec<Extent> = Vec::with_capacity(uses.len());
+        let (mut shapes, mut parts): (usize, usize) = (0, 0);
+        let next = |stem: &str, count: &mut usize| {
+            *count += 1;
+            Label::from(format!("{stem}{count}"))
+        };
         for (id, value) in self.values.iter().enumerate() {
-            let arguments = value.arguments.iter().map(|&argument| extents[argument]);
-            let size = 1 + arguments.clone().map(|extent| extent.0).sum::<usize>();
-            let depth = 1 + arguments.map(|extent| extent.1).max().unwrap_or(0);
-            let saved = uses[id].saturating_sub(1) * (size - 1);
-            if saved >= DEFINITION_COST || size >= LARGEST || depth >= DEEPEST {
-                self.labels.entry(id).or_insert_with(|| {
-                    defined += 1;
-                    let name = format!("t{defined}");
-                    Label { name, remark: None }
+            let mut extent = NAME_ONLY;
+            for below in value.arguments.iter().map(|&argument| extents[argument]) {
+                extent.cost += below.cost;
+                extent.depth = extent.depth.max(1 + below.depth);
+                extent.has_parameter |= below.has_parameter;
+            }
+            match value.head {
+                Head::Number(_) => extent.cost = NUMERAL_COST,
+                Head::Parameter(..) => extent.has_parameter = true,
+                _ => {}
+            }
+            let saved = uses[id].saturating_sub(1) * (extent.cost - 1);
+            let worthwhile =
+                saved >= DEFINITION_COST || extent.cost >= LARGEST || extent.depth >= DEEPEST;
+            if value.head == Head::Shape || (worthwhile && !extent.has_parameter) {
+                self.labels.entry(id).or_insert_with(|| match value.head {
+                    Head::Shape => next("shape", &mut shapes),
+                    Head::Number(number) => format!("n{number}").into(),
+                    _ => next("t", &mut parts),
                 });
             }
-            let named = self.labels.contains_key(&id);
-            extents.push(if named { (1, 1) } else { (size, depth) });
+            extents.push(if self.labels.contains_key(&id) {
+                NAME_ONLY
+            } else {
+                extent
+            });
         }
     }
 

@@ -13,7 +13,7 @@ const SYNTAX: Syntax = Syntax {
     product: "×",
     separator: ", ",
     qualified: true,
-    renamed: &[("variable", "«variable»")],
+    renamed: &[("variable", "«variable»"), ("N", "Nat")],
 };
 
 /// What a user of the export must know.
@@ -30,9 +30,9 @@ pub(crate) fn has_proof(property: Property) -> bool {
 
 fn proof(kind: &Kind) -> Option<String> {
     Some(match kind {
-        Kind::Encoding => DECIDE.to_owned(),
-        // Premises of Coq's theorems, which no proof here uses.
-        Kind::Closedness | Kind::Injectivity => return None,
+        Kind::Encoding(_) => DECIDE.to_owned(),
+        // Steps of the Coq proofs, which no proof here needs.
+        Kind::InnerLayer | Kind::Closedness | Kind::Injectivity => return None,
         Kind::Renaming => "by rfl".to_owned(),
         Kind::Asked(obligation, _) if !has_proof(obligation.property) => return None,
         Kind::Asked(obligation, _) if obligation.property == Property::NameInvariant => {
@@ -63,30 +63,29 @@ fn write(module: &Module, folder: &str, f: &mut Formatter<'_>) -> fmt::Result {
     )?;
     for item in &module.items {
         match item {
-            Item::Comment(text) => writeln!(f, "\n/-- {text} -/")?,
-            Item::Definition {
-                name,
-                sort,
-                body,
-                private,
-                remark,
-            } => {
-                let keyword = if *private { "private def" } else { "def" };
-                f.write_str(&wrapped(format_args!(
-                    "{keyword} {name} : {sort} := {body}"
-                )))?;
-                if let Some(remark) = remark {
-                    write!(f, " -- {remark}")?;
-                }
-                f.write_str(if *private { "\n" } else { "\n\n" })?;
+            Item::Definition { comment, text } => {
+                writeln!(
+                    f,
+                    "\n/-- {comment} -/\n{}\n",
+                    wrapped(format_args!("def {text}"))
+                )?;
+            }
+            Item::Part { text, remark } => {
+                let remark = remark
+                    .as_ref()
+                    .map_or(String::new(), |text| format!(" -- {text}"));
+                writeln!(f, "{}{remark}", wrapped(format_args!("private def {text}")))?;
             }
             Item::Claim {
                 name,
                 statement,
                 kind,
-            } => match proof(kind) {
-                Some(proof) => writeln!(f, "\ntheorem {name} : {statement} :=\n  {proof}")?,
-                None => writeln!(f, "\n/-- Stated only. -/\ndef {name} : Prop := {statement}")?,
+            } => match (proof(kind), kind) {
+                (Some(proof), _) => writeln!(f, "\ntheorem {name} : {statement} :=\n  {proof}")?,
+                (None, Kind::Asked(..)) => {
+                    writeln!(f, "\n/-- Stated only. -/\ndef {name} : Prop := {statement}")?
+                }
+                (None, _) => {}
             },
         }
     }

@@ -6,12 +6,13 @@
 use std::collections::HashSet;
 
 use super::STAMP;
-use super::data::{Data, Id, Sort};
+use super::data::{Data, Id};
 use super::obligation::{self, Obligation, Row, Subject};
 use super::syntax::{Syntax, identifier_part, inert};
 use super::terms::{Numbering, Terms};
 use crate::csp::{self, Event};
 use crate::encoding::{Coordinator, encode};
+use crate::pi;
 use crate::property::Property;
 
 pub(super) struct Module {
@@ -23,14 +24,11 @@ pub(super) struct Module {
 }
 
 pub(super) enum Item {
-    /// Goes before the item that follows. Holds no user's text unless that is inert.
-    Comment(String),
-    Definition {
-        name: String,
-        sort: String,
-        body: String,
-        /// A part of a term, which no other module mentions.
-        private: bool,
+    /// `text` is all that follows the keyword: `name : sort := body`.
+    Definition { comment: String, text: String },
+    /// A definition that no other module mentions. A user's text in `remark` is inert.
+    Part {
+        text: String,
         remark: Option<String>,
     },
     Claim {
@@ -42,8 +40,10 @@ pub(super) enum Item {
 
 /// What a claim is about, which decides how it is proved.
 pub(super) enum Kind {
-    /// A translation is the prover's own encoding.
-    Encoding,
+    /// The inner layer, which both translations contain, is the prover's own.
+    InnerLayer,
+    /// A translation is the prover's own encoding. Holds the name of the claim about its inner layer.
+    Encoding(String),
     /// The source is closed.
     Closedness,
     /// The renamed source is the source under `sigma`.
@@ -73,43 +73,34 @@ pub(super) fn encoding_lemma(prefix: &str, coordinator: Coordinator) -> String {
     format!("{prefix}{coordinator}_translation_is_encoding")
 }
 
-/// Definitions for the values of some data, each written once and before its first use.
-struct Definitions<'a> {
-    syntax: &'a Syntax,
-    data: &'a Data,
-    written: Id,
-    items: Vec<Item>,
+/// A value that other modules mention.
+struct Root {
+    name: String,
+    id: Id,
+    comment: String,
 }
 
-impl Definitions<'_> {
-    fn define(&mut self, name: String, id: Id, comment: String) {
-        let (syntax, data) = (self.syntax, self.data);
-        let sort = |id: Id| syntax.sort(data.value(id).sort);
-        for part in self.written..=id {
-            self.items
-                .extend(data.label(part).map(|label| Item::Definition {
-                    name: label.name.clone(),
-                    sort: sort(part),
-                    body: syntax.body(data, part).to_string(),
-                    private: true,
-                    remark: label.remark.clone(),
-                }));
+/// Definitions for `roots` and their parts, each before its first use.
+fn definitions(syntax: &Syntax, data: &Data, roots: Vec<Root>) -> Vec<Item> {
+    let (mut items, mut written): (Vec<Item>, Id) = (Vec::new(), 0);
+    for Root { name, id, comment } in roots {
+        let is_label = data.label(id).is_some_and(|label| label.name == name);
+        for part in written..id + usize::from(!is_label) {
+            items.extend(data.label(part).map(|label| Item::Part {
+                text: format!("{} {}", label.name, syntax.definition(data, part)),
+                remark: label.remark.clone(),
+            }));
         }
-        self.written = self.written.max(id + 1);
-        let body = syntax.mention(data, id, false).to_string();
-        self.items.extend(documented(comment, name, sort(id), body));
+        written = written.max(id + 1);
+        let text = if is_label {
+            format!("{name} {}", syntax.definition(data, id))
+        } else {
+            let sort = syntax.sort(data.value(id).sort);
+            format!("{name} : {sort} := {}", syntax.mention(data, id, false))
+        };
+        items.push(Item::Definition { comment, text });
     }
-}
-
-fn documented(comment: String, name: String, sort: String, body: String) -> [Item; 2] {
-    let definition = Item::Definition {
-        name,
-        sort,
-        body,
-        private: false,
-        remark: None,
-    };
-    [Item::Comment(comment), definition]
+    items
 }
 
 fn claim(name: impl Into<String>, statement: impl Into<String>, kind: Kind) -> Item {
@@ -120,10 +111,20 @@ fn claim(name: impl Into<String>, statement: impl Into<String>, kind: Kind) -> I
     }
 }
 
+/// The first part of the product under a coordinator's restriction.
+fn inner_layer(translation: &pi::Term) -> Option<&pi::Term> {
+    translation
+        .node()
+        .children()
+        .first()?
+        .node()
+        .children()
+        .first()
+}
+
 struct Layout<'a> {
     syntax: &'a Syntax,
     subject: &'a Subject,
-    numbering: Numbering,
 }
 
 impl Layout<'_> {
@@ -150,82 +151,101 @@ impl Layout<'_> {
 
     /// A source term and Rust's translations of it, with `prefix` before each name.
     fn terms(
-        &mut self,
+        &self,
+        numbering: &mut Numbering,
         prefix: &str,
         source: &csp::Term,
         coordinators: &[Coordinator],
         renaming: Option<&[(Event, Event)]>,
     ) -> Vec<Item> {
-        let mut terms = Terms::new(&mut self.numbering);
+        let mut terms = Terms::new(numbering);
         for event in source.events().iter() {
             terms.event(event);
         }
-        let mut roots: Vec<(String, Id, String)> = Vec::new();
+        let mut roots: Vec<Root> = Vec::new();
+        let mut root = |data: &mut Data, id: Id, name: String, comment: &str| {
+            // A leaf such as Nil keeps its own name.
+            if !data.value(id).arguments.is_empty() {
+                data.define(id, || name.clone().into());
+            }
+            let comment = comment.to_owned();
+            roots.push(Root { name, id, comment });
+        };
         if let Some(pairs) = renaming {
-            let comment = "Each event, and what it is renamed to.".to_owned();
-            roots.push(("renaming_table".to_owned(), terms.relation(pairs), comment));
+            let id = terms.relation(pairs);
+            root(
+                &mut terms.data,
+                id,
+                "renaming_table".to_owned(),
+                "Each event, and what it is renamed to.",
+            );
         }
-        let comment = "The source term.".to_owned();
-        roots.push((format!("{prefix}source"), terms.source(source), comment));
-        for &coordinator in coordinators {
-            let target = terms.target(&encode(self.subject.variant, coordinator, source));
+        let id = terms.source(source);
+        root(
+            &mut terms.data,
+            id,
+            format!("{prefix}source"),
+            "The source term.",
+        );
+        let variant = self.subject.variant;
+        let targets = Vec::from_iter(coordinators.iter().map(|&co| encode(variant, co, source)));
+        let inner_lemma = format!("{prefix}inner_layer_is_encoding");
+        let mut claims: Vec<Item> = Vec::new();
+        if let Some(inner) = targets.first().and_then(inner_layer) {
+            let id = terms.target(inner);
+            let comment = "What the Rust encoder gave for the source, without a coordinator.";
+            root(&mut terms.data, id, format!("{prefix}inner_layer"), comment);
+            let template = format!("{prefix}inner_layer = inner_encoding $v {prefix}source");
+            let statement = self.fill(&template, Coordinator::Central);
+            claims.push(claim(&inner_lemma, statement, Kind::InnerLayer));
+        }
+        for (&coordinator, target) in coordinators.iter().zip(&targets) {
+            let id = terms.target(target);
             let comment =
                 format!("What the Rust encoder gave, with the {coordinator} coordinator.");
-            roots.push((
+            root(
+                &mut terms.data,
+                id,
                 format!("{prefix}{coordinator}_translation"),
-                target,
-                comment,
-            ));
-        }
-        let mut data = terms.data;
-        data.share();
-        let mut definitions = Definitions {
-            syntax: self.syntax,
-            data: &data,
-            written: 0,
-            items: Vec::new(),
-        };
-        for (name, id, comment) in roots {
-            definitions.define(name, id, comment);
-        }
-        let mut items = definitions.items;
-        for &coordinator in coordinators {
-            let template = format!("{prefix}$T = encode $v $co {prefix}source");
-            let (name, statement) = (
-                encoding_lemma(prefix, coordinator),
-                self.fill(&template, coordinator),
+                &comment,
             );
-            items.push(claim(name, statement, Kind::Encoding));
+            let statement = self.fill(
+                &format!("{prefix}$T = encode $v $co {prefix}source"),
+                coordinator,
+            );
+            let kind = Kind::Encoding(inner_lemma.clone());
+            claims.push(claim(encoding_lemma(prefix, coordinator), statement, kind));
         }
+        terms.data.share();
+        let mut items = definitions(self.syntax, &terms.data, roots);
+        items.extend(claims);
         items
     }
 
-    fn original(&mut self, coordinators: &[Coordinator]) -> Module {
-        let mut items = self.terms("", &self.subject.source, coordinators, None);
+    fn original(&self, numbering: &mut Numbering, coordinators: &[Coordinator]) -> Module {
+        let mut items = self.terms(numbering, "", &self.subject.source, coordinators, None);
         items.push(claim("source_is_closed", "closed source", Kind::Closedness));
         Module {
             name: "Original",
             summary: self.summary(
                 "The source term and its translation. Events and variables are numbers; t1, t2, ... \
-                 are parts\nthat are repeated or large.",
+                 are parts\nthat are repeated or large, and shape1, shape2, ... are parts with holes.",
             ),
             imports: Vec::new(),
             items,
         }
     }
 
-    fn renamed(&mut self, coordinators: &[Coordinator]) -> Module {
+    fn renamed(&self, numbering: &mut Numbering, coordinators: &[Coordinator]) -> Module {
         let (source, renaming) = (&self.subject.source, &self.subject.renaming);
         let pair = |event: &Event| (event.clone(), renaming.apply(event));
         let pairs: Vec<(Event, Event)> = source.events().iter().map(pair).collect();
         let renamed = source.rename_events(&|event| renaming.apply(event));
-        let mut items = self.terms("renamed_", &renamed, coordinators, Some(&pairs));
-        items.extend(documented(
-            "The renaming, as a function.".to_owned(),
-            "sigma".to_owned(),
-            format!("{0} -> {0}", self.syntax.sort(Sort::Named("event"))),
-            "renaming_by renaming_table".to_owned(),
-        ));
+        let mut items = self.terms(numbering, "renamed_", &renamed, coordinators, Some(&pairs));
+        items.push(Item::Definition {
+            comment: "The renaming, as a function.".to_owned(),
+            text: "sigma : event -> event := renaming_by renaming_table".to_owned(),
+        });
         Module {
             name: "Renamed",
             summary: self.summary("The source term after a renaming, and the translation of that."),
@@ -246,16 +266,13 @@ pub(super) fn modules(syntax: &Syntax, subject: &Subject) -> Vec<Module> {
         let used = |co: &Coordinator| relevant.clone().any(|o| o.coordinator == *co);
         Coordinator::ALL.into_iter().filter(used).collect()
     };
-    let mut layout = Layout {
-        syntax,
-        subject,
-        numbering: Numbering::default(),
-    };
-    let mut modules: Vec<Module> = vec![layout.original(&coordinators(None))];
+    let mut numbering = Numbering::default();
+    let layout = Layout { syntax, subject };
+    let mut modules: Vec<Module> = vec![layout.original(&mut numbering, &coordinators(None))];
     let mut items: Vec<Item> = Vec::new();
     let renamed = coordinators(Some(Property::NameInvariant));
     if !renamed.is_empty() {
-        modules.push(layout.renamed(&renamed));
+        modules.push(layout.renamed(&mut numbering, &renamed));
         let statement = "renamed_source = rename_source sigma source";
         items.push(claim(
             "renamed_source_is_renaming",

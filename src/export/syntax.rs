@@ -50,7 +50,7 @@ pub(super) struct Syntax {
     pub(super) separator: &'static str,
     /// Whether a constructor is written after its type, as in `pi.Par`.
     pub(super) qualified: bool,
-    /// Sorts whose name is a keyword, with the name used in its place.
+    /// Sorts that are not called as in Coq, with their names here.
     pub(super) renamed: &'static [(&'static str, &'static str)],
 }
 
@@ -74,12 +74,29 @@ impl Syntax {
         }
     }
 
-    /// The right-hand side of the definition of `id`.
-    pub(super) fn body<'a>(&'a self, data: &'a Data, id: Id) -> impl Display {
-        fmt::from_fn(move |f| self.write_value(data, id, false, f))
+    /// What follows the name in the definition of `id`: its parameters, its sort and its body.
+    pub(super) fn definition(&self, data: &Data, id: Id) -> String {
+        let value = data.value(id);
+        let sort = self.sort(value.sort);
+        let (Head::Shape, [parameters @ .., body]) = (&value.head, value.arguments.as_slice())
+        else {
+            return format!(
+                ": {sort} := {}",
+                fmt::from_fn(|f| self.write_value(data, id, false, f))
+            );
+        };
+        let declared = parameters.iter().map(|&parameter| {
+            let sort = self.sort(data.value(parameter).sort);
+            format!("({} : {sort}) ", self.mention(data, parameter, false))
+        });
+        format!(
+            "{}: {sort} := {}",
+            declared.collect::<String>(),
+            self.mention(data, *body, false)
+        )
     }
 
-    /// `id` by its name, if it has one.
+    /// `id` by its name, if it has one. An application that is `nested` gets brackets.
     pub(super) fn mention<'a>(&'a self, data: &'a Data, id: Id, nested: bool) -> impl Display {
         fmt::from_fn(move |f| match data.label(id) {
             Some(label) => f.write_str(&label.name),
@@ -87,41 +104,62 @@ impl Syntax {
         })
     }
 
-    fn write_value(&self, data: &Data, id: Id, nested: bool, f: &mut Formatter<'_>) -> fmt::Result {
+    /// Adds the pieces of the list `id` to `stretches`, and joins neighbours that have no name.
+    fn flatten(&self, data: &Data, id: Id, stretches: &mut Vec<String>) {
         let value = data.value(id);
-        let arguments = value.arguments.as_slice();
-        let (open, close) = match nested && !arguments.is_empty() {
-            true => ("(", ")"),
-            false => ("", ""),
-        };
-        let plain = |id: Id| self.mention(data, id, false);
-        match &value.head {
-            Head::Number(number) => write!(f, "{number}"),
-            Head::Nil => f.write_str("[]"),
-            Head::Pair => write!(f, "({}, {})", plain(arguments[0]), plain(arguments[1])),
-            Head::Constructor(name) => {
-                write!(
-                    f,
-                    "{open}{}",
-                    self.constructor(&self.sort(value.sort), name)
-                )?;
-                for &argument in arguments {
-                    write!(f, " {}", self.mention(data, argument, true))?;
-                }
-                f.write_str(close)
-            }
-            Head::Cons => {
-                let (mut items, mut rest) = (vec![plain(arguments[0]).to_string()], arguments[1]);
-                while let (None, &[first, more]) = (data.label(rest), &*data.value(rest).arguments)
-                {
-                    items.push(plain(first).to_string());
-                    rest = more;
-                }
-                match data.label(rest) {
-                    Some(rest) => write!(f, "{open}{} :: {}{close}", items.join(" :: "), rest.name),
-                    None => write!(f, "[{}]", items.join(self.separator)),
-                }
+        if value.head == Head::List {
+            let mention = |&item: &Id| self.mention(data, item, false).to_string();
+            let items = Vec::from_iter(value.arguments.iter().map(mention)).join(self.separator);
+            let earlier = stretches.pop_if(|last| last.ends_with(']'));
+            return stretches.push(match earlier {
+                Some(earlier) => format!(
+                    "{}{}{items}]",
+                    &earlier[..earlier.len() - 1],
+                    self.separator
+                ),
+                None => format!("[{items}]"),
+            });
+        }
+        for &piece in &value.arguments {
+            match data.label(piece) {
+                Some(label) => stretches.push(label.name.clone()),
+                None => self.flatten(data, piece, stretches),
             }
         }
+    }
+
+    fn write_value(&self, data: &Data, id: Id, nested: bool, f: &mut Formatter<'_>) -> fmt::Result {
+        let value = data.value(id);
+        let arguments = value.arguments.iter();
+        let mut words: Vec<String> = Vec::new();
+        match &value.head {
+            Head::Number(number) => return write!(f, "{number}"),
+            Head::Parameter(stem, number) => return write!(f, "{stem}{number}"),
+            Head::Pair => {
+                words.extend(arguments.map(|&part| self.mention(data, part, false).to_string()));
+                return write!(f, "({})", words.join(", "));
+            }
+            Head::List | Head::Append => {
+                self.flatten(data, id, &mut words);
+                return write_joined(&words, " ++ ", nested, f);
+            }
+            Head::Constructor(name) => words.push(self.constructor(&self.sort(value.sort), name)),
+            Head::Function(name) => words.push((*name).to_owned()),
+            Head::Call | Head::Shape => {}
+        }
+        words.extend(arguments.map(|&argument| self.mention(data, argument, true).to_string()));
+        write_joined(&words, " ", nested, f)
+    }
+}
+
+fn write_joined(
+    words: &[String],
+    between: &str,
+    nested: bool,
+    f: &mut Formatter<'_>,
+) -> fmt::Result {
+    match nested && words.len() > 1 {
+        true => write!(f, "({})", words.join(between)),
+        false => f.write_str(&words.join(between)),
     }
 }

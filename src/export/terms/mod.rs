@@ -1,4 +1,6 @@
-//! Source and target terms as data, built from the constructors of `theories/Spec`.
+//! Source terms as data, built from the constructors of `theories/Spec`.
+
+mod target;
 
 use std::collections::HashMap;
 
@@ -8,17 +10,11 @@ use rustc_hash::FxBuildHasher;
 use super::data::{Data, Head, Id, Label, Sort};
 use super::syntax::{identifier_part, inert};
 use crate::csp::{self, Event, Variable, deep};
-use crate::pi::{self, Name};
+use crate::pi;
 
 const EVENT: Sort = Sort::Named("event");
 const VARIABLE: Sort = Sort::Named("variable");
 const CSP: Sort = Sort::Named("csp");
-const ROLE: Sort = Sort::Named("role");
-const IDENT: Sort = Sort::Named("ident");
-const NAME: Sort = Sort::Named("name");
-const PI: Sort = Sort::Named("pi");
-/// A literal that never gets a definition.
-const NUMBER: Sort = Sort::Named("");
 const BRANCH: Sort = Sort::Pair(&EVENT, &CSP);
 const EQUATION: Sort = Sort::Pair(&VARIABLE, &CSP);
 const EVENT_PAIR: Sort = Sort::Pair(&EVENT, &EVENT);
@@ -131,82 +127,5 @@ impl<'a> Terms<'a> {
             }
         };
         self.apply(CSP, constructor, arguments)
-    }
-
-    /// The paper's reserved names are defined under their own spelling, such as `i_act`.
-    fn spelt(&mut self, id: Id, prefix: &str, name: &Name) -> Id {
-        match name {
-            Name::Reserved(..) if !name.to_string().contains('_') => {
-                self.data.define(id, || Label {
-                    name: format!("{prefix}_{name}"),
-                    remark: None,
-                })
-            }
-            _ => id,
-        }
-    }
-
-    fn ident(&mut self, name: &Name) -> Id {
-        let role = self.apply(ROLE, &format!("{:?}", name.role()), &[]);
-        let number = match name {
-            Name::Reserved(_, number) => self.data.add(NUMBER, Head::Number(*number as usize), &[]),
-            Name::Event(event) => self.event(event),
-            Name::Recursion(variable) => self.variable(variable),
-        };
-        let id = self.apply(IDENT, "Id", &[role, number]);
-        self.spelt(id, "i", name)
-    }
-
-    /// An occurrence always means the nearest binder.
-    fn name(&mut self, name: &Name) -> Id {
-        let ident = self.ident(name);
-        let passes = self.data.add(NUMBER, Head::Number(0), &[]);
-        let id = self.apply(NAME, "Name", &[ident, passes]);
-        self.spelt(id, "n", name)
-    }
-
-    pub(super) fn target(&mut self, term: &pi::Term) -> Id {
-        if let Some(&id) = self.targets.get(term) {
-            return id;
-        }
-        let id = deep(|| self.target_node(term.node()));
-        self.targets.insert(term.clone(), id);
-        id
-    }
-
-    fn target_node(&mut self, node: &pi::Node) -> Id {
-        use pi::Node::*;
-        let (constructor, arguments): (&str, &[Id]) = match node {
-            Success => ("Tick", &[]),
-            Par(parts) => {
-                let parts: Vec<Id> = parts.iter().map(|part| self.target(part)).collect();
-                let nil = self.apply(PI, "Nil", &[]);
-                return self.nest("Par", &parts, nil);
-            }
-            New(names, body) => {
-                let idents: Vec<Id> = names.iter().map(|name| self.ident(name)).collect();
-                let body = self.target(body);
-                return self.nest("New", &idents, body);
-            }
-            Out(channel, values) => {
-                let values = self.list(&NAME, values, Self::name);
-                ("Out", &[self.name(channel), values])
-            }
-            In(channel, parameters, body) | Rep(channel, parameters, body) => {
-                let constructor = if matches!(node, In(..)) { "Inp" } else { "Rep" };
-                let parameters = self.list(&IDENT, parameters, Self::ident);
-                (
-                    constructor,
-                    &[self.name(channel), parameters, self.target(body)],
-                )
-            }
-            Match(a, b, body) => ("Match", &[self.name(a), self.name(b), self.target(body)]),
-        };
-        self.apply(PI, constructor, arguments)
-    }
-
-    fn nest(&mut self, constructor: &str, items: &[Id], last: Id) -> Id {
-        let wrap = |rest: Id, &item: &Id| self.apply(PI, constructor, &[item, rest]);
-        items.iter().rev().fold(last, wrap)
     }
 }
