@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 
 use super::library::{ROOTS, with_coq_library};
 use super::module::{Item, Kind, Module, encoding_lemma, folders, modules};
-use super::obligation::{Ground, Subject};
+use super::obligation::{self, Ground, Obligation, Subject, Theorem, theorem};
 use super::syntax::{Syntax, wrapped};
 use super::{File, STAMP};
 use crate::property::Property;
@@ -18,141 +18,240 @@ const SYNTAX: Syntax = Syntax {
     renamed: &[],
 };
 
-/// The Coq files for some subjects.
+/// The Coq files of one subject. Each file that has `Print Assumptions` prints nothing else.
 pub(crate) struct Sources {
-    /// The library, as far as it is needed, and then the generated files.
-    pub(crate) files: Vec<File>,
-    /// For each subject, the place of the file with its obligations. Its only output is that of one
-    /// `Print Assumptions`, over all of its lemmas.
-    pub(crate) obligations: Vec<usize>,
+    /// The terms, with what follows by computation.
+    pub(crate) terms: Vec<File>,
+    /// The lemmas, and `Print Assumptions` of them all. That walks through every proof that they
+    /// use from the library, which takes seconds.
+    pub(crate) obligations: File,
+    /// The same lemmas at the same path, with the library's theorems as hypotheses, and `Print
+    /// Assumptions` of that. With `audits` it says the same as `obligations`, in far less time.
+    pub(crate) conditional: File,
+    /// `Print Assumptions` of the library's theorems. These do not depend on the subject.
+    pub(crate) audits: Vec<File>,
 }
 
-fn proof(kind: &Kind, subject: &Subject) -> Option<String> {
-    let (obligation, ground) = match kind {
-        Kind::InnerLayer => return Some("apply inner_by_computation. evaluate.".to_owned()),
-        Kind::Encoding(inner) => {
-            return Some(format!("apply (encoding_by_layers {inner}). reflexivity."));
-        }
-        Kind::Closedness => return Some("unfold closed. evaluate.".to_owned()),
-        Kind::Renaming => return Some("evaluate.".to_owned()),
-        Kind::Injectivity => return Some("apply injective_by_computation. evaluate.".to_owned()),
-        Kind::Asked(obligation, _) if subject.unproved(*obligation).is_some() => return None,
-        Kind::Asked(obligation, row) => (obligation, row.ground),
-    };
+fn instance(obligation: Obligation) -> String {
     let encoding = encoding_lemma("", obligation.coordinator);
-    let theorem = format!("encoding_{}", obligation.property).replace('-', "_");
-    Some(if ground == Ground::Computation {
-        format!("exact {encoding}.")
-    } else if obligation.property == Property::NameInvariant {
-        format!(
+    match theorem(obligation.property) {
+        None => format!("exact {encoding}."),
+        Some(Theorem { name, .. }) if obligation.property == Property::NameInvariant => format!(
             "rewrite {encoding}. rewrite renamed_{encoding}, renamed_source_is_renaming. \
-             apply {theorem}, sigma_is_injective."
-        )
-    } else {
-        format!("rewrite {encoding}. apply {theorem}, source_is_closed.")
-    })
-}
-
-/// The modules of the library that the claims of `module` need.
-fn theories(module: &Module, subject: &Subject) -> BTreeSet<&'static str> {
-    let mut needed: BTreeSet<&str> = BTreeSet::from(["Obligation"]);
-    for item in &module.items {
-        if let Item::Claim { kind, .. } = item
-            && let Kind::Asked(obligation, row) = kind
-        {
-            needed.insert(match (row.ground, subject.unproved(*obligation)) {
-                (Ground::Invariant, None) => "Invariants",
-                (Ground::Behaviour, None) => "Theorems",
-                _ => row.stated_in,
-            });
+             apply {name}, sigma_is_injective."
+        ),
+        Some(Theorem { name, .. }) => {
+            format!("rewrite {encoding}. apply {name}, source_is_closed.")
         }
     }
-    needed
 }
 
-fn write(module: &Module, folder: &str, subject: &Subject, f: &mut Formatter<'_>) -> fmt::Result {
-    writeln!(f, "(** {} *)", module.summary.replace('\n', "\n    "))?;
-    let theories = Vec::from_iter(theories(module, subject)).join(" ");
-    writeln!(f, "From Csp2ccs Require Import {theories}.")?;
-    match module.imports.as_slice() {
-        [] => writeln!(f, "Local Open Scope N_scope.\n")?,
-        imports => writeln!(
-            f,
-            "From Model.{folder} Require Import {}.",
-            imports.join(" ")
-        )?,
+/// `Print Assumptions` takes one name, so it is given one that mentions all of `lemmas`.
+fn gather(name: &str, lemmas: &[String]) -> String {
+    wrapped(format_args!(
+        "Definition {name} := ({}).",
+        lemmas.join(", ")
+    ))
+}
+
+fn audit(module: &str) -> File {
+    let theorems = Property::all()
+        .filter_map(theorem)
+        .filter(|theorem| theorem.module == module);
+    let all = gather(
+        "all_theorems",
+        &Vec::from_iter(theorems.map(|theorem| theorem.name)),
+    );
+    File::new(
+        format!("theories/{module}Audit.v"),
+        format!("From Csp2ccs Require Import {module}.\n{all}\nPrint Assumptions all_theorems.\n"),
+    )
+}
+
+struct Printer<'a> {
+    subject: &'a Subject,
+    folder: &'a str,
+    module: &'a Module,
+}
+
+impl Printer<'_> {
+    /// The obligations of this module, with their statements.
+    fn asked(&self) -> impl Iterator<Item = (Obligation, &str)> {
+        self.module.items.iter().filter_map(|item| match item {
+            Item::Claim {
+                statement,
+                kind: Kind::Asked(asked),
+                ..
+            } => Some((*asked, statement.as_str())),
+            _ => None,
+        })
     }
-    let mut asked: Vec<&str> = Vec::new();
-    for item in &module.items {
+
+    fn proved(&self) -> impl Iterator<Item = (Obligation, &str)> {
+        self.asked()
+            .filter(|asked| self.subject.unproved(asked.0).is_none())
+    }
+
+    fn theorems(&self) -> BTreeSet<Theorem> {
+        self.proved()
+            .filter_map(|proved| theorem(proved.0.property))
+            .collect()
+    }
+
+    fn proof(&self, kind: &Kind) -> Option<String> {
+        Some(match kind {
+            Kind::InnerLayer => "apply inner_by_computation. evaluate.".to_owned(),
+            Kind::Encoding(inner) => format!("apply (encoding_by_layers {inner}). reflexivity."),
+            Kind::Closedness => "unfold closed. evaluate.".to_owned(),
+            Kind::Renaming => "evaluate.".to_owned(),
+            Kind::Injectivity => "apply injective_by_computation. evaluate.".to_owned(),
+            Kind::Asked(obligation) if self.subject.unproved(*obligation).is_some() => return None,
+            Kind::Asked(obligation) => instance(*obligation),
+        })
+    }
+
+    fn write_header(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "(** {} *)", self.module.summary.replace('\n', "\n    "))?;
+        let mut theories =
+            BTreeSet::from_iter(self.theorems().iter().map(|theorem| theorem.module));
+        theories.insert("Obligation");
+        if self
+            .asked()
+            .any(|asked| obligation::row(asked.0.property).ground == Ground::Behaviour)
+        {
+            theories.insert("Spec.Criteria");
+        }
+        writeln!(
+            f,
+            "From Csp2ccs Require Import {}.",
+            Vec::from_iter(theories).join(" ")
+        )?;
+        match self.module.imports.as_slice() {
+            [] => writeln!(f, "Local Open Scope N_scope.\n"),
+            imports => writeln!(
+                f,
+                "From Model.{} Require Import {}.",
+                self.folder,
+                imports.join(" ")
+            ),
+        }
+    }
+
+    fn write_item(&self, item: &Item, f: &mut Formatter<'_>) -> fmt::Result {
+        let definition = |text: &str| wrapped(format_args!("Definition {text}."));
         match item {
             Item::Definition { comment, text } => {
-                writeln!(
-                    f,
-                    "\n(** {comment} *)\n{}\n",
-                    wrapped(format_args!("Definition {text}."))
-                )?;
+                writeln!(f, "\n(** {comment} *)\n{}\n", definition(text))
             }
-            Item::Part { text, remark } => {
-                let remark = remark
-                    .as_ref()
-                    .map_or(String::new(), |text| format!(" (* {text} *)"));
-                writeln!(f, "{}{remark}", wrapped(format_args!("Definition {text}.")))?;
-            }
+            Item::Part { text, remark: None } => writeln!(f, "{}", definition(text)),
+            Item::Part {
+                text,
+                remark: Some(remark),
+            } => writeln!(f, "{} (* {remark} *)", definition(text)),
             Item::Claim {
                 name,
                 statement,
                 kind,
-            } => match proof(kind, subject) {
+            } => match self.proof(kind) {
                 Some(proof) => {
                     let lemma = wrapped(format_args!("Lemma {name} : {statement}."));
-                    let proof = proof.replace(". ", ".\n  ");
-                    writeln!(f, "\n{lemma}\nProof.\n  {proof}\nQed.")?;
-                    asked.extend(matches!(kind, Kind::Asked(..)).then_some(name.as_str()));
+                    writeln!(
+                        f,
+                        "\n{lemma}\nProof.\n  {}\nQed.",
+                        proof.replace(". ", ".\n  ")
+                    )
                 }
                 None => {
                     writeln!(
                         f,
-                        "\n(** Stated only: the library has no theorem for it. *)"
+                        "\n(** Stated only: no theorem of the library covers it. *)"
                     )?;
-                    writeln!(f, "Definition {name} : Prop := {statement}.")?;
+                    writeln!(
+                        f,
+                        "{}",
+                        definition(&format!("{name} : Prop := {statement}"))
+                    )
                 }
             },
         }
     }
-    if !asked.is_empty() {
-        // Coq walks through the library for each Print Assumptions, so one covers all.
-        let all = format!("({})", asked.join(", "));
-        let definition = wrapped(format_args!("Definition all_obligations := {all}."));
-        writeln!(f, "\n{definition}\nPrint Assumptions all_obligations.")?;
+
+    /// Each of `given` is hidden by a hypothesis of the same name and type.
+    fn write(&self, given: &BTreeSet<Theorem>, f: &mut Formatter<'_>) -> fmt::Result {
+        self.write_header(f)?;
+        let full_name = |theorem: &Theorem| format!("Csp2ccs.{}.{}", theorem.module, theorem.name);
+        if !given.is_empty() {
+            writeln!(f, "Section Given.")?;
+        }
+        for theorem in given {
+            let (name, full_name) = (&theorem.name, full_name(theorem));
+            writeln!(
+                f,
+                "Hypothesis {name} : ltac:(let T := type of {full_name} in exact T)."
+            )?;
+        }
+        self.module
+            .items
+            .iter()
+            .try_for_each(|item| self.write_item(item, f))?;
+        let lemmas = Vec::from_iter(self.proved().map(|proved| proved.0.name()));
+        if lemmas.is_empty() {
+            return Ok(());
+        }
+        writeln!(f, "\n{}", gather("all_obligations", &lemmas))?;
+        if !given.is_empty() {
+            // Coq confirms that the theorems discharge every hypothesis, and leave the statements.
+            let statements = Vec::from_iter(self.proved().map(|proved| format!("({})", proved.1)));
+            let (statements, theorems) = (
+                statements.join(" * "),
+                Vec::from_iter(given.iter().map(full_name)),
+            );
+            writeln!(f, "End Given.\nDefinition discharged : {statements} :=")?;
+            writeln!(f, "  all_obligations {}.", theorems.join(" "))?;
+        }
+        writeln!(f, "Print Assumptions all_obligations.")
     }
-    Ok(())
+
+    fn file(&self, given: &BTreeSet<Theorem>) -> File {
+        let text = fmt::from_fn(|f| self.write(given, f)).to_string();
+        let path = format!("model/{}/{}.v", self.folder, self.module.name);
+        File::new(path, text.replace("\n\n\n", "\n\n"))
+    }
 }
 
-pub(crate) fn sources(subjects: &[Subject]) -> Sources {
-    let (mut generated, mut ends) = (Vec::<File>::new(), Vec::<usize>::new());
-    for (subject, folder) in subjects.iter().zip(folders(subjects)) {
-        for module in modules(&SYNTAX, subject) {
-            let text = fmt::from_fn(|f| write(&module, &folder, subject, f)).to_string();
-            let path = format!("model/{folder}/{}.v", module.name);
-            generated.push(File::new(path, text.replace("\n\n\n", "\n\n")));
+pub(crate) fn sources(subjects: &[Subject]) -> Vec<Sources> {
+    let of_one = |(subject, folder): (&Subject, String)| {
+        let (terms, obligations) = modules(&SYNTAX, subject);
+        let printer = |module| Printer {
+            subject,
+            folder: &folder,
+            module,
+        };
+        let (last, nothing) = (printer(&obligations), BTreeSet::new());
+        let theorems = last.theorems();
+        let audited = BTreeSet::from_iter(theorems.iter().map(|theorem| theorem.module));
+        Sources {
+            terms: terms
+                .iter()
+                .map(|module| printer(module).file(&nothing))
+                .collect(),
+            obligations: last.file(&nothing),
+            conditional: last.file(&theorems),
+            audits: audited.into_iter().map(audit).collect(),
         }
-        ends.push(generated.len());
-    }
-    let count = generated.len();
-    let files = with_coq_library(generated);
-    let obligations = ends
-        .iter()
-        .map(|end| files.len() - count + end - 1)
-        .collect();
-    Sources { files, obligations }
+    };
+    subjects.iter().zip(folders(subjects)).map(of_one).collect()
 }
 
 /// A project that builds with `make`.
 pub(crate) fn project(subjects: &[Subject]) -> Vec<File> {
-    let mut files = sources(subjects).files;
+    let own = |sources: Sources| sources.terms.into_iter().chain([sources.obligations]);
+    let mut files = with_coq_library(sources(subjects).into_iter().flat_map(own).collect());
     let makefile = format!("# {STAMP}.\n{}", include_str!("coq.mk"));
-    files.push(File::new("Makefile", makefile));
     let load_path = ROOTS.map(|(folder, name)| format!("-Q {folder} {name}\n"));
-    files.push(File::new("_CoqProject", load_path.concat()));
+    files.extend([
+        File::new("Makefile", makefile),
+        File::new("_CoqProject", load_path.concat()),
+    ]);
     files
 }

@@ -34,14 +34,14 @@ fn proof(kind: &Kind) -> Option<String> {
         // Steps of the Coq proofs, which no proof here needs.
         Kind::InnerLayer | Kind::Closedness | Kind::Injectivity => return None,
         Kind::Renaming => "by rfl".to_owned(),
-        Kind::Asked(obligation, _) if !has_proof(obligation.property) => return None,
-        Kind::Asked(obligation, _) if obligation.property == Property::NameInvariant => {
+        Kind::Asked(obligation) if !has_proof(obligation.property) => return None,
+        Kind::Asked(obligation) if obligation.property == Property::NameInvariant => {
             let translation = format!("{}_translation", obligation.coordinator);
             format!(
                 "name_invariant_by_computation sigma {translation} renamed_{translation} ({DECIDE})"
             )
         }
-        Kind::Asked(obligation, _) => encoding_lemma("", obligation.coordinator),
+        Kind::Asked(obligation) => encoding_lemma("", obligation.coordinator),
     })
 }
 
@@ -97,7 +97,8 @@ pub(crate) fn project(subjects: &[Subject]) -> Vec<File> {
     let mut files = library::lean();
     let mut root = format!("-- {STAMP}.\n");
     for (subject, folder) in subjects.iter().zip(folders(subjects)) {
-        for module in modules(&SYNTAX, subject) {
+        let (terms, obligations) = modules(&SYNTAX, subject);
+        for module in terms.into_iter().chain([obligations]) {
             let text = fmt::from_fn(|f| write(&module, &folder, f)).to_string();
             let path = format!("Model/{folder}/{}.lean", module.name);
             files.push(File::new(path, text.replace("\n\n\n", "\n\n")));

@@ -13,6 +13,15 @@ pub(crate) fn coq() -> Vec<File> {
     sources.map(|&(path, text)| File::new(path, text)).collect()
 }
 
+/// Whether the top-level `module` of the Coq library declares the theorem `name`.
+pub(super) fn has_theorem(module: &str, name: &str) -> bool {
+    let path = format!("theories/{module}.v");
+    let declares = |line: &str| line.split([' ', ':']).take(2).eq(["Theorem", name]);
+    THEORIES
+        .iter()
+        .any(|file| file.0 == path && file.1.lines().any(declares))
+}
+
 /// The Lean library, with paths relative to `theories/lean`.
 pub(super) fn lean() -> Vec<File> {
     let relative =
@@ -82,7 +91,7 @@ pub(crate) fn imports(files: &[File]) -> Vec<Vec<usize>> {
 }
 
 /// The part of the Coq library that `generated` needs, followed by `generated`.
-pub(super) fn with_coq_library(generated: Vec<File>) -> Vec<File> {
+pub(crate) fn with_coq_library(generated: Vec<File>) -> Vec<File> {
     let mut files = coq();
     let mut pending: Vec<usize> = (files.len()..).take(generated.len()).collect();
     files.extend(generated);

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::STAMP;
 use super::data::{Data, Id};
-use super::obligation::{self, Obligation, Row, Subject};
+use super::obligation::{self, Obligation, Subject};
 use super::syntax::{Syntax, identifier_part, inert};
 use super::terms::{Numbering, Terms};
 use crate::csp::{self, Event};
@@ -50,7 +50,7 @@ pub(super) enum Kind {
     Renaming,
     /// `sigma` is injective on the source.
     Injectivity,
-    Asked(Obligation, Row),
+    Asked(Obligation),
 }
 
 /// A folder name for each subject: an identifier, and distinct even where case does not count.
@@ -146,6 +146,8 @@ impl Layout<'_> {
                 "$co",
                 &syntax.constructor("coordinator", &format!("{coordinator:?}")),
             )
+            .replace("$Source", &syntax.constructor("process", "Source"))
+            .replace("$Target", &syntax.constructor("process", "Target"))
             .replace("$T", &format!("{coordinator}_translation"))
     }
 
@@ -255,8 +257,8 @@ impl Layout<'_> {
     }
 }
 
-/// The modules of `subject`, each after those that it imports.
-pub(super) fn modules(syntax: &Syntax, subject: &Subject) -> Vec<Module> {
+/// The modules with the terms of `subject`, and the one with its obligations.
+pub(super) fn modules(syntax: &Syntax, subject: &Subject) -> (Vec<Module>, Module) {
     let asked = subject.obligations.iter().copied();
     let stated: Vec<Obligation> = asked.filter(|&o| subject.unstated(o).is_none()).collect();
     let coordinators = |only: Option<Property>| -> Vec<Coordinator> {
@@ -283,21 +285,16 @@ pub(super) fn modules(syntax: &Syntax, subject: &Subject) -> Vec<Module> {
         items.push(claim("sigma_is_injective", statement, Kind::Injectivity));
     }
     for &obligation in &stated {
-        if let Some(row) = obligation::row(obligation.property) {
-            let statement = layout.fill(row.statement, obligation.coordinator);
-            items.push(claim(
-                obligation.name(),
-                statement,
-                Kind::Asked(obligation, row),
-            ));
-        }
+        let template = obligation::row(obligation.property).statement;
+        let statement = layout.fill(template, obligation.coordinator);
+        items.push(claim(obligation.name(), statement, Kind::Asked(obligation)));
     }
-    modules.push(Module {
+    let obligations = Module {
         name: "Obligations",
         summary: layout.summary("What is claimed of the Rust encoder's output."),
         // The later import hides the earlier one's names for parts.
         imports: modules.iter().rev().map(|module| module.name).collect(),
         items,
-    });
-    modules
+    };
+    (modules, obligations)
 }

@@ -1,5 +1,6 @@
 //! What is claimed of a process: one row for each property, for both provers.
 
+use super::library;
 use crate::csp;
 use crate::encoding::{Coordinator, Variant};
 use crate::property::Property;
@@ -8,10 +9,8 @@ use crate::renaming::Renaming;
 /// How a property is stated and, in Coq, proved.
 pub(super) struct Row {
     /// Over the names that [`super::module`] defines. `$v`, `$co` and `$T` stand for the variant,
-    /// the coordinator and the translation.
+    /// the coordinator and the translation; `$Source` and `$Target` for those constructors.
     pub(super) statement: &'static str,
-    /// The module of the Coq library that has the statement.
-    pub(super) stated_in: &'static str,
     pub(super) ground: Ground,
 }
 
@@ -25,34 +24,58 @@ pub(super) enum Ground {
     Behaviour,
 }
 
-pub(super) fn row(property: Property) -> Option<Row> {
+pub(super) fn row(property: Property) -> Row {
     use {Ground::*, Property::*};
-    let (statement, stated_in, ground) = match property {
-        EncoderAgrees => ("$T = encode $v $co source", "Spec.Encoding", Computation),
-        LockUnique => ("lock_unique $T", "Spec.Locks", Invariant),
-        LockExclusive => ("lock_exclusive $T", "Spec.Locks", Invariant),
-        LockFinal => ("lock_final $T", "Spec.Locks", Invariant),
-        RequestUnique => ("request_unique $T", "Spec.Locks", Invariant),
-        NameInvariant => (
-            "name_invariant sigma $T renamed_$T",
-            "Spec.Locks",
-            Invariant,
+    let (statement, ground) = match property {
+        EncoderAgrees => ("$T = encode $v $co source", Computation),
+        LockUnique => ("lock_unique $T", Invariant),
+        LockExclusive => ("lock_exclusive $T", Invariant),
+        LockFinal => ("lock_final $T", Invariant),
+        RequestUnique => ("request_unique $T", Invariant),
+        NameInvariant => ("name_invariant sigma $T renamed_$T", Invariant),
+        SuccessSensitive => ("success_sensitive $co source $T", Behaviour),
+        BarbsRespected => ("barbs_respected $co source $T", Behaviour),
+        DivergenceReflected => ("divergence_reflected source $T", Behaviour),
+        Complete => ("complete $v $co source $T", Behaviour),
+        Sound => ("sound $v $co source $T", Behaviour),
+        WeaklySound => ("weakly_sound $v $co source $T", Behaviour),
+        Bisimilar => ("bisimilar $co ($Source source) ($Target $T)", Behaviour),
+        CoupledSimilar => (
+            "coupled_similar $co ($Source source) ($Target $T)",
+            Behaviour,
         ),
-        _ => return None,
+        Distributable => ("distributable $co source $T", Behaviour),
+        SameTraces => ("same_traces $co source $T", Behaviour),
     };
-    Some(Row {
-        statement,
-        stated_in,
-        ground,
-    })
+    Row { statement, ground }
 }
 
-/// Whether the Coq library proves `property` of every translation of this kind.
+/// A theorem of the Coq library, about all sources.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Theorem {
+    pub(super) module: &'static str,
+    pub(super) name: String,
+}
+
+/// The theorem that obligations about `property` are instances of, if the library has one.
+pub(super) fn theorem(property: Property) -> Option<Theorem> {
+    let module = match row(property).ground {
+        Ground::Computation => return None,
+        Ground::Invariant => "Invariants",
+        Ground::Behaviour => "Theorems",
+    };
+    let name = format!("encoding_{property}").replace('-', "_");
+    library::has_theorem(module, &name).then_some(Theorem { module, name })
+}
+
+/// Whether Coq can prove `property` of every translation of this kind.
 pub(crate) fn has_theorem(property: Property, variant: Variant, coordinator: Coordinator) -> bool {
-    row(property).is_some_and(|row| {
-        row.ground != Ground::Behaviour
-            || (variant == Variant::Repaired && property.is_claimed_for(coordinator))
-    })
+    let is_covered = variant == Variant::Repaired && property.is_claimed_for(coordinator);
+    match row(property).ground {
+        Ground::Computation => true,
+        Ground::Invariant => theorem(property).is_some(),
+        Ground::Behaviour => is_covered && theorem(property).is_some(),
+    }
 }
 
 /// One property of one translation.
@@ -84,9 +107,6 @@ pub(crate) struct Subject {
 impl Subject {
     /// Why `obligation` cannot even be stated, if it cannot.
     pub(crate) fn unstated(&self, obligation: Obligation) -> Option<String> {
-        if row(obligation.property).is_none() {
-            return Some("the library has no theorem for it; try `csp2ccs check`".to_owned());
-        }
         if obligation.property != Property::NameInvariant {
             return None;
         }

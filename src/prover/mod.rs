@@ -5,14 +5,16 @@ mod cache;
 mod coq;
 mod process;
 
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Instant;
 
-use crate::export::obligation::Subject;
+use crate::export::coq::Sources;
+use crate::export::obligation::{Obligation, Subject};
 use crate::export::{self, File, library};
-use build::Workshop;
+use build::{Outcome, Workshop};
 
 /// All that `Print Assumptions` prints for a term that rests on no axiom.
 const NO_ASSUMPTIONS: &str = "Closed under the global context";
@@ -79,15 +81,27 @@ pub(crate) enum Answer {
     Failed(Fault),
 }
 
+fn is_closed(printed: &str) -> bool {
+    printed.trim() == NO_ASSUMPTIONS
+}
+
 /// Asks what the one lemma `name` of the compiled file at `path` rests on.
-fn audit(workshop: &Workshop, path: &str, name: &str) -> Answer {
+fn audit(workshop: &Workshop, path: &str, name: &str) -> Result<(), Fault> {
     let module = library::logical_name(path);
     let question = format!("Require {module}.\nPrint Assumptions {module}.{name}.\n");
-    match workshop.compile(&File::new("model/Audit.v", question)) {
-        Ok(printed) if printed.trim() == NO_ASSUMPTIONS => Answer::Proved,
-        Ok(printed) => Answer::Failed(Fault::Assumes(printed.trim().to_owned())),
-        Err(fault) => Answer::Failed(fault),
+    match workshop.compile(&File::new("model/Audit.v", question))? {
+        printed if is_closed(&printed) => Ok(()),
+        printed => Err(Fault::Assumes(printed.trim().to_owned())),
     }
+}
+
+/// An answer to each obligation of `subject`, where `check` decides those that have a proof.
+fn answers(subject: &Subject, check: impl Fn(Obligation) -> Result<(), Fault>) -> Vec<Answer> {
+    let answer = |&obligation: &Obligation| match subject.unproved(obligation) {
+        Some(reason) => Answer::NoTheorem(reason),
+        None => check(obligation).map_or_else(Answer::Failed, |()| Answer::Proved),
+    };
+    subject.obligations.iter().map(answer).collect()
 }
 
 /// For each subject, an answer to each of its obligations. Fails only if Coq cannot be run at all.
@@ -96,45 +110,49 @@ pub(crate) fn prove(
     settings: &Settings,
     progress: &dyn Progress,
 ) -> Result<Vec<Vec<Answer>>, Fault> {
-    let provable = |subject: &Subject| {
-        subject
-            .obligations
-            .iter()
-            .any(|&o| subject.unproved(o).is_none())
-    };
-    let run = || -> Result<_, Fault> {
-        let workshop = Workshop::open(settings, progress)?;
-        let sources = export::coq::sources(subjects);
-        let outcomes = workshop.build(&sources.files);
-        Ok((workshop, sources, outcomes))
-    };
-    // Where no theorem applies, nothing below looks at this.
-    let checked = match subjects.iter().any(provable).then(run) {
-        Some(Err(fault)) if fault != Fault::OutOfTime => return Err(fault),
-        checked => checked.and_then(Result::ok),
-    };
-    let answer = |number: usize, lemma: &str| {
-        let Some((workshop, sources, outcomes)) = &checked else {
-            return Answer::Failed(Fault::OutOfTime);
-        };
-        let place = sources.obligations[number];
-        match &outcomes[place] {
-            Ok(entry) if entry.printed.trim() == NO_ASSUMPTIONS => Answer::Proved,
-            Ok(_) => audit(workshop, &sources.files[place].path, lemma),
-            Err(fault) => Answer::Failed(fault.clone()),
+    let provable = |s: &Subject| s.obligations.iter().any(|&o| s.unproved(o).is_none());
+    let workshop = match subjects
+        .iter()
+        .any(provable)
+        .then(|| Workshop::open(settings, progress))
+    {
+        Some(Ok(workshop)) => workshop,
+        Some(Err(Fault::OutOfTime)) | None => {
+            let unchecked = |subject| answers(subject, |_| Err(Fault::OutOfTime));
+            return Ok(subjects.iter().map(unchecked).collect());
         }
+        Some(Err(fault)) => return Err(fault),
     };
-    let answers = subjects.iter().enumerate().map(|(number, subject)| {
-        let each = subject
-            .obligations
+    let sources = export::coq::sources(subjects);
+    let mut generated: BTreeMap<&str, File> = BTreeMap::new();
+    for own in &sources {
+        let files = own
+            .terms
             .iter()
-            .map(|&o| match subject.unproved(o) {
-                Some(reason) => Answer::NoTheorem(reason),
-                None => answer(number, &o.name()),
-            });
-        each.collect()
-    });
-    Ok(answers.collect())
+            .chain([&own.conditional])
+            .chain(&own.audits);
+        generated.extend(files.map(|file| (file.path.as_str(), file.clone())));
+    }
+    let files = library::with_coq_library(generated.into_values().collect());
+    let paths = files.iter().map(|file| file.path.as_str());
+    let outcomes: HashMap<&str, Outcome> = paths.zip(workshop.build(&files)).collect();
+    let conclude = |(subject, own): (&Subject, &Sources)| {
+        let mut parts = [&own.conditional].into_iter().chain(&own.audits);
+        let all_closed = parts.try_fold(true, |so_far, file| match &outcomes[file.path.as_str()] {
+            Ok(entry) => Ok(so_far && is_closed(&entry.printed)),
+            Err(fault) => Err(fault.clone()),
+        });
+        if all_closed != Ok(false) || !provable(subject) {
+            return answers(subject, |_| all_closed.clone().map(drop));
+        }
+        // Something rests on an axiom. The slow way tells which lemmas do.
+        let compiled = workshop.compile(&own.obligations);
+        answers(subject, |obligation| {
+            compiled.clone()?;
+            audit(&workshop, &own.obligations.path, &obligation.name())
+        })
+    };
+    Ok(subjects.iter().zip(&sources).map(conclude).collect())
 }
 
 /// Compiles the whole library, and gives each source file with its compiled form.

@@ -1,1 +1,2 @@
+import Csp2ccs.Spec.Criteria
 import Csp2ccs.Obligation

@@ -10,7 +10,7 @@ namespace Csp2ccs
 def renaming_by (pairs : List (Nat × Nat)) (a : Nat) : Nat :=
   match pairs with
   | [] => a
-  | (before, after) :: rest => cond (Nat.beq a before) after (renaming_by rest a)
+  | (old, image) :: rest => cond (Nat.beq a old) image (renaming_by rest a)
 
 theorem name_invariant_by_computation (sigma : Nat → Nat) (T0 renamed : pi)
     (same : renamed = rename_target sigma T0) : name_invariant sigma T0 renamed :=
