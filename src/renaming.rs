@@ -43,6 +43,12 @@ impl Renaming {
     }
 }
 
+impl FromIterator<(Event, Event)> for Renaming {
+    fn from_iter<I: IntoIterator<Item = (Event, Event)>>(pairs: I) -> Self {
+        Self(pairs.into_iter().collect())
+    }
+}
+
 /// Reads `old=new,...`. A comma between brackets, as in `c.<1,2>`, belongs to the name.
 impl FromStr for Renaming {
     type Err = String;

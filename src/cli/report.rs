@@ -11,7 +11,6 @@ use crate::property::Property;
 
 #[derive(Clone, Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
-#[expect(dead_code)]
 pub(super) enum Verdict {
     /// The prover accepted it, and it rests on no axiom.
     Proved,

@@ -52,6 +52,9 @@ impl fmt::Display for Coordinator {
     }
 }
 
+/// An encoder for one variant and coordinator. Tests put broken ones in its place.
+pub(crate) type Encoder<'a> = &'a (dyn Fn(&csp::Term) -> pi::Term + Sync);
+
 /// Translates a closed source term. Repeated parts of the result are shared.
 pub fn encode(variant: Variant, coordinator: Coordinator, source: &csp::Term) -> pi::Term {
     let inner = inner::Inner::new(variant, source.events()).translate(source);

@@ -1,7 +1,11 @@
 //! Target terms and their reductions, as `theories/Spec/Pi.v` defines them.
 
+mod congruence;
+pub(crate) mod machine;
 mod name;
 mod print;
+mod read;
+mod substitution;
 mod term;
 
 pub use name::{Name, Role};

@@ -46,6 +46,28 @@ pub enum Role {
 }
 
 impl Role {
+    /// Every role, in the order of declaration.
+    pub(crate) const ALL: [Role; 18] = [
+        Role::Event,
+        Role::Silent,
+        Role::Announcement,
+        Role::Argument,
+        Role::Request,
+        Role::Lock,
+        Role::Verdict,
+        Role::Retry,
+        Role::Loop,
+        Role::Left,
+        Role::Right,
+        Role::Next,
+        Role::Syn,
+        Role::Boolean,
+        Role::Once,
+        Role::Choice,
+        Role::Divergence,
+        Role::Recursion,
+    ];
+
     /// The role's name in s-expressions.
     pub fn name(self) -> String {
         format!("{self:?}").to_lowercase()

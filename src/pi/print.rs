@@ -3,30 +3,22 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{Name, Node, Term};
-use crate::csp::deep;
+use crate::csp::{deep, sexp::atom};
 
 /// A product of at most this many operators stays on one line.
 const ONE_LINE: usize = 8;
 /// Indentation stops here, or a long chain of prefixes would print in quadratic space.
 const DEEPEST_INDENT: usize = 60;
 
-/// A name, in double quotes unless it is plainly one word.
+/// A name, in double quotes if it needs them.
 struct Atom<'a>(&'a Name);
 
 impl Display for Atom<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let text = match self.0 {
-            Name::Reserved(..) => "",
-            Name::Event(event) => event.as_str(),
-            Name::Recursion(variable) => variable.as_str(),
-        };
-        let plain = |c: char| c.is_ascii_alphanumeric() || "_.'".contains(c);
-        if text.chars().all(plain) {
-            return self.0.fmt(f);
+        match self.0 {
+            Name::Reserved(..) => self.0.fmt(f),
+            users => f.write_str(&atom(&users.to_string())),
         }
-        let spelling = self.0.to_string();
-        let escaped = spelling.replace('\\', "\\\\").replace('"', "\\\"");
-        write!(f, "\"{escaped}\"")
     }
 }
 

@@ -50,6 +50,42 @@ impl Node {
             | Node::Match(_, _, body) => std::slice::from_ref(body),
         }
     }
+
+    /// The names that this operator binds in its body.
+    pub(crate) fn bound(&self) -> &[Name] {
+        match self {
+            Node::New(names, _) | Node::In(_, names, _) | Node::Rep(_, names, _) => names,
+            _ => &[],
+        }
+    }
+
+    /// The same operator with changed occurrences of names, binders and subterms.
+    pub(crate) fn map(
+        &self,
+        used: impl Fn(&Name) -> Name,
+        bound: impl Fn(&Name) -> Name,
+        mut child: impl FnMut(&Term) -> Term,
+    ) -> Term {
+        let binders = self.bound().iter().map(bound).collect();
+        let mut child = |term: &Term| deep(|| child(term));
+        match self {
+            Node::Success => Node::Success,
+            Node::Par(parts) => Node::Par(parts.iter().map(child).collect()),
+            Node::New(_, body) => Node::New(binders, child(body)),
+            Node::Out(channel, values) => {
+                Node::Out(used(channel), values.iter().map(&used).collect())
+            }
+            Node::In(channel, _, body) => Node::In(used(channel), binders, child(body)),
+            Node::Rep(channel, _, body) => Node::Rep(used(channel), binders, child(body)),
+            Node::Match(a, b, body) => Node::Match(used(a), used(b), child(body)),
+        }
+        .into()
+    }
+
+    /// The same operator over changed subterms.
+    pub(crate) fn map_children(&self, child: impl FnMut(&Term) -> Term) -> Term {
+        self.map(Name::clone, Name::clone, child)
+    }
 }
 
 impl From<Node> for Term {

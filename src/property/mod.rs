@@ -1,5 +1,11 @@
 //! Each property, defined once.
 
+pub(crate) mod effort;
+pub(crate) mod locks;
+pub(crate) mod names;
+pub(crate) mod run;
+pub(crate) mod unfolding;
+
 use std::fmt;
 
 use clap::ValueEnum;

@@ -1,0 +1,147 @@
+//! `check`, which decides properties by exploring states.
+
+use std::fs::{self, OpenOptions};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueHint};
+use serde_json::{Map, Value, json};
+
+use super::search::{Search, Ticker};
+use crate::cli::options::{Model, Properties, Rename, Translation};
+use crate::cli::report::{Row, Style, Verdict};
+use crate::cli::{Exit, Failure};
+use crate::csp;
+use crate::encoding::encode;
+use crate::explore::draw::{Section, page};
+use crate::explore::{self, Answer, Checker, Subject};
+use crate::property::Property;
+
+/// Decide properties by exploring states, with no prover
+#[derive(Args)]
+#[command(after_help = "\
+By default: the properties from name-invariant down that are claimed for each coordinator.
+
+Examples:
+  csp2ccs check model.csp
+  csp2ccs check model.csp --coordinator decentral --property bisimilar --report why.html
+  csp2ccs check model.csp --variant printed
+  csp2ccs check model.csp --property name-invariant --rename b=a")]
+pub(in crate::cli) struct Check {
+    #[command(flatten)]
+    translation: Translation,
+    #[command(flatten)]
+    properties: Properties,
+    #[command(flatten)]
+    rename: Rename,
+    /// Also write a page with the verdicts, both state spaces and each counterexample
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
+    report: Option<PathBuf>,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    model: Model,
+}
+
+fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Failure {
+    Failure::usage(format!(
+        "--report: cannot write {}: {cause}",
+        path.display()
+    ))
+}
+
+/// Fails before the search rather than after it, and before a slip could overwrite a model.
+fn reserve(path: &Path) -> Result<(), Failure> {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    if extension != "html" && extension != "htm" {
+        return Err(cannot_write(path, "its name must end in .html"));
+    }
+    let opened = OpenOptions::new().append(true).create(true).open(path);
+    opened.map(drop).map_err(|cause| cannot_write(path, cause))
+}
+
+fn verdict_and_details(answer: &Answer) -> (Verdict, Map<String, Value>) {
+    let sizes = answer
+        .states
+        .iter()
+        .map(|(name, size)| (name.to_string(), json!(size)));
+    let mut details = Map::from_iter([("states".to_owned(), Value::Object(sizes.collect()))]);
+    let verdict = match &answer.verdict {
+        explore::Verdict::Holds => Verdict::Holds,
+        explore::Verdict::Unknown(reason) => Verdict::Unknown {
+            reason: reason.clone(),
+        },
+        explore::Verdict::Refuted(witness) => {
+            details.insert("witness".to_owned(), json!(witness));
+            Verdict::Refuted {
+                counterexample: witness.lines(),
+            }
+        }
+    };
+    (verdict, details)
+}
+
+impl Check {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let (variant, coordinators) = (self.translation.variant, self.translation.coordinators());
+        let chosen = |coordinator| {
+            self.properties
+                .chosen(coordinator, |p| p >= Property::NameInvariant)
+        };
+        if chosen(coordinators[0]).contains(&Property::EncoderAgrees) {
+            return Err(Failure::usage(
+                "encoder-agrees needs a prover: use `csp2ccs prove`",
+            ));
+        }
+        let loaded = self.model.load_all()?;
+        let renamings = self.rename.for_each(&loaded.processes)?;
+        self.report.as_deref().map(reserve).transpose()?;
+
+        let (mut rows, mut sections, ticker) = (Vec::new(), Vec::new(), Ticker::new());
+        for (process, renaming) in loaded.processes.iter().zip(&renamings) {
+            let name = &process.name;
+            let progress = |what: &str, count: usize| {
+                ticker.show(format_args!("{name}: {count} states of {what}"))
+            };
+            let budget = self.search.budget(&progress);
+            for (done, &coordinator) in coordinators.iter().enumerate() {
+                let subject = Subject {
+                    source: &process.term,
+                    coordinator,
+                    encode: &|source: &csp::Term| encode(variant, coordinator, source),
+                    reductions: self.search.reductions(),
+                };
+                let mut checker = Checker::new(
+                    subject,
+                    budget.share(1.0 / (coordinators.len() - done) as f64),
+                );
+                let answers = checker.check(&chosen(coordinator), renaming);
+                rows.extend(answers.iter().map(|answer| {
+                    let (verdict, details) = verdict_and_details(answer);
+                    Row {
+                        process: name.clone(),
+                        variant,
+                        coordinator,
+                        property: answer.property,
+                        verdict,
+                        details,
+                    }
+                }));
+                sections.extend(self.report.as_ref().map(|_| Section {
+                    heading: format!("{name} ({variant}, {coordinator})"),
+                    answers,
+                    comparison: checker.comparison(),
+                }));
+            }
+        }
+        drop(ticker);
+        let exit = self.style.report(&rows, &loaded.skipped)?;
+        if let Some(path) = &self.report {
+            let file = self.model.file.file_name().unwrap_or_default().display();
+            let html = page(&format!("csp2ccs check {file}"), &sections).to_string();
+            fs::write(path, html).map_err(|cause| cannot_write(path, cause))?;
+        }
+        Ok(exit)
+    }
+}

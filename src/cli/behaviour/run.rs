@@ -1,0 +1,106 @@
+//! `run`, which narrates one random run.
+
+use std::fmt;
+
+use clap::Args;
+use serde_json::json;
+
+use super::print_json;
+use crate::cli::options::{Model, Translation};
+use crate::cli::report::Style;
+use crate::cli::{Exit, Failure, output};
+use crate::encoding::encode;
+use crate::fuzz::claims_of_runs;
+use crate::pi::machine::story::spell;
+use crate::property::Property;
+use crate::property::run::{Ending, Runnable, Schedule};
+
+/// Narrate one random run of the translation
+#[derive(Args)]
+#[command(after_help = "\
+The lock and request properties are watched at every step, and the run is compared with the source.
+
+Examples:
+  csp2ccs run model.csp --coordinator decentral --seed 7
+  csp2ccs run model.csp --raw --steps 50")]
+pub(in crate::cli) struct Run {
+    /// The same seed gives the same run
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The most reductions to make
+    #[arg(long, value_name = "N", default_value_t = 2000)]
+    steps: usize,
+    /// Also show each reduction
+    #[arg(long)]
+    raw: bool,
+    #[command(flatten)]
+    translation: Translation,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    model: Model,
+}
+
+impl Run {
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let process = self.model.load_first()?;
+        let (variant, coordinator) = (self.translation.variant, self.translation.coordinator());
+        let runnable = Runnable::new(&encode(variant, coordinator, &process.term));
+        let mut narrator = runnable.narrator();
+        narrator.is_raw = self.raw;
+        let (seed, steps) = (self.seed, self.steps);
+        let claims = claims_of_runs(&Vec::from_iter(Property::all()));
+        let run = runnable.run(
+            &process.term,
+            Schedule { seed, steps },
+            &claims,
+            Some(&mut narrator),
+        );
+
+        let (ending, why, exit) = match &run.ending {
+            Ending::Halted => ("halted", "No reduction is left.".to_owned(), Exit::Done),
+            Ending::OutOfSteps => (
+                "stopped",
+                "--steps raises the limit.".to_owned(),
+                Exit::Done,
+            ),
+            Ending::TooLarge => (
+                "stopped",
+                "The state is too large for the machine.".to_owned(),
+                Exit::Unknown,
+            ),
+            Ending::Broke(claim, how) => (
+                "refuted",
+                format!("This breaks {claim}. {how}"),
+                Exit::Refuted,
+            ),
+        };
+        let trace: Vec<String> = run.trace.iter().map(spell).collect();
+        if self.style.json {
+            print_json(json!({
+                "version": 1, "process": process.name, "variant": variant, "coordinator": coordinator,
+                "seed": seed, "run": narrator.notes, "trace": trace, "reductions": run.steps,
+                "success": run.has_success, "ending": ending, "reason": why,
+            }))?;
+            return Ok(exit);
+        }
+        output::print(fmt::from_fn(|f| {
+            writeln!(
+                f,
+                "{} ({variant}, {coordinator}), seed {seed}",
+                process.name
+            )?;
+            for note in &narrator.notes {
+                writeln!(f, "{:6}  {note}", note.step)?;
+            }
+            writeln!(f, "trace: <{}>", trace.join(", "))?;
+            let success = if run.has_success {
+                ", with success"
+            } else {
+                ""
+            };
+            writeln!(f, "{ending} after {} reductions{success}. {why}", run.steps)
+        }))?;
+        Ok(exit)
+    }
+}

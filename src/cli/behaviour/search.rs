@@ -1,0 +1,78 @@
+//! The limits, switches and progress of a search.
+
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressFinish};
+
+use crate::cli::options::seconds;
+use crate::cli::output;
+use crate::explore::{Budget, Reduction, Reductions};
+
+#[derive(clap::Args)]
+pub(super) struct Search {
+    /// The most states in one state space
+    #[arg(long, value_name = "N", default_value_t = 5_000_000)]
+    max_states: u32,
+    /// The most time for one process
+    #[arg(long, value_name = "SECONDS", default_value = "40", value_parser = seconds)]
+    timeout: Duration,
+    /// The most memory (on Linux)
+    #[arg(long, value_name = "MEGABYTES", default_value_t = 3000)]
+    max_memory: usize,
+    /// Switch a reduction off; may be repeated
+    #[arg(long, value_name = "REDUCTION", value_delimiter = ',')]
+    without: Vec<Reduction>,
+    /// Switch every reduction off
+    #[arg(long)]
+    unreduced: bool,
+}
+
+impl Search {
+    pub(super) fn reductions(&self) -> Reductions {
+        match self.unreduced {
+            true => Reductions::NONE,
+            false => Reductions::ALL.without(&self.without),
+        }
+    }
+
+    /// A budget whose time starts now.
+    pub(super) fn budget<'a>(&self, progress: &'a (dyn Fn(&str, usize) + Sync)) -> Budget<'a> {
+        Budget {
+            max_states: self.max_states as usize,
+            max_state_size: Budget::LARGEST_STATE,
+            deadline: Some(Instant::now() + self.timeout),
+            max_memory: Some(self.max_memory.saturating_mul(1 << 20)),
+            progress,
+        }
+    }
+}
+
+/// A spinner on a terminal. Elsewhere, a line now and then.
+pub(super) struct Ticker {
+    spinner: ProgressBar,
+    last_line: Mutex<Instant>,
+}
+
+impl Ticker {
+    const BETWEEN_LINES: Duration = Duration::from_secs(5);
+
+    pub(super) fn new() -> Self {
+        Ticker {
+            spinner: ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear),
+            last_line: Mutex::new(Instant::now()),
+        }
+    }
+
+    pub(super) fn show(&self, message: std::fmt::Arguments) {
+        if !self.spinner.is_hidden() {
+            self.spinner.set_message(message.to_string());
+            self.spinner.tick();
+        } else if let Ok(mut last) = self.last_line.lock()
+            && last.elapsed() >= Self::BETWEEN_LINES
+        {
+            *last = Instant::now();
+            output::note(message);
+        }
+    }
+}

@@ -1,0 +1,393 @@
+//! Compares two explored sides, and says in the user's words how they differ.
+
+use rustc_hash::FxHashSet;
+
+use super::budget::{Budget, Limit};
+use super::equivalence::{Classifier, Observations, Profile, Profiles, Relation};
+use super::graph::{Alphabet, Edge, Label, Move, State};
+use super::traces::{After, find_difference};
+use super::witness::{Side, Witness, capitalised, listed};
+
+/// Why a comparison does not end in agreement.
+pub(super) enum Obstacle {
+    Refuted(Witness),
+    Unknown(String),
+    /// Only state spaces that keep bisimilarity can tell.
+    Pruned,
+}
+
+pub(super) type Agreement<T = ()> = Result<T, Obstacle>;
+
+pub(super) fn ran_out(limit: Limit, count: usize, of: &str) -> Obstacle {
+    Obstacle::Unknown(limit.reason(&format!("after {count} {of}")))
+}
+
+pub(super) fn complete(side: &dyn Side) -> Agreement {
+    let graph = side.graph();
+    let states = format!("states of {}", side.name());
+    graph
+        .stopped
+        .map_or(Ok(()), |limit| Err(ran_out(limit, graph.len, &states)))
+}
+
+/// A refutation, if the unreduced machine confirms its run.
+pub(super) fn refute<T>(
+    side: &dyn Side,
+    path: Option<Vec<Edge>>,
+    conclusion: String,
+) -> Agreement<T> {
+    Err(match path.and_then(|path| side.replay(&path)) {
+        Some(run) => Obstacle::Refuted(Witness {
+            side: side.name(),
+            run,
+            conclusion,
+        }),
+        None => Obstacle::Unknown(
+            "a counterexample was found but could not be replayed; --unreduced avoids that"
+                .to_owned(),
+        ),
+    })
+}
+
+/// A side with the profile of each state.
+pub(super) struct Classified<'a> {
+    pub(super) side: &'a dyn Side,
+    pub(super) profiles: Profiles,
+}
+
+impl<'a> Classified<'a> {
+    pub(super) fn new(
+        side: &'a dyn Side,
+        classifier: &mut Classifier,
+        budget: Budget,
+    ) -> Agreement<Self> {
+        complete(side)?;
+        let states = format!("states of {}, while comparing them", side.name());
+        let profiles = classifier.classify(side.graph(), &budget.meter());
+        let profiles = profiles.map_err(|limit| ran_out(limit, side.graph().len, &states))?;
+        Ok(Classified { side, profiles })
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = Profile> {
+        self.side
+            .graph()
+            .states()
+            .map(|state| self.profiles.of(state))
+    }
+
+    /// A shortest path to a state whose profile is `wanted`. Among equals it prefers the state
+    /// that reaches the earliest events of the source, so that the choice means something.
+    pub(super) fn nearest(
+        &self,
+        classifier: &Classifier,
+        wanted: impl Fn(Profile) -> bool,
+    ) -> Option<(Option<Vec<Edge>>, Profile)> {
+        let graph = self.side.graph();
+        let (mut level, mut next) = (0..1, 1);
+        while !level.is_empty() {
+            let events = |&state: &State| {
+                Vec::from_iter(classifier.observations[self.profiles.of(state).observations].iter())
+            };
+            let found = level
+                .clone()
+                .filter(|&state| wanted(self.profiles.of(state)));
+            if let Some(goal) = found.min_by_key(events) {
+                return Some((graph.path(0, |state| state == goal), self.profiles.of(goal)));
+            }
+            let successors = level.clone().flat_map(|state| graph.edges(state));
+            next = successors.fold(next, |next, edge| next.max(edge.to + 1));
+            level = level.end..next;
+        }
+        None
+    }
+}
+
+pub(super) struct Judge<'a> {
+    pub(super) alphabet: &'a Alphabet,
+    pub(super) budget: Budget<'a>,
+}
+
+fn both_ways<T: Copy>(a: T, b: T) -> [(T, T); 2] {
+    [(a, b), (b, a)]
+}
+
+impl Judge<'_> {
+    pub(super) fn words(&self, labels: impl Iterator<Item = Label>, conjunction: &str) -> String {
+        let word = |label: Label| match label {
+            Observations::SUCCESS => "SUCCESS".to_owned(),
+            barb => self.alphabet.spell(barb),
+        };
+        listed(labels.map(word).collect(), conjunction)
+    }
+
+    /// "x and z, but not y": what a state reaches, and what it has lost since the start.
+    pub(super) fn reach(&self, classifier: &Classifier, state: Profile, start: Profile) -> String {
+        let [now, before] = [state, start].map(|p| &classifier.observations[p.observations]);
+        let lost: Vec<Label> = before
+            .iter()
+            .filter(|&label| !now.contains(label))
+            .collect();
+        match (now.iter().next(), lost.is_empty()) {
+            (None, _) => "no event and no SUCCESS".to_owned(),
+            (_, true) => self.words(now.iter(), "and"),
+            _ => format!(
+                "{}, but not {}",
+                self.words(now.iter(), "and"),
+                self.words(lost.into_iter(), "or")
+            ),
+        }
+    }
+
+    /// Whether both sides reach the same of the observations that are `relevant`.
+    pub(super) fn same_observations(
+        &self,
+        first: &dyn Side,
+        second: &dyn Side,
+        relevant: fn(Label) -> bool,
+    ) -> Agreement {
+        for (side, other) in both_ways(first, second) {
+            let graph = side.graph();
+            let theirs = Observations::in_graph(other.graph());
+            let is_extra = |label: Label| relevant(label) && !theirs.contains(label);
+            if other.graph().stopped.is_some() {
+                continue;
+            }
+            let never = capitalised(other.name());
+            let extra_edge = |state: State| {
+                let mut edges = graph.edges(state).iter();
+                edges.find(|edge| edge.label.is_visible() && is_extra(edge.label))
+            };
+            if is_extra(Observations::SUCCESS) && graph.states().any(|s| graph.has_success(s)) {
+                let conclusion = format!(
+                    "Now {} has success. {never} can never reach it.",
+                    side.name()
+                );
+                return refute(side, graph.path(0, |s| graph.has_success(s)), conclusion);
+            }
+            if let Some((state, &edge)) = graph.states().find_map(|s| Some((s, extra_edge(s)?))) {
+                let path = graph
+                    .path(0, |s| s == state)
+                    .map(|path| [path, vec![edge]].concat());
+                let event = self.alphabet.spell(edge.label);
+                return refute(side, path, format!("{never} can never do {event}."));
+            }
+        }
+        complete(first).and(complete(second))
+    }
+
+    pub(super) fn divergence_reflected(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+        complete(source)?;
+        if source.graph().lasso().is_none()
+            && let Some((stem, cycle)) = target.graph().lasso()
+        {
+            let events = cycle
+                .iter()
+                .map(|edge| edge.label)
+                .filter(|l| l.is_visible());
+            let repeated = match events.clone().next() {
+                Some(_) => self.words(events, "then"),
+                None => "internal steps".to_owned(),
+            };
+            let conclusion =
+                format!("It can repeat {repeated} for ever. Every run of the source ends.");
+            return refute(target, Some([stem, cycle].concat()), conclusion);
+        }
+        complete(target)
+    }
+
+    /// Whether the first states are related. Where both sides could be blamed, `first` is.
+    pub(super) fn related(
+        &self,
+        first: &dyn Side,
+        second: &dyn Side,
+        relation: Relation,
+    ) -> Agreement {
+        self.same_observations(first, second, |_| true)?;
+        let classifier = &mut Classifier::new(relation);
+        let first = &Classified::new(first, classifier, self.budget)?;
+        let second = &Classified::new(second, classifier, self.budget)?;
+        let is_bisimilarity = relation == Relation::Bisimilar;
+        for (ours, theirs) in both_ways(first, second) {
+            // Pruning hides some states, but all that it shows are real and reach what they seem to.
+            if is_bisimilarity && theirs.side.keeps_bisimilarity() {
+                let known: FxHashSet<usize> = theirs.all().map(|p| p.observations).collect();
+                if let Some((path, state)) =
+                    ours.nearest(classifier, |p| !known.contains(&p.observations))
+                {
+                    let conclusion = format!(
+                        "Now {} can reach {}. No state of {} reaches just that.",
+                        ours.side.name(),
+                        self.reach(classifier, state, ours.profiles.of(0)),
+                        theirs.side.name()
+                    );
+                    return refute(ours.side, path, conclusion);
+                }
+            }
+        }
+        for (ours, theirs) in both_ways(first, second) {
+            let known = &classifier.ends[theirs.profiles.of(0).ends];
+            if let Some((path, end)) =
+                ours.nearest(classifier, |p| p.is_end && !known.contains(p.observations))
+            {
+                let conclusion = format!(
+                    "From now on, whatever it does, {} can reach {}. {} has no such state.",
+                    ours.side.name(),
+                    self.reach(classifier, end, ours.profiles.of(0)),
+                    capitalised(theirs.side.name())
+                );
+                return refute(ours.side, path, conclusion);
+            }
+        }
+        if !is_bisimilarity {
+            return Ok(());
+        }
+        if !(first.side.keeps_bisimilarity() && second.side.keeps_bisimilarity()) {
+            return Err(Obstacle::Pruned);
+        }
+        for (ours, theirs) in both_ways(first, second) {
+            let top = theirs.profiles.of(0).class;
+            let unmatched = ours.all().filter(|p| !classifier.reaches(top, p.class));
+            // Everything that the lowest unmatched class leads to has a match.
+            if let Some(lowest) = unmatched.min_by_key(|p| p.class) {
+                let path = ours
+                    .side
+                    .graph()
+                    .path(0, |s| ours.profiles.of(s).class == lowest.class);
+                let conclusion = format!(
+                    "Now {} {}. No state of {} has just these options.",
+                    ours.side.name(),
+                    self.options(classifier, ours, lowest),
+                    theirs.side.name()
+                );
+                return refute(ours.side, path, conclusion);
+            }
+        }
+        Ok(())
+    }
+
+    /// What a class of bisimilar states reaches, and what its next classes do.
+    pub(super) fn options(
+        &self,
+        classifier: &Classifier,
+        side: &Classified,
+        state: Profile,
+    ) -> String {
+        let graph = side.side.graph();
+        let members = graph
+            .states()
+            .filter(|&s| side.profiles.of(s).class == state.class);
+        let next = members
+            .flat_map(|s| graph.edges(s))
+            .map(|edge| side.profiles.of(edge.to));
+        let mut next: Vec<usize> = (next.filter(|p| p.class != state.class))
+            .map(|p| p.observations)
+            .collect();
+        next.sort_unstable();
+        next.dedup();
+        let set = |&seen: &usize| {
+            format!(
+                "{{{}}}",
+                self.words(classifier.observations[seen].iter(), "and")
+            )
+        };
+        let reach = self.reach(classifier, state, side.profiles.of(0));
+        match next.is_empty() {
+            true => format!("can reach {reach}"),
+            false => {
+                let sets = listed(next.iter().map(set).collect(), "or");
+                format!("can reach {reach}, and can move on to a state that reaches just {sets}")
+            }
+        }
+    }
+
+    fn after_traces<D>(
+        &self,
+        first: &dyn Side,
+        second: &dyn Side,
+        differ: impl Fn(&After, &After) -> Option<D>,
+    ) -> Agreement<Option<(Vec<Label>, D)>> {
+        let found = find_difference(first.graph(), second.graph(), differ, self.budget);
+        if !matches!(found, Ok(Some(_))) {
+            complete(first).and(complete(second))?;
+        }
+        found.map_err(|(limit, count)| ran_out(limit, count, "sets of states that traces lead to"))
+    }
+
+    pub(super) fn same_traces(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+        enum Extra {
+            Event(Label),
+            Success,
+            Halt,
+        }
+        let extra = |ours: &After, theirs: &After| {
+            let event = ours
+                .next
+                .keys()
+                .find(|label| !theirs.next.contains_key(label));
+            (event.map(|&label| Extra::Event(label)))
+                .or((ours.can_succeed && !theirs.can_succeed).then_some(Extra::Success))
+                .or((ours.can_halt && !theirs.can_halt).then_some(Extra::Halt))
+                .filter(|_| !theirs.is_open)
+        };
+        let differ = |of_source: &After, of_target: &After| {
+            (extra(of_source, of_target).map(|extra| (source, target, extra)))
+                .or_else(|| extra(of_target, of_source).map(|extra| (target, source, extra)))
+        };
+        let Some((mut trace, (side, other, extra))) = self.after_traces(source, target, differ)?
+        else {
+            return Ok(());
+        };
+        let (graph, name, other) = (side.graph(), side.name(), other.name());
+        let (path, fact) = match extra {
+            Extra::Event(label) => {
+                trace.push(label);
+                let event = self.alphabet.spell(label);
+                (
+                    graph.path_along(&trace, |_| true),
+                    format!("has done {event}"),
+                )
+            }
+            Extra::Success => (
+                graph.path_along(&trace, |s| graph.has_success(s)),
+                "has succeeded".to_owned(),
+            ),
+            Extra::Halt => (
+                graph.path_along(&trace, |s| graph.is_halted(s)),
+                "has halted".to_owned(),
+            ),
+        };
+        refute(
+            side,
+            path,
+            format!("Now {name} {fact}. After the same events {other} cannot."),
+        )
+    }
+
+    pub(super) fn distributable(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+        let differ = |ours: &After, theirs: &After| {
+            let lost = ours.independent.difference(&theirs.independent).next();
+            lost.copied().filter(|_| !theirs.is_open)
+        };
+        let Some((trace, pair)) = self.after_traces(source, target, differ)? else {
+            return Ok(());
+        };
+        let graph = source.graph();
+        let has_pair = |s: State| {
+            graph
+                .facts(s)
+                .is_some_and(|f| f.independent.contains(&pair))
+        };
+        let [first, second] = pair.map(|kind| match kind {
+            Move::Commit(Label::TAU) => "a hidden event".to_owned(),
+            Move::Commit(label) => self.alphabet.spell(label),
+            Move::Choose => "an internal choice".to_owned(),
+            Move::Diverge => "a step of DIV".to_owned(),
+            Move::Unfold => "an unfolding".to_owned(),
+        });
+        let conclusion = format!(
+            "Now the source can do {first} and {second} independently. After the same events no \
+             state of the translation has two such steps that are not in conflict."
+        );
+        refute(source, graph.path_along(&trace, has_pair), conclusion)
+    }
+}

@@ -1,0 +1,152 @@
+//! Operational correspondence: the translation's derivatives against the derivatives' translations.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::budget::Budget;
+use super::compare::{Agreement, Classified, Judge, Obstacle, ran_out, refute};
+use super::equivalence::{Classifier, Profile, Relation};
+use super::graph::Graph;
+use super::search::search;
+use super::sharing::Sharer;
+use super::source::SourceSystem;
+use super::target::Target;
+use super::witness::Side;
+use crate::encoding::Encoder;
+use crate::pi;
+
+const NAME: &str = "the derivatives' translations";
+
+/// One state space whose roots are the translations of the source's states, in their order.
+pub(super) struct Derivatives {
+    pub(super) graph: Graph,
+    keeps_bisimilarity: bool,
+}
+
+impl Derivatives {
+    pub(super) fn new(
+        source: &SourceSystem,
+        encode: Encoder,
+        mut space: Target,
+        mut sharer: Option<Sharer>,
+        budget: Budget,
+    ) -> Result<Self, String> {
+        let (meter, mut roots) = (budget.meter(), Vec::new());
+        let terms: Vec<_> = source.terms.iter().collect();
+        for terms in terms.chunks(16) {
+            let translations: Vec<pi::Term> = terms.par_iter().map(|term| encode(term)).collect();
+            for translation in translations {
+                let shared = sharer.as_mut().map(|sharer| sharer.share(&translation));
+                let start = space.load(&shared.unwrap_or(translation));
+                let root = meter.check().and_then(|()| space.root(&start, &meter));
+                let after = || format!("after translating {} derivatives", roots.len());
+                roots.push(root.map_err(|limit| limit.reason(&after()))?);
+            }
+            (budget.progress)(NAME, roots.len());
+        }
+        let (graph, _) = search(&space, roots, NAME, budget);
+        match graph.stopped {
+            Some(limit) => Err(limit.reason(&format!("after {} states of {NAME}", graph.len))),
+            None => Ok(Derivatives {
+                graph,
+                keeps_bisimilarity: space.keeps_bisimilarity(),
+            }),
+        }
+    }
+}
+
+/// All three state spaces, divided by one relation.
+pub(super) struct Correspondence<'a> {
+    judge: &'a Judge<'a>,
+    classifier: Classifier,
+    relation: Relation,
+    source: &'a SourceSystem,
+    target: Classified<'a>,
+    /// The profile of each source state's translation.
+    translations: Vec<Profile>,
+    is_exact: bool,
+}
+
+impl<'a> Correspondence<'a> {
+    pub(super) fn new(
+        judge: &'a Judge<'a>,
+        relation: Relation,
+        source: &'a SourceSystem,
+        target: &'a dyn Side,
+        derivatives: &Derivatives,
+    ) -> Agreement<Self> {
+        let mut classifier = Classifier::new(relation);
+        let keeps_bisimilarity = target.keeps_bisimilarity() && derivatives.keeps_bisimilarity;
+        let target = Classified::new(target, &mut classifier, judge.budget)?;
+        let graph = &derivatives.graph;
+        let profiles = (classifier.classify(graph, &judge.budget.meter()))
+            .map_err(|limit| ran_out(limit, graph.len, &format!("states of {NAME}")))?;
+        Ok(Correspondence {
+            judge,
+            classifier,
+            relation,
+            source,
+            target,
+            translations: graph.roots.iter().map(|&root| profiles.of(root)).collect(),
+            is_exact: keeps_bisimilarity || relation == Relation::CoupledSimilar,
+        })
+    }
+
+    fn related(&self) -> &'static str {
+        match self.relation {
+            Relation::Bisimilar => "bisimilar",
+            Relation::CoupledSimilar => "coupled similar",
+        }
+    }
+
+    fn reach(&self, state: Profile) -> String {
+        self.judge
+            .reach(&self.classifier, state, self.target.profiles.of(0))
+    }
+
+    pub(super) fn complete(&self) -> Agreement {
+        let known: FxHashSet<usize> = self.target.all().map(|p| p.class).collect();
+        let Some(lost) = self
+            .translations
+            .iter()
+            .position(|p| !known.contains(&p.class))
+        else {
+            return Ok(());
+        };
+        let conclusion = format!(
+            "The translation of this state can reach {}. No state of the source's own translation is {} to it.",
+            self.reach(self.translations[lost]),
+            self.related()
+        );
+        let path = self.source.graph().path(0, |state| state as usize == lost);
+        refute(self.source, path, conclusion)
+    }
+
+    /// Weakly, it is enough that each state can go on to one with a match, so that each end has one.
+    pub(super) fn sound(&self, is_weak: bool) -> Agreement {
+        // After pruning, only a difference in observations surely tells real states apart.
+        let key = |p: Profile| {
+            if self.is_exact {
+                p.class
+            } else {
+                p.observations
+            }
+        };
+        let known: FxHashSet<usize> = self.translations.iter().map(|&p| key(p)).collect();
+        let is_stray = |p: Profile| (p.is_end || !is_weak) && !known.contains(&key(p));
+        let Some((path, stray)) = self.target.nearest(&self.classifier, is_stray) else {
+            return if self.is_exact {
+                Ok(())
+            } else {
+                Err(Obstacle::Pruned)
+            };
+        };
+        let conclusion = format!(
+            "Now the translation can reach {}. It is {} {} to the translation of a derivative of the source.",
+            self.reach(stray),
+            if is_weak { "never again" } else { "not" },
+            self.related()
+        );
+        refute(self.target.side, path, conclusion)
+    }
+}

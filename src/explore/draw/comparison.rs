@@ -1,0 +1,145 @@
+//! Source and translation side by side, with bisimilar states in one colour.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashSet;
+
+use super::svg::{Arrow, Drawing, Paint, Vertex};
+use crate::explore::compare::{Agreement, Classified, Judge};
+use crate::explore::equivalence::{Classifier, Observations, Relation};
+use crate::explore::graph::{Label, Numbered, State};
+use crate::explore::witness::Side;
+
+/// A larger graph is divided by bisimilarity.
+const MOST_STATES: usize = 40;
+/// Of a quotient that is still larger, only the beginning is drawn.
+const MOST_CLASSES: usize = 120;
+/// A state shows this many letters of what it can reach.
+const LONGEST_TEXT: usize = 18;
+
+pub(super) struct Picture {
+    pub(super) caption: String,
+    pub(super) svg: String,
+}
+
+pub(crate) struct Comparison {
+    pub(super) source: Picture,
+    pub(super) target: Picture,
+    pub(super) is_pruned: bool,
+}
+
+struct Painter<'a> {
+    judge: &'a Judge<'a>,
+    classifier: Classifier,
+    /// The classes that both sides have, numbered for their colours.
+    matched: Numbered<usize>,
+}
+
+fn counted(count: usize, one: &str, many: &str) -> String {
+    format!("{count} {}", if count == 1 { one } else { many })
+}
+
+impl Painter<'_> {
+    fn vertex(&self, side: &Classified, state: State, holds_lock: bool) -> Vertex {
+        let profile = side.profiles.of(state);
+        let word = |label: Label| match label {
+            Observations::SUCCESS => "SUCCESS".to_owned(),
+            barb => self.judge.alphabet.spell(barb),
+        };
+        let reach = &self.classifier.observations[profile.observations];
+        let words: Vec<String> = reach.iter().take(LONGEST_TEXT).map(word).collect();
+        let text = match words.join(" ") {
+            text if text.is_empty() => "∅".to_owned(),
+            text if text.chars().count() <= LONGEST_TEXT => text,
+            _ => format!("{} in reach", reach.iter().count()),
+        };
+        Vertex {
+            title: format!(
+                "can reach {}",
+                self.judge
+                    .reach(&self.classifier, profile, side.profiles.of(0))
+            ),
+            paint: match self.matched.get_index_of(&profile.class) {
+                Some(colour) => Paint::Matched(colour),
+                None if holds_lock => Paint::PartialCommitment,
+                None => Paint::Unmatched,
+            },
+            has_success: side.side.graph().has_success(state),
+            text,
+        }
+    }
+
+    fn picture(&self, side: &Classified) -> Picture {
+        let graph = side.side.graph();
+        let is_divided = graph.len > MOST_STATES;
+        let key = |state: State| match is_divided {
+            true => side.profiles.of(state).class,
+            false => state as usize,
+        };
+        let (mut groups, mut firsts) = (Numbered::default(), Vec::new());
+        firsts.extend(graph.states().filter(|&state| groups.insert(key(state))));
+        let group = |state: State| {
+            groups
+                .get_index_of(&key(state))
+                .filter(|&n| n < MOST_CLASSES)
+        };
+        let mut arrows: BTreeSet<(usize, Label, usize)> = BTreeSet::new();
+        let mut after_lock: FxHashSet<usize> = FxHashSet::default();
+        for state in graph.states() {
+            for edge in graph.edges(state) {
+                if let (Some(from), Some(to)) = (group(state), group(edge.to)) {
+                    after_lock.extend((edge.label == Label::TAKE).then_some(to));
+                    if !is_divided || from != to || edge.label.is_visible() {
+                        arrows.insert((from, edge.label, to));
+                    }
+                }
+            }
+        }
+        let shown = firsts.iter().take(MOST_CLASSES).enumerate();
+        let drawing = Drawing {
+            vertices: shown
+                .map(|(n, &state)| self.vertex(side, state, after_lock.contains(&n)))
+                .collect(),
+            arrows: arrows
+                .into_iter()
+                .map(|(from, label, to)| Arrow { from, to, label })
+                .collect(),
+        };
+        let mut caption = counted(graph.len, "state", "states");
+        if is_divided {
+            caption += &format!(
+                ", divided by bisimilarity into {}",
+                counted(firsts.len(), "class", "classes")
+            );
+        }
+        if firsts.len() > MOST_CLASSES {
+            caption += &format!(", of which the first {MOST_CLASSES} are shown");
+        }
+        let svg = drawing.svg(self.judge.alphabet);
+        Picture { caption, svg }
+    }
+}
+
+impl Comparison {
+    pub(in crate::explore) fn new(
+        judge: &Judge,
+        source: &dyn Side,
+        target: &dyn Side,
+    ) -> Agreement<Self> {
+        let mut classifier = Classifier::new(Relation::Bisimilar);
+        let source = Classified::new(source, &mut classifier, judge.budget)?;
+        let target = Classified::new(target, &mut classifier, judge.budget)?;
+        let of_target: FxHashSet<usize> = target.all().map(|profile| profile.class).collect();
+        let classes = source.all().map(|profile| profile.class);
+        let painter = Painter {
+            judge,
+            classifier,
+            matched: classes.filter(|class| of_target.contains(class)).collect(),
+        };
+        Ok(Comparison {
+            source: painter.picture(&source),
+            target: painter.picture(&target),
+            is_pruned: !target.side.keeps_bisimilarity(),
+        })
+    }
+}

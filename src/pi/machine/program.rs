@@ -1,0 +1,105 @@
+//! A term in the form that the machine runs: one piece of code for each different prefix.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Shape;
+use crate::pi::{Name, Role, Term};
+
+/// A name at run time: a number, and the role of the restriction that made it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct Value(pub(crate) u32);
+
+impl Value {
+    const ROLE_BITS: u32 = 5;
+
+    pub(crate) fn new(index: usize, role: Role) -> Self {
+        Self((index as u32) << Self::ROLE_BITS | role as u32)
+    }
+
+    pub(crate) fn index(self) -> usize {
+        (self.0 >> Self::ROLE_BITS) as usize
+    }
+
+    pub(crate) fn role(self) -> Role {
+        Role::ALL[(self.0 % (1 << Self::ROLE_BITS)) as usize]
+    }
+
+    /// The value of the same role whose number is higher by `offset`.
+    pub(super) fn shifted(self, offset: usize) -> Self {
+        Self(self.0 + ((offset as u32) << Self::ROLE_BITS))
+    }
+
+    pub(crate) fn renumbered(self, index: usize) -> Self {
+        Self(self.0 % (1 << Self::ROLE_BITS)).shifted(index)
+    }
+}
+
+pub(crate) type CodeId = u32;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Output,
+    Input,
+    Replicated,
+}
+
+/// What a thread runs. A thread is a code and `width` values, of which the first is its channel.
+pub(crate) struct Code {
+    pub(crate) kind: Kind,
+    pub(crate) shape: Shape,
+    pub(crate) arity: usize,
+    pub(crate) width: usize,
+    /// The input as it is written, and the names in it that the thread's values stand for.
+    pub(super) source: Option<(Term, Vec<Name>)>,
+    pub(super) body: Body,
+}
+
+/// What an input unguards.
+#[derive(Default)]
+pub(crate) struct Body {
+    /// Only in a whole program: the restrictions that serve its fixed operators.
+    pub(super) pinned: Vec<Name>,
+    pub(super) fresh: Vec<Name>,
+    pub(super) instructions: Vec<Instruction>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Operand {
+    Captured(u32),
+    Received(u32),
+    /// Counted from the body's first pinned name.
+    Pinned(Value),
+    /// Counted from the body's first fresh name.
+    Fresh(Value),
+    Constant(Value),
+}
+
+pub(super) enum Instruction {
+    Succeed,
+    Spawn(CodeId, Box<[Operand]>),
+    Match(Operand, Operand, Vec<Instruction>),
+    /// Matches of one name against constants, so that a router's step does not grow with its events.
+    Switch(Operand, FxHashMap<Value, Vec<Instruction>>),
+}
+
+/// The code of one or more terms. Equal prefixes share theirs.
+pub(crate) struct Program {
+    pub(super) codes: Vec<Code>,
+    pub(super) inputs: FxHashMap<Term, CodeId>,
+    pub(super) outputs: FxHashMap<usize, CodeId>,
+    /// The free names. Their values come before all others.
+    pub(super) constants: IndexSet<Name, FxBuildHasher>,
+    /// Events and `tau`s that have a binder somewhere. All others are constants wherever they stand.
+    pub(super) rebound: FxHashSet<Name>,
+    /// `no(s)`, for whoever aborts an attempt from outside.
+    pub(crate) refusal: CodeId,
+    /// An output without values.
+    pub(crate) signal: CodeId,
+}
+
+impl Program {
+    pub(crate) fn code(&self, id: CodeId) -> &Code {
+        &self.codes[id as usize]
+    }
+}

@@ -1,0 +1,336 @@
+//! Tells a run in the protocol's words.
+
+use std::fmt::{self, Display, Formatter};
+
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::{Body, Kind, Machine, Redex, Shape, Step, Thread, Value};
+use crate::csp::Action;
+use crate::encoding::reserved::{C, L, LL};
+use crate::pi::{Name, Role};
+
+/// Who acts. Sums and pairs own a lock each, and are numbered together as they appear.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Actor {
+    /// The process as a whole, for steps that involve no lock.
+    Process,
+    Sum(usize),
+    /// A left and a right announcement of one event, with their combined lock.
+    Pair(usize),
+    Coordinator,
+}
+
+impl Display for Actor {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Actor::Process => f.write_str("the process"),
+            Actor::Sum(number) => write!(f, "sum {number}"),
+            Actor::Pair(number) => write!(f, "pair {number}"),
+            Actor::Coordinator => f.write_str("the coordinator"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Word {
+    Announced,
+    Requested,
+    LockTaken,
+    Aborted,
+    Released,
+    Committed,
+    Confirmed,
+    Chose,
+    Unfolded,
+    Diverged,
+    Succeeded,
+    /// A transition of the source.
+    Performed,
+    /// A raw reduction.
+    Reduced,
+}
+
+impl Display for Word {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Word::LockTaken => f.pad("lock taken"),
+            word => f.pad(&format!("{word:?}").to_lowercase()),
+        }
+    }
+}
+
+fn as_text<S: serde::Serializer>(value: &impl Display, out: S) -> Result<S::Ok, S::Error> {
+    out.collect_str(value)
+}
+
+/// One thing that happened: a message from one actor to another, or to itself.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub(crate) struct Note {
+    /// How many reductions had been made.
+    pub(crate) step: usize,
+    #[serde(serialize_with = "as_text")]
+    pub(crate) word: Word,
+    #[serde(serialize_with = "as_text")]
+    pub(crate) from: Actor,
+    #[serde(serialize_with = "as_text")]
+    pub(crate) to: Actor,
+    /// The events, or whatever else the note is about.
+    pub(crate) subject: String,
+    /// For a pair's announcement, the left and the right that it combines.
+    #[serde(skip)]
+    pub(crate) parts: Option<[Actor; 2]>,
+}
+
+impl Note {
+    pub(crate) fn of_process(step: usize, word: Word, subject: impl Into<String>) -> Self {
+        Note {
+            step,
+            word,
+            from: Actor::Process,
+            to: Actor::Process,
+            subject: subject.into(),
+            parts: None,
+        }
+    }
+}
+
+impl Display for Note {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let (from, to, subject) = (self.from, self.to, &self.subject);
+        write!(f, "{:10}  ", self.word)?;
+        match (self.word, self.parts) {
+            (Word::Announced, Some([left, right])) => {
+                write!(f, "{from} offers {subject}, for {left} and {right}")
+            }
+            (Word::Announced, None) => write!(f, "{from} offers {subject}"),
+            (Word::Requested, _) => write!(f, "{from} asks {to} for its lock, for {subject}"),
+            (Word::LockTaken, _) => write!(f, "{to} holds the lock of {from}, for {subject}"),
+            (Word::Aborted, _) => write!(f, "{to} gives up {subject}, since {from} says no"),
+            (Word::Released, _) => write!(f, "{to} has its lock back, without {subject}"),
+            (Word::Committed, _) if from != Actor::Process => {
+                write!(f, "{subject}, offered by {from}")
+            }
+            (Word::Confirmed, _) => write!(f, "{to} learns that {subject} has happened"),
+            _ => f.write_str(subject),
+        }
+    }
+}
+
+/// How an action is written for people. A user's own `tau` must not pass for an internal step.
+pub(crate) fn spell(action: &Action) -> String {
+    let Action::Visible(event) = action else {
+        return "tau".to_owned();
+    };
+    let name = event.as_str();
+    let stem = name.trim_start_matches('_');
+    let is_taken = stem == "tau" || (stem == "success" && stem != name);
+    let mut text = String::from(if is_taken { "_" } else { "" });
+    for c in name.chars() {
+        match c.is_control() || "\"\\\u{fffe}\u{ffff}".contains(c) {
+            true => text.extend(c.escape_unicode()),
+            false => text.push(c),
+        }
+    }
+    text
+}
+
+/// Makes reductions, and notes what they mean.
+pub(crate) struct Narrator {
+    pub(crate) notes: Vec<Note>,
+    /// Whether to note each raw reduction too.
+    pub(crate) is_raw: bool,
+    steps: usize,
+    /// What each value is called in the term.
+    names: Vec<Name>,
+    /// For each lock its owner, and for each verdict channel the owner of its announcement.
+    owners: FxHashMap<Value, Actor>,
+    /// For a verdict channel, and for the lock of a pair, the announced event.
+    events: FxHashMap<Value, Value>,
+    /// Who took each lock last, and so sends its verdict.
+    holders: FxHashMap<Actor, Actor>,
+    actors: usize,
+    successes: usize,
+}
+
+impl Narrator {
+    /// Starts the story of `machine`, which is the first state of `start`.
+    pub(crate) fn new(machine: &Machine, start: &Body) -> Self {
+        let constants = machine.program.constants.iter();
+        let constants = constants.take(machine.soup.constants);
+        let names = constants.chain(&start.pinned).chain(&start.fresh);
+        let mut narrator = Narrator {
+            notes: Vec::new(),
+            is_raw: false,
+            steps: 0,
+            names: names.cloned().collect(),
+            owners: FxHashMap::default(),
+            events: FxHashMap::default(),
+            holders: FxHashMap::default(),
+            actors: 0,
+            successes: 0,
+        };
+        narrator.unguarded(machine, machine.threads_from(0), None);
+        narrator
+    }
+
+    pub(crate) fn fire(&mut self, machine: &mut Machine, redex: Redex) {
+        self.steps += 1;
+        if self.is_raw {
+            self.raw(machine, redex);
+        }
+        self.consumed(machine, redex);
+        let code = machine.code(redex.input);
+        let left = machine
+            .lookup(redex.input, &LL)
+            .filter(|_| code.shape == Shape::Link);
+        let parts = left.map(|left| [left, machine.value(redex.output, 2)].map(|l| self.owner(l)));
+        self.names.extend_from_slice(&code.body.fresh);
+        machine.fire(redex);
+        self.unguarded(machine, machine.spawned.iter().copied(), parts);
+    }
+
+    fn owner(&self, name: Value) -> Actor {
+        self.owners.get(&name).copied().unwrap_or(Actor::Process)
+    }
+
+    fn event(&self, label: Option<Value>) -> String {
+        match label.map(|label| &self.names[label.index()]) {
+            Some(Name::Event(event)) => spell(&Action::Visible(event.clone())),
+            _ => spell(&Action::Tau),
+        }
+    }
+
+    /// Who made `test`, and for which event.
+    fn asker(&self, machine: &Machine, test: Thread) -> (Actor, Option<Value>) {
+        let tester = machine.tester(test);
+        match tester.and_then(|tester| machine.lookup(tester, &C)) {
+            Some(event) => (Actor::Coordinator, Some(event)),
+            None => match tester.and_then(|tester| machine.lookup(tester, &L)) {
+                Some(lock) => (self.owner(lock), self.events.get(&lock).copied()),
+                None => (Actor::Process, None),
+            },
+        }
+    }
+
+    fn message(&mut self, word: Word, from: Actor, to: Actor, event: Option<Value>) {
+        let note = Note::of_process(self.steps, word, self.event(event));
+        self.notes.push(Note { from, to, ..note });
+    }
+
+    fn remark(&mut self, word: Word, subject: impl Into<String>) {
+        self.notes.push(Note::of_process(self.steps, word, subject));
+    }
+
+    fn raw(&mut self, machine: &Machine, redex: Redex) {
+        let spelt = |value: Value| match machine.constant(value) {
+            Some(Name::Event(_)) => format!("ev:{}", self.event(Some(value))),
+            Some(name) => name.to_string(),
+            None => {
+                let name = self.names[value.index()].to_string();
+                format!("{}#{}", name.escape_debug(), value.index()).replace("\\'", "'")
+            }
+        };
+        let values: Vec<String> = machine.values(redex.output).map(spelt).collect();
+        let star = match machine.code(redex.input).kind {
+            Kind::Replicated => "*",
+            _ => "",
+        };
+        let (channel, values) = (&values[0], values[1..].join(","));
+        self.remark(
+            Word::Reduced,
+            format!("{channel}<{values}> | {star}{channel}(..)"),
+        );
+    }
+
+    fn consumed(&mut self, machine: &Machine, redex: Redex) {
+        let channel = machine.channel(redex.input);
+        let owner = self.owner(channel);
+        match (
+            machine.classify(redex),
+            channel.role(),
+            machine.code(redex.input).shape,
+        ) {
+            (step, Role::Lock, Shape::Yes | Shape::No) => {
+                let (asker, event) = self.asker(machine, redex.output);
+                let word = match step {
+                    Step::Commit(_) => Word::Committed,
+                    Step::Take => Word::LockTaken,
+                    _ => Word::Aborted,
+                };
+                if word != Word::Aborted {
+                    self.holders.insert(owner, asker);
+                }
+                self.message(word, owner, asker, event);
+            }
+            (_, Role::Verdict, shape @ (Shape::Yes | Shape::No)) => {
+                let word = if shape == Shape::Yes {
+                    Word::Confirmed
+                } else {
+                    Word::Released
+                };
+                let holder = self.holders.get(&owner).copied().unwrap_or(Actor::Process);
+                self.message(word, holder, owner, self.events.get(&channel).copied());
+            }
+            (Step::Choose, ..) => {
+                let is_left = machine.inputs(channel).next() == Some(redex.input);
+                let side = if is_left { "left" } else { "right" };
+                self.remark(
+                    Word::Chose,
+                    format!("the {side} side of an internal choice"),
+                );
+            }
+            (Step::Diverge, ..) => self.remark(Word::Diverged, "one step of DIV"),
+            (Step::Unfold { .. }, ..) => {
+                let name = self.names[channel.index()].to_string();
+                let name = name.trim_start_matches("rec:");
+                self.remark(Word::Unfolded, name.replace(char::is_control, "\u{fffd}"));
+            }
+            _ => {}
+        }
+    }
+
+    fn unguarded(
+        &mut self,
+        machine: &Machine,
+        threads: impl Iterator<Item = Thread>,
+        parts: Option<[Actor; 2]>,
+    ) {
+        // Where in the notes each new sum's announcement is.
+        let mut announced: FxHashMap<Value, usize> = FxHashMap::default();
+        for output in threads.filter(|&thread| machine.code(thread).kind == Kind::Output) {
+            let values: smallvec::SmallVec<[Value; 5]> = machine.values(output).collect();
+            match (values[0].role(), &values[1..]) {
+                (Role::Lock, _) => {
+                    let (asker, event) = self.asker(machine, output);
+                    self.message(Word::Requested, asker, self.owner(values[0]), event);
+                }
+                (Role::Announcement, &[event, _, lock, verdict])
+                    if !self.events.contains_key(&verdict) =>
+                {
+                    if let Some(&place) = announced.get(&lock) {
+                        let further = format!(", {}", self.event(Some(event)));
+                        self.notes[place].subject += &further;
+                    } else {
+                        self.actors += 1;
+                        let actor =
+                            parts.map_or(Actor::Sum(self.actors), |_| Actor::Pair(self.actors));
+                        let place = self.notes.len();
+                        self.message(Word::Announced, actor, actor, Some(event));
+                        self.notes[place].parts = parts;
+                        announced.insert(lock, place);
+                        self.owners.insert(lock, actor);
+                        self.events.insert(lock, event);
+                    }
+                    self.owners.insert(verdict, self.owner(lock));
+                    self.events.insert(verdict, event);
+                }
+                _ => {}
+            }
+        }
+        if self.successes == 0 && machine.soup.successes > 0 {
+            self.remark(Word::Succeeded, "SUCCESS is unguarded");
+        }
+        self.successes = machine.soup.successes;
+    }
+}
