@@ -1,6 +1,13 @@
 (** From tokens back to instantiations in the term, for showing that one occurs. *)
 From Csp2ccs.Proof Require Export Locks.Claims Pi.Equivariance.
 
+Lemma subst_is_value (rho : env) (P : pi) (b : bool) (n : name) :
+  injective rho -> subst rho P = value b n -> exists v, P = value b v /\ rho v = n.
+Proof.
+  intros Hinj HP. assert (exists v, rho v = n) as [v <-] by (destruct b, P; try discriminate HP; injection HP; eauto).
+  rewrite <- subst_value in HP. eauto using subst_injective.
+Qed.
+
 Section Witness.
   Variable cfg : setting.
 
@@ -27,8 +34,7 @@ Section Witness.
     intros HT (t & Hin & <- & Hshape).
     destruct (token_exposed _ _ _ _ _ HT Hin) as (xs & P & R & W' & Hcong & Hinside & Ht & us & Hperm & HR).
     assert (HP : subst W' P = value b (concrete (subject t))) by now destruct Hshape as [[? ->]|[? ->]].
-    assert (exists v, W' v = concrete (subject t)) as [v Hv] by (destruct b, P; try discriminate HP; injection HP; eauto).
-    rewrite <- Hv, <- subst_value in HP. apply subst_injective in HP as ->; [|eapply stands_world, HR].
+    apply subst_is_value in HP as (v & -> & Hv); [|eapply stands_world, HR].
     exists xs, v, R, W'. do 3 (split; [assumption|]).
     eapply stands_permutation; [eapply stands_cons; eassumption | now symmetry].
   Qed.

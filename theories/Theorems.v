@@ -1,0 +1,67 @@
+(** The paper's main theorems, for the repaired encoding and every closed source.
+    Spec/Criteria.v defines the properties. Errata.v shows why they cannot be had as printed, and
+    Invariants.v, which this file exports, has the claims about locks and names. *)
+From Csp2ccs Require Export Spec.Criteria Invariants.
+From Csp2ccs.Proof Require Behaviour.Criteria Behaviour.Distributable.
+
+Section Theorems.
+  Import Behaviour.Criteria Behaviour.Distributable.
+
+  (** * Both coordinators *)
+
+  (** The source can reach success exactly when its translation can (thm:successSensitiveness). *)
+  Theorem encoding_success_sensitive (co : coordinator) (S : csp) :
+    closed S -> success_sensitive co S (encode Repaired co S).
+  Proof. intros HS. exact (faithful_same_observations _ _ _ _ _ (encode_faithful co S HS)). Qed.
+
+  (** They reach the same barbs (thm:respectsBarbs). *)
+  Theorem encoding_barbs_respected (co : coordinator) (S : csp) :
+    closed S -> barbs_respected co S (encode Repaired co S).
+  Proof. intros HS a. exact (faithful_same_observations _ _ _ _ _ (encode_faithful co S HS)). Qed.
+
+  (** The translation can reduce for ever only if the source can (thm:divergenceReflection). *)
+  Theorem encoding_divergence_reflected (co : coordinator) (S : csp) :
+    closed S -> divergence_reflected S (encode Repaired co S).
+  Proof. exact (divergence_is_reflected co S). Qed.
+
+  (** Each run of one side is matched by a run of the other that commits the same events, and after
+      those events they agree on success and on halting. *)
+  Theorem encoding_same_traces (co : coordinator) (S : csp) :
+    closed S -> same_traces co S (encode Repaired co S).
+  Proof. intros HS. exact (faithful_same_traces _ _ _ _ (encode_faithful co S HS)). Qed.
+
+  (** The translation can follow the source to any derivative (thm:operationalCorrespondence). *)
+  Theorem encoding_complete (co : coordinator) (S : csp) :
+    closed S -> complete Repaired co S (encode Repaired co S).
+  Proof. exact (is_complete co S). Qed.
+
+  (** Whatever the translation has begun, it can end at a derivative of the source
+      (thm:operationalCorrespondenceDecentral). *)
+  Theorem encoding_weakly_sound (co : coordinator) (S : csp) :
+    closed S -> weakly_sound Repaired co S (encode Repaired co S).
+  Proof. exact (is_weakly_sound co S). Qed.
+
+  (** Source and translation are coupled similar (end of the de-central section). *)
+  Theorem encoding_coupled_similar (co : coordinator) (S : csp) :
+    closed S -> coupled_similar co (Source S) (Target (encode Repaired co S)).
+  Proof. intros HS. exact (faithful_coupled _ _ _ _ (encode_faithful co S HS)). Qed.
+
+  (** * The central coordinator *)
+
+  (** The translation is always at a derivative of the source (thm:operationalCorrespondenceCentral). *)
+  Theorem encoding_sound (S : csp) :
+    closed S -> sound Repaired Central S (encode Repaired Central S).
+  Proof. intros HS. exact (is_sound Central S HS eq_refl). Qed.
+
+  (** Source and translation are bisimilar (end of the central section). *)
+  Theorem encoding_bisimilar (S : csp) :
+    closed S -> bisimilar Central (Source S) (Target (encode Repaired Central S)).
+  Proof. intros HS. exact (faithful_bisimilar _ _ _ _ eq_refl (encode_faithful Central S HS)). Qed.
+
+  (** * The decentral coordinator *)
+
+  (** Source steps that share nothing have target steps that share nothing (thm:distributability). *)
+  Theorem encoding_distributable (S : csp) :
+    closed S -> distributable Decentral S (encode Repaired Decentral S).
+  Proof. exact (is_distributable S). Qed.
+End Theorems.
