@@ -89,7 +89,12 @@ impl Term {
 impl Group {
     /// The body of `variable` with each call `Y` of this group replaced by `rec Y {group}`.
     pub fn unfold(&self, variable: &Variable) -> Option<Term> {
-        Some(self.close(self.get(variable)?, &[]))
+        Some(self.bind(self.get(variable)?))
+    }
+
+    /// `term` with each free call `Y` of this group replaced by `rec Y {group}`.
+    pub(crate) fn bind(&self, term: &Term) -> Term {
+        self.close(term, &[])
     }
 
     fn close(&self, term: &Term, inner: &[&Group]) -> Term {

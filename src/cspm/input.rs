@@ -18,11 +18,10 @@ pub struct Input {
 impl Input {
     /// Reads the file at `path`, or standard input if that is `-`.
     pub fn read(path: &Path, limits: &Limits) -> Result<Self, Error> {
-        let most = limits.max_input_bytes;
         let input = if path == Path::new("-") {
-            Self::drain(Path::new("<stdin>"), io::stdin().lock(), most)
+            Self::drain(Path::new("<stdin>"), io::stdin().lock(), 0, limits)
         } else {
-            Self::open(path, most)
+            Self::open(path, 0, limits)
         };
         input.map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))
     }
@@ -31,26 +30,28 @@ impl Input {
     pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Self {
         Self {
             path: name.into(),
-            text: decode(bytes.as_ref()),
+            text: text_of(bytes.as_ref()),
         }
     }
 
-    pub(super) fn open(path: &Path, most: usize) -> io::Result<Self> {
-        Self::drain(path, File::open(path)?, most)
+    /// Reads a file after `used` bytes of other files.
+    pub(super) fn open(path: &Path, used: usize, limits: &Limits) -> io::Result<Self> {
+        Self::drain(path, File::open(path)?, used, limits)
     }
 
-    fn drain(path: &Path, source: impl Read, most: usize) -> io::Result<Self> {
+    fn drain(path: &Path, source: impl Read, used: usize, limits: &Limits) -> io::Result<Self> {
         // Positions are 32 bits wide, and decoding can triple the length.
-        let most = most.min(1 << 30);
+        let most = limits.max_input_bytes.min(1 << 30);
+        let room = most.saturating_sub(used);
         let mut bytes = Vec::new();
-        source.take(most as u64 + 1).read_to_end(&mut bytes)?;
-        if bytes.len() > most {
-            let cause = format!("it has more than {most} bytes (--max-input-bytes)");
+        source.take(room as u64 + 1).read_to_end(&mut bytes)?;
+        if bytes.len() > room {
+            let cause = format!("the model has more than {most} bytes (--max-input-bytes)");
             return Err(io::Error::other(cause));
         }
         Ok(Self {
             path: path.into(),
-            text: decode(&bytes),
+            text: text_of(&bytes),
         })
     }
 
@@ -65,6 +66,14 @@ impl Input {
         let extension = self.path.extension();
         extension.is_some_and(|e| e.eq_ignore_ascii_case("sexp"))
             || first.is_some_and(|line| line.starts_with("(csp 1"))
+    }
+}
+
+/// A file without any line feed may end its lines with carriage returns alone.
+fn text_of(bytes: &[u8]) -> String {
+    match decode(bytes) {
+        text if text.contains('\n') => text,
+        text => text.replace('\r', "\n"),
     }
 }
 

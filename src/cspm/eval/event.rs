@@ -1,0 +1,353 @@
+//! Events and their types. A channel's type is read from left to right: each atom of an event
+//! narrows the set of what may still follow.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Evaluator;
+use super::scope::Def;
+use super::set::{Form, Set};
+use super::value::{List, Value};
+use crate::cspm::fault::{Fault, Result};
+use crate::cspm::syntax::Body;
+
+/// A complete event of the model, or one that lowering introduces.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::cspm) struct Label(u32);
+
+impl Label {
+    /// An internal step.
+    pub const STEP: Self = Self(0);
+    /// Termination.
+    pub const TICK: Self = Self(1);
+    /// Termination of the left operand of `;`.
+    pub const DONE: Self = Self(2);
+}
+
+/// The first fresh channels are the labels above. Those after them serve linked parallel.
+pub(super) const FRESH_NAMES: [&str; 3] = ["_step", "_tick", "_done"];
+
+pub(super) struct Events {
+    labels: IndexSet<Value, FxBuildHasher>,
+    types: FxHashMap<Def, Option<Set>>,
+    arities: FxHashMap<Def, usize>,
+    remainders: FxHashMap<(Set, Value), Set>,
+    first_fields: FxHashMap<Set, List>,
+    checked_sets: FxHashSet<Set>,
+    all: Option<Set>,
+    nothing: Value,
+}
+
+impl Default for Events {
+    fn default() -> Self {
+        Self {
+            labels: (0..FRESH_NAMES.len() as u32).map(Value::Fresh).collect(),
+            types: Default::default(),
+            arities: Default::default(),
+            remainders: Default::default(),
+            first_fields: Default::default(),
+            checked_sets: Default::default(),
+            all: None,
+            nothing: Value::dotted(&[]),
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    /// The ways to continue `atom` to a member of `set`.
+    fn after(&mut self, set: &Set, atom: &Value) -> Result<Set> {
+        self.spend(1)?;
+        let key = (set.clone(), atom.clone());
+        if let Some(rest) = self.events.remainders.get(&key) {
+            return Ok(rest.clone());
+        }
+        let rest = match set.form() {
+            Form::Listed(members) => {
+                let start = members.partition_point(|m| m.atoms().first() < Some(atom));
+                let matching = members[start..]
+                    .iter()
+                    .take_while(|m| m.atoms()[0] == *atom);
+                matching
+                    .map(|member| Value::dotted(&member.atoms()[1..]))
+                    .collect()
+            }
+            Form::Dotted(parts) => {
+                let (within, later) = (self.after(&parts[0], atom)?, parts[1..].iter().cloned());
+                let mut ways = vec![Set::dotted([within].into_iter().chain(later.clone()))];
+                if self.can_end(&parts[0])? {
+                    ways.push(self.nested(|this| this.after(&Set::dotted(later), atom))?);
+                }
+                self.union(ways)?
+            }
+            Form::Union(parts) => {
+                let ways = parts.iter().map(|part| self.after(part, atom));
+                let ways = ways.collect::<Result<Vec<_>>>()?;
+                self.union(ways)?
+            }
+            Form::Inter(a, b) => {
+                let (a, b) = (self.after(a, atom)?, self.after(b, atom)?);
+                self.inter(&a, &b)?
+            }
+            Form::Diff(a, b) => {
+                let (a, b) = (self.after(a, atom)?, self.after(b, atom)?);
+                self.diff(&a, &b)?
+            }
+            Form::Recursive(def) => self.unrolled(*def, |this, set| this.after(set, atom))?,
+            _ if self.contains(set, atom)? => Set::unit(),
+            _ => Set::empty(),
+        };
+        self.spend(
+            10 + rest
+                .listed()
+                .map_or(rest.form().parts().len(), |all| all.len()),
+        )?;
+        self.check_size(rest.measure())?;
+        self.events.remainders.insert(key, rest.clone());
+        Ok(rest)
+    }
+
+    pub(super) fn after_all(&mut self, set: &Set, atoms: &[Value]) -> Result<Set> {
+        atoms
+            .iter()
+            .try_fold(set.clone(), |rest, atom| self.after(&rest, atom))
+    }
+
+    /// Whether nothing more needs to follow.
+    pub(super) fn can_end(&mut self, rest: &Set) -> Result<bool> {
+        self.contains(rest, &self.events.nothing.clone())
+    }
+
+    /// The type of a channel or constructor, as one dotted set.
+    fn fields(&mut self, symbol: Def) -> Result<Set> {
+        let definition = self.definition(symbol);
+        match self.events.types.get(&symbol) {
+            Some(Some(known)) => return Ok(known.clone()),
+            Some(None) => {
+                let name = self.name_of(symbol);
+                let circular = format!("the type of `{name}` depends on itself");
+                return Err(Fault::invalid(circular).at(definition.span));
+            }
+            None => self.events.types.insert(symbol, None),
+        };
+        let (Body::Channel(fields) | Body::Constructor(fields)) = &definition.body else {
+            return Ok(Set::unit());
+        };
+        let set = self
+            .env_of(symbol)
+            .and_then(|mut env| self.dotted_type(fields, &mut env));
+        match &set {
+            Ok(set) => self.events.types.insert(symbol, Some(set.clone())),
+            Err(_) => self.events.types.remove(&symbol),
+        };
+        set
+    }
+
+    /// The ways to complete an event or a datatype value that starts with `atoms`.
+    pub(super) fn extensions(&mut self, atoms: &[Value]) -> Result<Set> {
+        let [Value::Symbol(symbol), given @ ..] = atoms else {
+            return Err(self.mismatch("a channel or an event", &Value::dotted(atoms)));
+        };
+        let mut rest = self.fields(*symbol)?;
+        for (place, atom) in given.iter().enumerate() {
+            let next = self.after(&rest, atom)?;
+            if next.is_plainly_empty() {
+                if let Value::Process(_) | Value::Function(_) = atom {
+                    return Err(self.mismatch("a value that a channel can carry", atom));
+                }
+                let [whole, before] =
+                    [atoms, &atoms[..=place]].map(|a| self.brief(&Value::dotted(a)));
+                let help = match self.can_end(&rest)? {
+                    true => format!("`{before}` takes no further field"),
+                    false => format!(
+                        "after `{before}` comes one of {}",
+                        self.brief(&Value::Set(rest))
+                    ),
+                };
+                let name = self.name_of(*symbol);
+                return Err(
+                    Fault::invalid(format!("`{whole}` is outside the type of `{name}`")).help(help),
+                );
+            }
+            rest = next;
+        }
+        Ok(rest)
+    }
+
+    /// `{| prefix |}`.
+    pub(super) fn productions(&mut self, prefix: &Value) -> Result<Set> {
+        let rest = self.extensions(prefix.atoms())?;
+        self.settle(Set::dotted([Set::from_iter([prefix.clone()]), rest]))
+    }
+
+    /// `Events`.
+    pub(super) fn all_events(&mut self) -> Result<Set> {
+        if let Some(all) = &self.events.all {
+            return Ok(all.clone());
+        }
+        let channels = self.channels()?.into_iter();
+        let sets = channels.map(|channel| self.productions(&Value::Symbol(channel)));
+        let sets = sets.collect::<Result<Vec<_>>>()?;
+        let all = self.union(sets)?;
+        Ok(self.events.all.insert(all).clone())
+    }
+
+    /// How many fields a member of `set` has.
+    fn width(&mut self, set: &Set) -> Result<usize> {
+        match set.form() {
+            Form::Dotted(parts) => {
+                let mut open = 0;
+                let mut width = 0;
+                for part in parts {
+                    let (fields, wanted) = self.shape(part)?;
+                    let inside = fields.min(open);
+                    (width, open) = (width + fields - inside, open - inside + wanted);
+                }
+                Ok(width)
+            }
+            Form::Union(parts) => self.width(&parts[0]),
+            Form::Inter(part, _) | Form::Diff(part, _) => self.width(part),
+            _ => Ok(self.shape(set)?.0),
+        }
+    }
+
+    /// How many fields a member of `set` starts, and how many more its constructors still want.
+    fn shape(&mut self, set: &Set) -> Result<(usize, usize)> {
+        let sample = match set.form() {
+            Form::Listed(members) if !members.is_empty() => members[0].atoms(),
+            Form::Dotted(_) | Form::Union(_) | Form::Inter(..) | Form::Diff(..) => {
+                return Ok((self.width(set)?, 0));
+            }
+            _ => return Ok((1, 0)),
+        };
+        let (mut fields, mut wanted) = (0, 0);
+        for atom in sample {
+            fields += usize::from(wanted == 0);
+            wanted = wanted.max(1) - 1 + self.arity(atom)?;
+        }
+        Ok((fields, wanted))
+    }
+
+    fn arity(&mut self, atom: &Value) -> Result<usize> {
+        let Value::Symbol(symbol) = *atom else {
+            return Ok(0);
+        };
+        if let Some(known) = self.events.arities.get(&symbol) {
+            return Ok(*known);
+        }
+        let fields = self.fields(symbol)?;
+        // A constructor can occur among its own fields, as in a list.
+        self.events.arities.insert(symbol, 0);
+        let arity = self.nested(|this| this.width(&fields))?;
+        self.events.arities.insert(symbol, arity);
+        Ok(arity)
+    }
+
+    /// How many of `atoms` make up the first field: one, and a constructor's own fields.
+    pub(super) fn field_length(&mut self, atoms: &[Value]) -> Result<usize> {
+        let (mut length, mut wanted) = (0, 1);
+        while wanted > 0 && length < atoms.len() {
+            wanted = wanted - 1 + self.arity(&atoms[length])?;
+            length += 1;
+        }
+        self.spend(length / 4)?;
+        Ok(length)
+    }
+
+    /// A set whose members start with the same first fields as those of `rest`.
+    pub(super) fn leading(&mut self, rest: &Set) -> Result<Set> {
+        match rest.form() {
+            Form::Dotted(parts) if self.shape(&parts[0])?.1 == 0 && !self.can_end(&parts[0])? => {
+                self.leading(&parts[0])
+            }
+            Form::Union(parts) => {
+                let sets = parts.iter().map(|part| self.leading(part));
+                let sets = sets.collect::<Result<Vec<_>>>()?;
+                self.union(sets)
+            }
+            _ => Ok(rest.clone()),
+        }
+    }
+
+    /// The first field of each member.
+    pub(super) fn first_fields(&mut self, set: &Set) -> Result<List> {
+        if let Some(known) = self.events.first_fields.get(set) {
+            return Ok(known.clone());
+        }
+        let mut fields = Vec::new();
+        for member in self.members(set)?.iter().filter(|m| !m.atoms().is_empty()) {
+            self.spend(1)?;
+            let length = self.field_length(member.atoms())?;
+            fields.push(Value::dotted(&member.atoms()[..length]));
+        }
+        fields.dedup();
+        let fields = List::from(fields);
+        self.events.first_fields.insert(set.clone(), fields.clone());
+        Ok(fields)
+    }
+
+    pub(super) fn starts_with_channel(&self, value: &Value) -> bool {
+        let is_channel = |def: &Def| matches!(self.definition(*def).body, Body::Channel(_));
+        matches!(value.atoms(), [Value::Symbol(def), ..] if is_channel(def))
+    }
+
+    pub(super) fn expect_channel(&self, value: &Value) -> Result<()> {
+        match self.starts_with_channel(value) {
+            true => Ok(()),
+            false => Err(self.mismatch("a channel or an event", value)),
+        }
+    }
+
+    /// Checks that `event` is complete and within its channel's type.
+    pub fn label(&mut self, event: Value) -> Result<Label> {
+        if let Some(known) = self.events.labels.get_index_of(&event) {
+            return Ok(Label(known as u32));
+        }
+        if !matches!(event.atoms(), [Value::Fresh(_), ..]) {
+            self.expect_channel(&event)?;
+            let rest = self.extensions(event.atoms())?;
+            if !self.can_end(&rest)? {
+                let (event, rest) = (self.brief(&event), self.brief(&Value::Set(rest)));
+                return Err(
+                    Fault::invalid(format!("`{event}` is not a complete event")).help(format!(
+                        "one of {rest} must follow; `{{| {event} |}}` is the set of all such events"
+                    )),
+                );
+            }
+        }
+        self.spend(10)?;
+        Ok(Label(self.events.labels.insert_full(event).0 as u32))
+    }
+
+    pub fn event(&self, label: Label) -> &Value {
+        &self.events.labels[label.0 as usize]
+    }
+
+    pub fn has_event(&mut self, set: &Set, label: Label) -> Result<bool> {
+        self.contains(set, &self.event(label).clone())
+    }
+
+    /// Checks that `set` holds events. A described set is judged by how its members start.
+    pub(super) fn expect_events(&mut self, set: &Set) -> Result<()> {
+        if self.events.checked_sets.contains(set) {
+            return Ok(());
+        }
+        match set.form() {
+            Form::Listed(members) => {
+                self.spend(members.len())?;
+                members
+                    .iter()
+                    .try_for_each(|member| self.label(member.clone()).map(drop))?;
+            }
+            Form::Union(parts) => parts.iter().try_for_each(|part| self.expect_events(part))?,
+            Form::Inter(part, _) | Form::Diff(part, _) => self.expect_events(part)?,
+            Form::Dotted(parts) if parts[0].listed().is_some() => {
+                self.members(&parts[0])?
+                    .iter()
+                    .try_for_each(|start| self.expect_channel(start))?;
+            }
+            _ => return Err(self.mismatch("a set of events", &Value::Set(set.clone()))),
+        }
+        self.events.checked_sets.insert(set.clone());
+        Ok(())
+    }
+}

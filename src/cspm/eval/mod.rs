@@ -1,0 +1,117 @@
+//! Evaluates CSPM's functional language, as far as one process needs it.
+//!
+//! A process expression evaluates to a control point without looking inside it. Lowering then
+//! asks for each point's operator, which evaluates one layer more.
+
+mod builtin;
+mod call;
+mod capture;
+mod event;
+mod expression;
+mod operator;
+mod pattern;
+mod prefix;
+mod process;
+mod scope;
+mod set;
+mod show;
+mod value;
+
+pub(super) use event::Label;
+pub(super) use process::{Binary, Looping, Op, Point, Renaming, Selection, Unary};
+pub(super) use set::Set;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::Limits;
+use super::fault::{Fault, Result};
+use super::syntax::{ExprId, Program};
+use value::{Function, Measure, Shared, Value};
+
+/// Values are compared, hashed and dropped by plain recursion.
+const DEEPEST_VALUE: u32 = 500;
+
+/// Expressions that one call can have open around the next, on average.
+const LEVELS_PER_CALL: usize = 4;
+
+/// Atoms that the members of the largest set can have, on average.
+const ATOMS_PER_MEMBER: usize = 8;
+
+pub(super) struct Evaluator<'p> {
+    program: &'p Program,
+    pub limits: &'p Limits,
+    spent: usize,
+    depth: usize,
+    /// The calls that have not yet returned, outermost first.
+    running: IndexSet<Shared<Function>, FxBuildHasher>,
+    uses: capture::Uses,
+    scopes: scope::Scopes,
+    events: event::Events,
+    points: process::Points,
+}
+
+impl<'p> Evaluator<'p> {
+    pub fn new(program: &'p Program, limits: &'p Limits) -> Self {
+        Self {
+            program,
+            limits,
+            spent: 0,
+            depth: 0,
+            running: Default::default(),
+            uses: Default::default(),
+            scopes: Default::default(),
+            events: Default::default(),
+            points: Default::default(),
+        }
+    }
+
+    /// The process that `expr` stands for in the file's scope.
+    pub fn root(&mut self, expr: ExprId) -> Result<Point> {
+        self.process(expr, &mut scope::Env::file())
+    }
+
+    /// Whether `expr` stands for a process in the file's scope.
+    pub fn is_process(&mut self, expr: ExprId) -> Result<bool> {
+        Ok(matches!(
+            self.eval(expr, &mut scope::Env::file())?,
+            Value::Process(_)
+        ))
+    }
+
+    /// Counts work. Whatever takes time or memory in proportion to a value pays here.
+    pub fn spend(&mut self, steps: usize) -> Result<()> {
+        self.spent = self.spent.saturating_add(steps);
+        let most = self.limits.max_evaluation;
+        if self.spent > most {
+            let limit = format!("evaluation takes more than {most} steps (--max-evaluation)");
+            return Err(Fault::growth(limit));
+        }
+        Ok(())
+    }
+
+    /// Runs one level of a recursion that the model controls.
+    pub fn nested<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.spend(1)?;
+        let most = self.limits.max_depth;
+        if self.depth > most.saturating_mul(LEVELS_PER_CALL) {
+            return Err(self.too_deep());
+        }
+        self.depth += 1;
+        let result = stacker::maybe_grow(1 << 20, 16 << 20, || level(self));
+        self.depth -= 1;
+        result
+    }
+
+    fn check_size(&self, measure: Measure) -> Result<()> {
+        if measure.depth > DEEPEST_VALUE {
+            return Err(Fault::growth(format!(
+                "this value is nested more than {DEEPEST_VALUE} deep"
+            )));
+        }
+        if measure.weight as usize > self.limits.max_set_size.saturating_mul(ATOMS_PER_MEMBER) {
+            return Err(self.too_many("this", f64::from(measure.weight)));
+        }
+        Ok(())
+    }
+}

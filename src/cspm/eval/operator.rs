@@ -1,0 +1,267 @@
+//! Evaluates one layer of a process expression. Replicated operators become balanced trees,
+//! since each router of the encoding lists the events below it.
+
+use super::Evaluator;
+use super::event::FRESH_NAMES;
+use super::process::{Binary, Looping, Op, Point, Recurrent, Renaming, Selection, Unary};
+use super::scope::{Closure, Env};
+use super::set::Set;
+use super::value::Value;
+use crate::cspm::fault::{Fault, Result};
+use crate::cspm::syntax::{Expr, ExprId, Infix, Pairs, Process, Replicated, Statement};
+
+type Rules = Vec<(Value, Value)>;
+
+impl Evaluator<'_> {
+    pub(super) fn as_events(&mut self, value: Value) -> Result<Set> {
+        let set = self.as_set(value)?;
+        self.expect_events(&set).map(|()| set)
+    }
+
+    fn event_set(&mut self, expr: ExprId, env: &mut Env) -> Result<Set> {
+        self.eval_as(expr, env, Self::as_events)
+    }
+
+    pub(super) fn internal_choice(&mut self, options: Vec<Point>) -> Result<Op> {
+        match options[..] {
+            [] => Err(Fault::invalid("this internal choice is over the empty set")),
+            [only] => Ok(Op::Alias(only)),
+            _ => Ok(Op::Internal(options.into())),
+        }
+    }
+
+    pub(super) fn operator(&mut self, Closure { expr, mut env }: Closure) -> Result<Op> {
+        let env = &mut env;
+        let Expr::Process(process) = self.program.expr(expr) else {
+            return self.process(expr, env).map(Op::Alias);
+        };
+        match &**process {
+            Process::Prefix(prefix) => self.prefix(prefix, env),
+            Process::Choice(operands) => {
+                let operands = operands.iter().map(|operand| self.process(*operand, env));
+                Ok(Op::Choice(operands.collect::<Result<_>>()?))
+            }
+            Process::Hide(p, set) => {
+                let (p, hidden) = (self.process(*p, env)?, self.event_set(*set, env)?);
+                Ok(Op::Unary(Unary::Hide(Selection::Written(hidden)), p))
+            }
+            Process::Project(p, set) => {
+                let (all, kept) = (self.all_events()?, self.event_set(*set, env)?);
+                let hidden = Selection::Derived(self.diff(&all, &kept)?);
+                Ok(Op::Unary(Unary::Hide(hidden), self.process(*p, env)?))
+            }
+            Process::Rename(p, pairs) => {
+                let (p, rules) = (self.process(*p, env)?, self.rules(pairs, env)?);
+                Ok(Op::Unary(
+                    Unary::Rename(Renaming::new(rules, self.program.span(expr))),
+                    p,
+                ))
+            }
+            Process::Infix(operator, p, q) => {
+                let (p, q) = (self.process(*p, env)?, self.process(*q, env)?);
+                self.infix(operator, p, q, env)
+            }
+            Process::Replicated(operator, statements, body) => {
+                self.replicated(operator, statements, *body, env)
+            }
+        }
+    }
+
+    pub(super) fn recurrent_operator(&mut self, process: Recurrent, itself: Point) -> Result<Op> {
+        let events = match &process {
+            Recurrent::Loop(body) => {
+                return Ok(Op::Binary(
+                    Binary::Sequence(Looping::Unknown),
+                    *body,
+                    itself,
+                ));
+            }
+            Recurrent::Run(events) | Recurrent::Chaos(events) => events,
+        };
+        let branches = events
+            .iter()
+            .map(|event| Ok((self.label(event.clone())?, itself)));
+        let offer = Op::Sum(branches.collect::<Result<_>>()?);
+        match process {
+            _ if events.is_empty() => Ok(Op::Stop),
+            Recurrent::Run(_) => Ok(offer),
+            _ => Ok(Op::Internal(
+                [self.build(Op::Stop)?, self.build(offer)?].into(),
+            )),
+        }
+    }
+
+    fn rules(&mut self, pairs: &Pairs, env: &mut Env) -> Result<Rules> {
+        let mut rules = Vec::new();
+        self.for_each(&pairs.statements, env, &mut |this, env| {
+            let mut side = |expr: &ExprId| {
+                this.eval_as(*expr, env, |this, start| {
+                    this.expect_channel(&start)?;
+                    this.extensions(start.atoms())?;
+                    this.spend(10).map(|()| start)
+                })
+            };
+            pairs.pairs.iter().try_for_each(|(old, new)| {
+                rules.push((side(old)?, side(new)?));
+                Ok(())
+            })
+        })?;
+        Ok(rules)
+    }
+
+    fn infix(&mut self, operator: &Infix, p: Point, q: Point, env: &mut Env) -> Result<Op> {
+        let operator = match operator {
+            Infix::Internal => return Ok(Op::Internal([p, q].into())),
+            Infix::Sequence => Binary::Sequence(Looping::Unknown),
+            Infix::Timeout => Binary::Timeout,
+            Infix::Interrupt => Binary::Interrupt(Set::empty()),
+            Infix::Interleave => Binary::Parallel(Selection::Written(Set::empty())),
+            Infix::Parallel(set) => {
+                Binary::Parallel(Selection::Written(self.event_set(*set, env)?))
+            }
+            Infix::Exception(set) => Binary::Exception(self.event_set(*set, env)?),
+            Infix::SharedChoice(set) => Binary::Choice(self.event_set(*set, env)?),
+            Infix::SharedInterrupt(set) => Binary::Interrupt(self.event_set(*set, env)?),
+            Infix::Alphabetised(a, b) => {
+                let operands = [self.confine(p, *a, env)?, self.confine(q, *b, env)?];
+                return self.alphabetised(&operands).map(Op::Alias);
+            }
+            Infix::Link(pairs) => {
+                let links = self.rules(pairs, env)?;
+                return self.link(&links, p, q).map(Op::Alias);
+            }
+        };
+        Ok(Op::Binary(operator, p, q))
+    }
+
+    fn confine(&mut self, p: Point, alphabet: ExprId, env: &mut Env) -> Result<(Point, Set)> {
+        let alphabet = self.event_set(alphabet, env)?;
+        Ok((
+            self.build(Op::Unary(Unary::Restrict(alphabet.clone()), p))?,
+            alphabet,
+        ))
+    }
+
+    fn balanced<T: Clone>(
+        &mut self,
+        operands: &[T],
+        join: &mut impl FnMut(&mut Self, T, T) -> Result<T>,
+    ) -> Result<Option<T>> {
+        if operands.len() < 2 {
+            return Ok(operands.first().cloned());
+        }
+        let (left, right) = operands.split_at(operands.len().div_ceil(2));
+        let halves = self.balanced(left, join)?.zip(self.balanced(right, join)?);
+        halves
+            .map(|(left, right)| join(self, left, right))
+            .transpose()
+    }
+
+    fn or_skip(&mut self, process: Option<Point>) -> Result<Point> {
+        process.map_or_else(|| self.build(Op::Skip), Ok)
+    }
+
+    fn alphabetised(&mut self, operands: &[(Point, Set)]) -> Result<Point> {
+        let whole = self.balanced(operands, &mut |this, (p, a), (q, b)| {
+            let shared = Binary::Parallel(Selection::Derived(this.inter(&a, &b)?));
+            Ok((this.build(Op::Binary(shared, p, q))?, this.union([a, b])?))
+        })?;
+        self.or_skip(whole.map(|(point, _)| point))
+    }
+
+    /// Renames both ends of each link to one fresh channel, which is shared and then hidden.
+    fn link(&mut self, links: &Rules, p: Point, q: Point) -> Result<Point> {
+        let fresh = || (FRESH_NAMES.len() as u32..).map(Value::Fresh);
+        for (left, right) in links {
+            let types = [
+                self.extensions(left.atoms())?,
+                self.extensions(right.atoms())?,
+            ];
+            if self.can_end(&types[0])? != self.can_end(&types[1])? {
+                let (left, right) = (self.brief(left), self.brief(right));
+                return Err(Fault::invalid(format!(
+                    "type error: `{left}` and `{right}` have different fields"
+                )));
+            }
+        }
+        let (lefts, rights): (Vec<_>, Vec<_>) = links.iter().cloned().unzip();
+        let mut side = |ends: Vec<Value>, operand| {
+            let renaming =
+                Renaming::new(ends.into_iter().zip(fresh()).collect(), Default::default());
+            self.spend(10 * links.len())?;
+            self.build(Op::Unary(Unary::Rename(renaming), operand))
+        };
+        let joined = Op::Binary(
+            Binary::Parallel(Selection::Links),
+            side(lefts, p)?,
+            side(rights, q)?,
+        );
+        let joined = self.build(joined)?;
+        self.build(Op::Unary(Unary::Hide(Selection::Links), joined))
+    }
+
+    /// Each operand is linked to those after it. That is associative if the links are the same
+    /// throughout, and no channel is at both a left and a right end.
+    fn chain(&mut self, operands: &[Point], links: &[Rules]) -> Result<Point> {
+        let Some((&last, earlier)) = operands.split_last() else {
+            return Err(Fault::invalid(
+                "this linked parallel is over the empty sequence",
+            ));
+        };
+        let overlap = |a: &Value, b: &Value| a.atoms().iter().zip(b.atoms()).all(|(a, b)| a == b);
+        let first = &links[0];
+        self.spend(first.len() * first.len() / 8)?;
+        if links.iter().all(|other| other == first)
+            && !first
+                .iter()
+                .any(|(left, _)| first.iter().any(|(_, right)| overlap(left, right)))
+        {
+            let whole = self.balanced(operands, &mut |this, p, q| this.link(first, p, q))?;
+            return self.or_skip(whole);
+        }
+        earlier
+            .iter()
+            .zip(links)
+            .rev()
+            .try_fold(last, |rest, (p, links)| self.link(links, *p, rest))
+    }
+
+    fn replicated(
+        &mut self,
+        operator: &Replicated,
+        statements: &[Statement],
+        body: ExprId,
+        env: &mut Env,
+    ) -> Result<Op> {
+        let (mut operands, mut confined, mut links) = (Vec::new(), Vec::new(), Vec::new());
+        self.for_each(statements, env, &mut |this, env| {
+            let operand = this.process(body, env)?;
+            match operator {
+                Replicated::Alphabetised(set) => confined.push(this.confine(operand, *set, env)?),
+                Replicated::Link(pairs) => links.push(this.rules(pairs, env)?),
+                _ => {}
+            }
+            operands.push(operand);
+            Ok(())
+        })?;
+        let operator = match operator {
+            Replicated::Choice | Replicated::SharedChoice(_) if operands.is_empty() => {
+                return Ok(Op::Stop);
+            }
+            Replicated::Choice => return Ok(Op::Choice(operands.into())),
+            Replicated::Internal => return self.internal_choice(operands),
+            Replicated::Alphabetised(_) => return self.alphabetised(&confined).map(Op::Alias),
+            Replicated::Link(_) => return self.chain(&operands, &links).map(Op::Alias),
+            Replicated::Sequence => Binary::Sequence(Looping::Unknown),
+            Replicated::Interleave => Binary::Parallel(Selection::Written(Set::empty())),
+            Replicated::Parallel(set) => {
+                Binary::Parallel(Selection::Derived(self.event_set(*set, env)?))
+            }
+            Replicated::SharedChoice(set) => Binary::Choice(self.event_set(*set, env)?),
+        };
+        let whole = self.balanced(&operands, &mut |this, p, q| {
+            this.build(Op::Binary(operator.clone(), p, q))
+        })?;
+        self.or_skip(whole).map(Op::Alias)
+    }
+}

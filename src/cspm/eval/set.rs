@@ -1,0 +1,402 @@
+//! Sets. A small one is a sorted list. A large or infinite one is a description, which answers
+//! membership and is listed only on demand.
+
+use super::Evaluator;
+use super::scope::Def;
+use super::value::{List, Measure, Shared, Value};
+use crate::cspm::fault::{Fault, Result};
+
+/// A described set with at most this many members is listed at once.
+const SMALL: f64 = 4096.0;
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::cspm) struct Set(Shared<Form>);
+
+#[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::cspm) enum Form {
+    /// Sorted by [`Value::order`], without duplicates.
+    Listed(List),
+    /// Both ends count. Each may be missing.
+    Range(Option<i64>, Option<i64>),
+    Chars,
+    Processes,
+    /// A member of each part, joined by dots.
+    Dotted(Vec<Set>),
+    Tuples(Vec<Set>),
+    Union(Vec<Set>),
+    Inter(Set, Set),
+    Diff(Set, Set),
+    Sequences(Set),
+    Subsets(Set),
+    Maps(Set, Set),
+    /// A type that is mentioned inside its own definition.
+    Recursive(Def),
+}
+
+impl From<Form> for Set {
+    fn from(form: Form) -> Self {
+        let measure = match &form {
+            Form::Listed(members) => members.measure(),
+            other => Measure::around(other.parts().into_iter().map(Set::measure)),
+        };
+        Set(Shared::new(measure, form))
+    }
+}
+
+impl FromIterator<Value> for Set {
+    fn from_iter<I: IntoIterator<Item = Value>>(members: I) -> Self {
+        let mut members = Vec::from_iter(members);
+        members.sort_by(Value::order);
+        members.dedup();
+        Form::Listed(members.into()).into()
+    }
+}
+
+impl Form {
+    pub fn parts(&self) -> Vec<&Set> {
+        match self {
+            Form::Dotted(parts) | Form::Tuples(parts) | Form::Union(parts) => {
+                parts.iter().collect()
+            }
+            Form::Inter(a, b) | Form::Diff(a, b) | Form::Maps(a, b) => vec![a, b],
+            Form::Sequences(part) | Form::Subsets(part) => vec![part],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Set {
+    pub fn empty() -> Self {
+        Self::from_iter([])
+    }
+
+    /// The set whose one member has no atoms: what can follow a complete event.
+    pub fn unit() -> Self {
+        Self::from_iter([Value::dotted(&[])])
+    }
+
+    pub fn form(&self) -> &Form {
+        &self.0
+    }
+
+    pub fn measure(&self) -> Measure {
+        self.0.measure()
+    }
+
+    pub fn listed(&self) -> Option<&List> {
+        match self.form() {
+            Form::Listed(members) => Some(members),
+            _ => None,
+        }
+    }
+
+    pub fn is_plainly_empty(&self) -> bool {
+        self.listed().is_some_and(|members| members.is_empty())
+    }
+
+    fn is_unit(&self) -> bool {
+        self.listed()
+            .is_some_and(|all| matches!(&all[..], [one] if one.atoms().is_empty()))
+    }
+
+    pub fn dotted(factors: impl IntoIterator<Item = Set>) -> Set {
+        let mut parts = Vec::new();
+        for factor in factors {
+            match factor.form() {
+                _ if factor.is_plainly_empty() => return factor,
+                _ if factor.is_unit() => {}
+                Form::Dotted(inner) => parts.extend_from_slice(inner),
+                _ => parts.push(factor),
+            }
+        }
+        match &parts[..] {
+            [] => Set::unit(),
+            [one] => one.clone(),
+            _ => Form::Dotted(parts).into(),
+        }
+    }
+
+    /// No fewer than there are members.
+    pub fn bound(&self) -> f64 {
+        match self.form() {
+            Form::Listed(members) => members.len() as f64,
+            Form::Range(Some(low), Some(high)) => {
+                (i128::from(*high) - i128::from(*low) + 1).max(0) as f64
+            }
+            Form::Dotted(parts) | Form::Tuples(parts) => {
+                let bounds = Vec::from_iter(parts.iter().map(Set::bound));
+                if bounds.contains(&0.0) {
+                    0.0
+                } else {
+                    bounds.iter().product()
+                }
+            }
+            Form::Union(parts) => parts.iter().map(Set::bound).sum(),
+            Form::Inter(a, b) => a.bound().min(b.bound()),
+            Form::Diff(a, _) => a.bound(),
+            Form::Subsets(base) => base.bound().exp2(),
+            Form::Maps(keys, values) if values.bound().is_finite() => {
+                (values.bound() + 1.0).powf(keys.bound())
+            }
+            Form::Sequences(base) if base.is_plainly_empty() => 1.0,
+            _ => f64::INFINITY,
+        }
+    }
+
+    pub fn is_small(&self) -> bool {
+        self.bound() <= SMALL
+    }
+}
+
+impl Evaluator<'_> {
+    /// Lists a set if it is small, so that equal small sets are equal values.
+    pub fn settle(&mut self, set: impl Into<Set>) -> Result<Set> {
+        let set = set.into();
+        self.spend(if set.listed().is_some() {
+            0
+        } else {
+            set.form().parts().len()
+        })?;
+        if set.listed().is_none() && set.is_small() && self.can_list(&set) {
+            return Ok(Form::Listed(self.members(&set)?).into());
+        }
+        Ok(set)
+    }
+
+    pub fn can_list(&self, set: &Set) -> bool {
+        set.bound() <= self.limits.max_set_size as f64
+    }
+
+    pub fn union(&mut self, sets: impl IntoIterator<Item = Set>) -> Result<Set> {
+        let (mut listed, mut described) = (Vec::new(), Vec::new());
+        let mut pending = Vec::from_iter(sets);
+        pending.retain(|set| !set.is_plainly_empty());
+        if let [only] = &pending[..] {
+            return Ok(only.clone());
+        }
+        while let Some(set) = pending.pop() {
+            self.spend(set.listed().map_or(1, |members| members.len()))?;
+            match set.form() {
+                Form::Listed(members) => listed.extend_from_slice(members),
+                Form::Union(parts) => pending.extend_from_slice(parts),
+                _ => described.push(set),
+            }
+        }
+        described.sort();
+        described.dedup();
+        if described.is_empty() || !listed.is_empty() {
+            described.push(Set::from_iter(listed));
+        }
+        Ok(match &described[..] {
+            [only] => only.clone(),
+            _ => Form::Union(described).into(),
+        })
+    }
+
+    fn sift(&mut self, members: &[Value], sieve: &Set, inside: bool) -> Result<Vec<Value>> {
+        let mut kept = Vec::new();
+        for member in members {
+            if self.contains(sieve, member)? == inside {
+                kept.push(member.clone());
+            }
+        }
+        Ok(kept)
+    }
+
+    pub fn inter(&mut self, a: &Set, b: &Set) -> Result<Set> {
+        let (small, large) = if a.bound() <= b.bound() {
+            (a, b)
+        } else {
+            (b, a)
+        };
+        match (small.form(), large.form()) {
+            (Form::Listed(members), _) => Ok(Set::from_iter(self.sift(members, large, true)?)),
+            _ => self.settle(Form::Inter(small.clone(), large.clone())),
+        }
+    }
+
+    pub fn diff(&mut self, a: &Set, b: &Set) -> Result<Set> {
+        match a.form() {
+            Form::Listed(members) => Ok(Set::from_iter(self.sift(members, b, false)?)),
+            _ if b.is_plainly_empty() => Ok(a.clone()),
+            Form::Diff(base, gone) => {
+                Ok(Form::Diff(base.clone(), self.union([gone.clone(), b.clone()])?).into())
+            }
+            _ => self.settle(Form::Diff(a.clone(), b.clone())),
+        }
+    }
+
+    fn contains_all<'v>(
+        &mut self,
+        pairs: impl Iterator<Item = (&'v Set, &'v Value)>,
+    ) -> Result<bool> {
+        for (set, value) in pairs {
+            if !self.contains(set, value)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    pub fn is_subset(&mut self, a: &Set, b: &Set) -> Result<bool> {
+        if a == b {
+            return Ok(true);
+        }
+        let members = self.members(a)?;
+        self.contains_all(members.iter().map(|member| (b, member)))
+    }
+
+    pub fn contains(&mut self, set: &Set, value: &Value) -> Result<bool> {
+        self.spend(1)?;
+        Ok(match (set.form(), value) {
+            (Form::Listed(members), _) => members.binary_search_by(|m| m.order(value)).is_ok(),
+            (Form::Range(low, high), Value::Int(n)) => {
+                low.is_none_or(|low| low <= *n) && high.is_none_or(|high| *n <= high)
+            }
+            (Form::Chars, Value::Char(_)) | (Form::Processes, Value::Process(_)) => true,
+            (Form::Dotted(parts), _) if value.atoms().is_empty() => {
+                self.contains_all(parts.iter().map(|part| (part, value)))?
+            }
+            (Form::Dotted(_), _) => {
+                let rest = self.after_all(set, value.atoms())?;
+                self.can_end(&rest)?
+            }
+            (Form::Tuples(parts), Value::Tuple(items)) => {
+                parts.len() == items.len() && self.contains_all(parts.iter().zip(items.iter()))?
+            }
+            (Form::Union(parts), _) => {
+                for part in parts {
+                    if self.contains(part, value)? {
+                        return Ok(true);
+                    }
+                }
+                false
+            }
+            (Form::Inter(a, b), _) => self.contains(a, value)? && self.contains(b, value)?,
+            (Form::Diff(a, b), _) => self.contains(a, value)? && !self.contains(b, value)?,
+            (Form::Sequences(base), Value::Seq(items)) => {
+                self.contains_all(items.iter().map(|item| (base, item)))?
+            }
+            (Form::Subsets(base), Value::Set(subset)) => self.is_subset(subset, base)?,
+            (Form::Maps(keys, values), Value::Map(entries)) => {
+                self.contains_all([keys, values].into_iter().cycle().zip(entries.iter()))?
+            }
+            (Form::Recursive(def), _) => {
+                self.unrolled(*def, |this, set| this.contains(set, value))?
+            }
+            _ => false,
+        })
+    }
+
+    pub fn unrolled<T>(
+        &mut self,
+        def: Def,
+        with: impl FnOnce(&mut Self, &Set) -> Result<T>,
+    ) -> Result<T> {
+        self.nested(|this| {
+            let value = this.force(def)?;
+            let set = this.as_set(value)?;
+            with(this, &set)
+        })
+    }
+
+    /// Every way to take one value from each list.
+    fn combine(&mut self, lists: &[List], join: fn(Vec<Value>) -> Value) -> Result<Vec<Value>> {
+        let count = lists.iter().map(|list| list.len()).product();
+        let mut all = Vec::new();
+        for mut number in 0..count {
+            self.spend(1 + lists.len())?;
+            let mut picked = Vec::with_capacity(lists.len());
+            for list in lists.iter().rev() {
+                picked.push(list[number % list.len()].clone());
+                number /= list.len();
+            }
+            picked.reverse();
+            let value = join(picked);
+            self.spend(value.atoms().len())?;
+            all.push(value);
+        }
+        Ok(all)
+    }
+
+    pub fn too_many(&self, what: &str, count: f64) -> Fault {
+        if count.is_infinite() {
+            return Fault::invalid(format!("{what} has infinitely many values, or as good as"));
+        }
+        let most = self.limits.max_set_size;
+        Fault::growth(format!(
+            "{what} has more than {most} values (--max-set-size)"
+        ))
+    }
+
+    pub fn members(&mut self, set: &Set) -> Result<List> {
+        if let Some(members) = set.listed() {
+            return Ok(members.clone());
+        }
+        if !self.can_list(set) {
+            let what = format!(
+                "the set `{}`, which must be listed,",
+                self.brief(&Value::Set(set.clone()))
+            );
+            return Err(self.too_many(&what, set.bound()));
+        }
+        let lists = |this: &mut Self, parts: &[Set]| -> Result<Vec<List>> {
+            parts.iter().map(|part| this.members(part)).collect()
+        };
+        // A subset or a map is a choice, for each key, to leave it out or to put it in somehow.
+        let nothing = Value::dotted(&[]);
+        let mut members = match set.form() {
+            _ if set.bound() == 0.0 => Vec::new(),
+            Form::Range(Some(low), Some(high)) => (*low..=*high).map(Value::Int).collect(),
+            Form::Dotted(parts) => {
+                let lists = lists(self, parts)?;
+                self.combine(&lists, |parts| Value::join(&parts))?
+            }
+            Form::Tuples(parts) => {
+                let lists = lists(self, parts)?;
+                self.combine(&lists, |items| Value::Tuple(items.into()))?
+            }
+            Form::Union(parts) => lists(self, parts)?
+                .iter()
+                .flat_map(|l| l.to_vec())
+                .collect(),
+            Form::Inter(a, b) | Form::Diff(a, b) => {
+                let candidates = self.members(a)?;
+                self.sift(&candidates, b, matches!(set.form(), Form::Inter(..)))?
+            }
+            Form::Subsets(base) => {
+                let base = self.members(base)?;
+                let options = base.iter().map(|m| vec![nothing.clone(), m.clone()].into());
+                self.combine(&Vec::from_iter(options), |picked| {
+                    Value::Set(
+                        picked
+                            .into_iter()
+                            .filter(|v| !v.atoms().is_empty())
+                            .collect(),
+                    )
+                })?
+            }
+            Form::Maps(keys, values) if !values.is_plainly_empty() => {
+                let (keys, values) = (self.members(keys)?, self.members(values)?);
+                let options = keys.iter().map(|key| {
+                    let entries = values
+                        .iter()
+                        .map(|v| Value::Dot(vec![key.clone(), v.clone()].into()));
+                    Vec::from_iter(entries.chain([nothing.clone()])).into()
+                });
+                self.combine(&Vec::from_iter(options), |entries| {
+                    Value::Map(
+                        Vec::from_iter(entries.iter().flat_map(Value::atoms).cloned()).into(),
+                    )
+                })?
+            }
+            Form::Maps(..) => vec![Value::Map(Vec::new().into())],
+            // Of the other forms, only the sequences over nothing are finitely many.
+            _ => vec![Value::Seq(Vec::new().into())],
+        };
+        self.spend(members.len())?;
+        members.sort_by(Value::order);
+        members.dedup();
+        Ok(members.into())
+    }
+}

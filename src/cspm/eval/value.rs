@@ -1,0 +1,236 @@
+//! The values of CSPM. Every value can be hashed and ordered, since any can be a parameter.
+
+use std::cmp::Ordering;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::ops::Deref;
+use std::rc::Rc;
+
+use rustc_hash::FxBuildHasher;
+
+use super::process::Point;
+use super::scope::{Closure, Def};
+use super::set::{Form, Set};
+use crate::cspm::fault::Fault;
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::cspm) enum Value {
+    Int(i64),
+    Bool(bool),
+    Char(char),
+    /// A channel or a constructor.
+    Symbol(Def),
+    /// A channel that lowering introduces.
+    Fresh(u32),
+    /// Atoms joined by dots: never one atom alone, and none of them dotted.
+    Dot(List),
+    Tuple(List),
+    Seq(List),
+    /// The sequence `<n..>`.
+    From(i64),
+    Set(Set),
+    /// Keys and values in turn, sorted by key.
+    Map(List),
+    Function(Shared<Function>),
+    Process(Point),
+    /// Only in a variable: a `let` definition, evaluated when it is used.
+    Pending(Def),
+    /// Only in a variable: an undefined argument, reported when it is used.
+    Failed(Rc<Fault>),
+}
+
+/// A function, with the arguments that it has been given so far.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::cspm) struct Function {
+    pub code: Code,
+    pub arguments: Vec<Vec<Value>>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(in crate::cspm) enum Code {
+    Defined(Def),
+    Lambda(Closure),
+    Builtin(&'static str),
+}
+
+/// How large a value is as a tree.
+#[derive(Clone, Copy, Default)]
+pub(in crate::cspm) struct Measure {
+    pub weight: u32,
+    pub depth: u32,
+}
+
+impl Measure {
+    pub fn around(parts: impl Iterator<Item = Measure>) -> Self {
+        parts.fold(
+            Self {
+                weight: 0,
+                depth: 1,
+            },
+            |all, part| Self {
+                weight: all.weight.saturating_add(part.weight.max(1)),
+                depth: all.depth.max(part.depth + 1),
+            },
+        )
+    }
+}
+
+/// Shared content whose hash and measure are computed once.
+pub(in crate::cspm) struct Shared<T>(Rc<(u64, Measure, T)>);
+
+pub(in crate::cspm) type List = Shared<Vec<Value>>;
+
+impl<T: Hash> Shared<T> {
+    pub fn new(measure: Measure, content: T) -> Self {
+        Self(Rc::new((
+            FxBuildHasher.hash_one(&content),
+            measure,
+            content,
+        )))
+    }
+
+    pub fn measure(&self) -> Measure {
+        self.0.1
+    }
+}
+
+impl From<Vec<Value>> for List {
+    fn from(mut items: Vec<Value>) -> Self {
+        items.shrink_to_fit();
+        Self::new(Measure::around(items.iter().map(Value::measure)), items)
+    }
+}
+
+impl From<Function> for Shared<Function> {
+    fn from(function: Function) -> Self {
+        let captured = match &function.code {
+            Code::Lambda(closure) => &closure.env.locals[..],
+            _ => &[],
+        };
+        let parts = function
+            .arguments
+            .iter()
+            .flatten()
+            .chain(captured.iter().map(|(_, v)| v));
+        Self::new(Measure::around(parts.map(Value::measure)), function)
+    }
+}
+
+impl<T> Clone for Shared<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0.2
+    }
+}
+
+impl<T: Eq> PartialEq for Shared<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Rc::ptr_eq(&self.0, &other.0) || (self.0.0 == other.0.0 && **self == **other)
+    }
+}
+
+impl<T: Eq> Eq for Shared<T> {}
+
+impl<T: Ord> PartialOrd for Shared<T> {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl<T: Ord> Ord for Shared<T> {
+    fn cmp(&self, other: &Self) -> Ordering {
+        if Rc::ptr_eq(&self.0, &other.0) {
+            Ordering::Equal
+        } else {
+            T::cmp(self, other)
+        }
+    }
+}
+
+impl<T> Hash for Shared<T> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        state.write_u64(self.0.0);
+    }
+}
+
+impl Value {
+    /// The parts between the dots.
+    pub fn atoms(&self) -> &[Value] {
+        match self {
+            Value::Dot(atoms) => atoms,
+            atom => std::slice::from_ref(atom),
+        }
+    }
+
+    pub fn dotted(atoms: &[Value]) -> Value {
+        match atoms {
+            [atom] => atom.clone(),
+            _ => Value::Dot(atoms.to_vec().into()),
+        }
+    }
+
+    pub fn join(parts: &[Value]) -> Value {
+        Value::dotted(&Vec::from_iter(
+            parts.iter().flat_map(Value::atoms).cloned(),
+        ))
+    }
+
+    pub fn text(text: &str) -> Value {
+        Value::Seq(Vec::from_iter(text.chars().map(Value::Char)).into())
+    }
+
+    pub fn function(code: Code) -> Value {
+        Value::Function(
+            Function {
+                code,
+                arguments: Vec::new(),
+            }
+            .into(),
+        )
+    }
+
+    /// The order of a set's members, which keeps those with a common beginning together.
+    pub fn order(&self, other: &Value) -> Ordering {
+        self.atoms().cmp(other.atoms())
+    }
+
+    pub fn measure(&self) -> Measure {
+        match self {
+            Value::Dot(list) | Value::Tuple(list) | Value::Seq(list) | Value::Map(list) => {
+                list.measure()
+            }
+            Value::Set(set) => set.measure(),
+            Value::Function(function) => function.measure(),
+            _ => Measure::default(),
+        }
+    }
+
+    /// The value's type, as far as its outside shows.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Value::Int(_) => "an integer",
+            Value::Bool(_) => "a boolean",
+            Value::Char(_) => "a character",
+            Value::Symbol(_) | Value::Fresh(_) | Value::Dot(_) => "a datatype or dotted value",
+            Value::Tuple(_) => "a tuple",
+            Value::Seq(_) | Value::From(_) => "a sequence",
+            Value::Set(_) => "a set",
+            Value::Map(_) => "a map",
+            Value::Function(_) => "a function",
+            Value::Process(_) => "a process",
+            Value::Pending(_) | Value::Failed(_) => "an undefined value",
+        }
+    }
+}
+
+impl From<Form> for Value {
+    fn from(form: Form) -> Self {
+        Value::Set(form.into())
+    }
+}

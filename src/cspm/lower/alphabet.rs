@@ -1,0 +1,120 @@
+//! Finds, for each operand of a static operator, a set that holds every event it can perform.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::shape::{Network, Shape, Static};
+use crate::cspm::eval::{Evaluator, Label};
+use crate::cspm::fault::Result;
+
+/// Sorted, each once, and without internal steps.
+pub(super) type Alphabet = Rc<[Label]>;
+
+/// By place in the network.
+pub(super) type Alphabets = FxHashMap<usize, Alphabet>;
+
+fn alphabet(mut labels: Vec<Label>) -> Alphabet {
+    labels.retain(|label| *label != Label::STEP);
+    labels.sort();
+    labels.dedup();
+    labels.into()
+}
+
+pub(super) fn has(alphabet: &[Label], label: Label) -> bool {
+    alphabet.binary_search(&label).is_ok()
+}
+
+pub(super) fn merged(operands: &[Alphabet]) -> Alphabet {
+    alphabet(operands.concat())
+}
+
+/// The events from `start` on, taking those of static operators from `known`.
+fn gather(
+    eval: &mut Evaluator,
+    network: &Network,
+    known: &Alphabets,
+    start: usize,
+) -> Result<Alphabet> {
+    let (mut labels, mut pending, mut seen) = (Vec::new(), vec![start], FxHashSet::default());
+    while let Some(place) = pending.pop() {
+        if !seen.insert(place) {
+            continue;
+        }
+        let own: &[Label] = match &network.shapes[place] {
+            Shape::Static(_) if place == start => {
+                return Ok(known.get(&place).cloned().unwrap_or_default());
+            }
+            Shape::Static(_) => known.get(&place).map_or(&[], |known| known),
+            Shape::Sum(labels) => labels,
+            _ => &[],
+        };
+        eval.spend(1 + own.len())?;
+        labels.extend_from_slice(own);
+        if !matches!(network.shapes[place], Shape::Static(_)) {
+            pending.extend(network.operands(place));
+        }
+    }
+    Ok(alphabet(labels))
+}
+
+fn through(eval: &mut Evaluator, operator: &Static, operands: &[Alphabet]) -> Result<Alphabet> {
+    let mut labels = Vec::new();
+    for &label in merged(operands).iter() {
+        eval.spend(1)?;
+        let everywhere = || operands.iter().all(|operand| has(operand, label));
+        let passes = match operator {
+            Static::Parallel(shared) => {
+                everywhere() || !(label == Label::TICK || eval.selects(shared, label)?)
+            }
+            Static::Sequence => label != Label::TICK || everywhere(),
+            Static::Restrict(allowed) => label == Label::TICK || eval.has_event(allowed, label)?,
+            Static::Hide(hidden) => !eval.selects(hidden, label)?,
+            Static::Rename(renaming) => {
+                let images = eval.images(renaming, label)?;
+                labels.extend_from_slice(&images);
+                images.is_empty()
+            }
+            Static::Succeeded => true,
+        };
+        labels.extend(passes.then_some(label));
+    }
+    Ok(alphabet(labels))
+}
+
+/// Inner operators come first. Where recursion passes through them, the sets grow to a fixed point.
+pub(super) fn analyse(eval: &mut Evaluator, network: &Network) -> Result<Alphabets> {
+    let operator = |&place: &usize| match &network.shapes[place] {
+        Shape::Static(operator) => Some((place, operator)),
+        _ => None,
+    };
+    let mut operators = Vec::from_iter(network.graph.finished.iter().filter_map(operator));
+    operators.sort_by_key(|(place, _)| network.cycles[*place]);
+    let mut known = Alphabets::default();
+    for ring in operators.chunk_by(|a, b| network.cycles[a.0] == network.cycles[b.0]) {
+        let mut again = true;
+        while std::mem::take(&mut again) {
+            for &(place, operator) in ring {
+                let here = |fault: crate::cspm::fault::Fault, eval: &Evaluator| {
+                    fault.at(eval.span(network.point(place)))
+                };
+                let mut recursive = false;
+                let mut operands = Vec::new();
+                for &operand in network.operands(place) {
+                    let inside = network.cycles[operand] == network.cycles[place];
+                    recursive |= inside;
+                    if inside || !known.contains_key(&operand) {
+                        let found =
+                            gather(eval, network, &known, operand).map_err(|f| here(f, eval))?;
+                        known.insert(operand, found);
+                    }
+                    operands.push(known[&operand].clone());
+                }
+                let found = through(eval, operator, &operands).map_err(|f| here(f, eval))?;
+                again |= recursive && known.get(&place) != Some(&found);
+                known.insert(place, found);
+            }
+        }
+    }
+    Ok(known)
+}

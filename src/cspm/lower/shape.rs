@@ -1,0 +1,149 @@
+//! Gives each control point an operator that the core can express.
+
+use indexmap::IndexSet;
+
+use super::Lowering;
+use super::graph::{Reached, reach};
+use crate::cspm::eval::{Binary, Label, Op, Point, Renaming, Selection, Set, Unary};
+use crate::cspm::fault::{Cause, Result};
+
+/// In `P = (A ||| B) ; P` each round would leave a dead parallel behind, and the core term would
+/// have infinitely many states. A left operand with at most this many states becomes sums instead.
+const FEW_STATES: usize = 2000;
+
+/// The operands are the node's successors in the graph.
+pub(super) enum Shape {
+    Stop,
+    Div,
+    Success,
+    Sum(Vec<Label>),
+    /// With one operand, just that operand.
+    Internal,
+    Static(Static),
+}
+
+/// An operator that stays while its operands move.
+pub(super) enum Static {
+    Parallel(Selection),
+    Sequence,
+    Restrict(Set),
+    Hide(Selection),
+    Rename(Renaming),
+    /// The operand beside `SUCCESS`.
+    Succeeded,
+}
+
+/// The root is at place 0.
+pub(super) struct Network {
+    pub graph: Reached<Point>,
+    pub shapes: Vec<Shape>,
+    pub cycles: Vec<usize>,
+}
+
+impl Network {
+    pub fn operands(&self, place: usize) -> &[usize] {
+        &self.graph.nodes[place]
+    }
+
+    pub fn point(&self, place: usize) -> Point {
+        self.graph.nodes.keys()[place]
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn network(&mut self, root: Point) -> Result<Network> {
+        let mut shapes = Vec::new();
+        let start = self
+            .resolve(root)
+            .map_err(|fault| fault.at(self.eval.span(root)))?;
+        let graph = reach(start, |point| {
+            self.eval.stand_at(point);
+            let (shape, operands) = self.shape(point)?;
+            shapes.push(shape);
+            operands
+                .into_iter()
+                .map(|operand| self.resolve(operand))
+                .collect()
+        });
+        let graph = graph.map_err(|(fault, path)| {
+            let fault = fault.at(self.eval.span(path[path.len() - 1]));
+            match fault.0.cause {
+                Cause::Growth => fault.help(
+                    "the core has no such operator, so all states of its operands are written \
+                     out, and they are too many",
+                ),
+                _ => fault,
+            }
+        })?;
+        Ok(Network {
+            cycles: graph.cycles(),
+            graph,
+            shapes,
+        })
+    }
+
+    fn shape(&mut self, point: Point) -> Result<(Shape, Vec<Point>)> {
+        let op = self.eval.op(point)?;
+        let operands = op.operands();
+        let shape = match op {
+            Op::Stop => Shape::Stop,
+            Op::Div => Shape::Div,
+            Op::Success => Shape::Success,
+            Op::Internal(_) => Shape::Internal,
+            Op::Unary(Unary::Restrict(alphabet), _) => Shape::Static(Static::Restrict(alphabet)),
+            Op::Unary(Unary::Hide(hidden), _) => Shape::Static(Static::Hide(hidden)),
+            Op::Unary(Unary::Rename(renaming), _) => Shape::Static(Static::Rename(renaming)),
+            Op::Binary(Binary::Parallel(shared), ..) => Shape::Static(Static::Parallel(shared)),
+            Op::Binary(Binary::Sequence(_), ..) if self.stays_sequence(point)? => {
+                Shape::Static(Static::Sequence)
+            }
+            _ => return self.written_out(point),
+        };
+        Ok((shape, operands))
+    }
+
+    /// Whether a `;` is kept as an operator, instead of moving into its left operand.
+    fn stays_sequence(&mut self, point: Point) -> Result<bool> {
+        let Some((left, _, looping)) = self.as_sequence(point)? else {
+            return Ok(true);
+        };
+        Ok(match self.eval.op(left)? {
+            Op::Binary(Binary::Sequence(_), ..) => true,
+            Op::Unary(Unary::Restrict(_) | Unary::Hide(_) | Unary::Rename(_), _)
+            | Op::Binary(Binary::Parallel(_), ..) => !(looping && self.has_few_states(left)?),
+            _ => false,
+        })
+    }
+
+    fn has_few_states(&mut self, start: Point) -> Result<bool> {
+        if let Some(known) = self.has_few_states.get(&start) {
+            return Ok(*known);
+        }
+        let mut states: IndexSet<Point> = IndexSet::from([start]);
+        let mut done = 0;
+        while done < states.len() && states.len() <= FEW_STATES {
+            states.extend(self.steps(states[done])?.iter().map(|(_, next)| *next));
+            done += 1;
+        }
+        let few = states.len() <= FEW_STATES;
+        states.truncate(if few { states.len() } else { 1 });
+        self.has_few_states
+            .extend(states.into_iter().map(|state| (state, few)));
+        Ok(few)
+    }
+
+    fn written_out(&mut self, point: Point) -> Result<(Shape, Vec<Point>)> {
+        let (labels, targets): (Vec<Label>, Vec<Point>) =
+            self.steps(point)?.iter().copied().unzip();
+        Ok(match (self.has_success(point)?, &labels[..]) {
+            (true, []) => (Shape::Success, targets),
+            (true, _) => {
+                let quiet = self.eval.build(Op::Unary(Unary::Quiet, point))?;
+                (Shape::Static(Static::Succeeded), vec![quiet])
+            }
+            (false, []) => (Shape::Stop, targets),
+            _ if labels.iter().all(|label| *label == Label::STEP) => (Shape::Internal, targets),
+            _ => (Shape::Sum(labels), targets),
+        })
+    }
+}

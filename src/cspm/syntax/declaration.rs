@@ -1,0 +1,419 @@
+//! Declarations, and whole files.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use nom::Parser;
+use nom::combinator::opt;
+use nom::multi::{many0, separated_list1};
+use nom::sequence::{preceded, separated_pair, terminated};
+
+use super::expression::{Level, Reach, bracketed, path, pattern};
+use super::lexer::{Kind, tokenize, unquote};
+use super::tokens::{File, Parsed, Reader, Stuck, Tokens, commas, expect, failure, mark, name};
+use super::{BlockId, Body, Clause, Definition, Expr, ExprId, Name, Program};
+use crate::cspm::fault::{Fault, Result, Span};
+use crate::cspm::{Input, Limits};
+
+/// Where a declaration stands.
+#[derive(Clone, Copy)]
+struct Place {
+    block: BlockId,
+    local: bool,
+    exported: bool,
+    timed: bool,
+}
+
+impl Place {
+    fn new(block: BlockId) -> Self {
+        Self {
+            block,
+            local: false,
+            exported: false,
+            timed: false,
+        }
+    }
+
+    fn define(self, input: Tokens, (name, span): (Name, Span), body: Body) {
+        let mut program = input.program();
+        if self.local {
+            program.local_names.insert(name);
+        }
+        if matches!(body, Body::Channel(_) | Body::Constructor(_)) {
+            program.symbols.insert(name);
+        }
+        let Self {
+            exported, timed, ..
+        } = self;
+        let definition = Definition {
+            name,
+            span,
+            exported,
+            timed,
+            clash: None,
+            body,
+        };
+        program.blocks[self.block.0 as usize]
+            .pending
+            .push(definition);
+    }
+}
+
+impl Program {
+    /// Reads the model itself.
+    pub fn read_file(&mut self, input: &Input, limits: &Limits) -> Result<()> {
+        let place = Place::new(self.open_block());
+        self.read(limits, |reader| {
+            reader
+                .open_files
+                .borrow_mut()
+                .extend(input.path.canonicalize());
+            reader.parse(input.clone(), |tokens| declarations(tokens, place, &[]))
+        })
+    }
+
+    /// Reads an expression in the model's scope.
+    pub fn read_expression(&mut self, text: &str, limits: &Limits) -> Result<ExprId> {
+        let input = Input {
+            path: "--process".into(),
+            text: text.into(),
+        };
+        self.read(limits, |reader| {
+            reader.parse(input, |tokens| { Reach::ALL }.parse(tokens))
+        })
+    }
+
+    fn read<T>(&mut self, limits: &Limits, parse: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
+        let parsed = parse(&Reader {
+            program: (&mut *self).into(),
+            limits,
+            depth: 0.into(),
+            open_files: Default::default(),
+            included: Default::default(),
+        });
+        self.close_blocks();
+        parsed
+    }
+}
+
+impl<'p> Reader<'p> {
+    fn parse<T>(
+        &self,
+        input: Input,
+        grammar: impl for<'a> FnOnce(Tokens<'a, 'p>) -> Parsed<'a, 'p, T>,
+    ) -> Result<T> {
+        let input = Rc::new(input);
+        let base = self.program.borrow().sources.end();
+        self.program.borrow_mut().sources.add(input.clone());
+        let tokens = tokenize(&input.text, base)?;
+        let file = File {
+            reader: self,
+            input: &input,
+            base,
+            tokens: &tokens,
+        };
+        let last = |count: usize| Tokens {
+            file: &file,
+            rest: &tokens[tokens.len() - count..],
+        };
+        match nom::Finish::finish(grammar(last(tokens.len()))) {
+            Ok((rest, parsed)) if rest.first().kind == Kind::End => Ok(parsed),
+            Ok((rest, _)) => Err(rest.unexpected("an operator or the end of the expression")),
+            Err(Stuck::Wanted(mark, count)) => Err(last(count).unexpected(&format!("`{mark}`"))),
+            Err(Stuck::Fault(fault)) => Err(fault),
+        }
+    }
+
+    /// `None` if the block has included this file before.
+    fn open(&self, path: &Path, block: BlockId) -> io::Result<Option<(PathBuf, Input)>> {
+        let identity = path.canonicalize()?;
+        if self.open_files.borrow().contains(&identity) {
+            return Err(io::Error::other("it includes itself"));
+        }
+        if !identity.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        if !self.included.borrow_mut().insert((block, identity.clone())) {
+            return Ok(None);
+        }
+        let used = self.program.borrow().sources.end() as usize;
+        Ok(Some((identity, Input::open(path, used, self.limits)?)))
+    }
+}
+
+/// Declarations, up to the end of the file or to one of `ends`.
+fn declarations<'a, 'p>(
+    mut input: Tokens<'a, 'p>,
+    place: Place,
+    ends: &[&str],
+) -> Parsed<'a, 'p, ()> {
+    let ended = |at: Tokens| at.first().kind == Kind::End || ends.contains(&at.peek());
+    while !ended(input) {
+        (input, ()) = input.nested(|input| declaration(input, place))?;
+        if !(input.first().starts_line || ended(input) || input.starts_definition()) {
+            return input.expected("an operator or a new line");
+        }
+    }
+    Ok((input, ()))
+}
+
+pub(super) fn let_block<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, BlockId> {
+    let block = input.program().open_block();
+    let place = Place {
+        local: true,
+        ..Place::new(block)
+    };
+    let (rest, ()) = declarations(input, place, &["within", "channel", "datatype", "assert"])?;
+    Ok((rest, block))
+}
+
+fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+    let after = input.advance();
+    let keyword = input.first().kind == Kind::Mark || !input.starts_definition();
+    match if keyword { input.peek() } else { "" } {
+        "transparent" => imports(after, place, || Body::Transparent),
+        "external" => imports(after, place, || Body::External),
+        "Timed" => timed(after, place),
+        _ if place.local => definition(input, place),
+        "channel" => channels(after, place),
+        "datatype" => alternatives(after, place, true),
+        "subtype" => alternatives(after, place, false),
+        "nametype" => separated_pair(name, expect("="), Reach::ALL)
+            .map(|(name, set)| place.define(input, name, Body::Nametype(set)))
+            .parse(after),
+        "assert" => assertion(after, place),
+        "print" => Reach::ALL.map(drop).parse(after),
+        "include" => include(after, place),
+        "module" => module(after, place),
+        "instance" => (name, preceded(expect("="), path), |input| {
+            bracketed(input, Reach::ALL)
+        })
+            .map(|(name, module, arguments)| {
+                place.define(input, name, Body::Instance { module, arguments });
+            })
+            .parse(after),
+        _ => definition(input, place),
+    }
+}
+
+fn definition<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+    let mut value = preceded(expect("="), Reach::ALL);
+    match (input.first().kind, input.peek(), input.advance().peek()) {
+        (Kind::Name, _, "::" | ",") => annotation(input),
+        (Kind::Name, _, "." | "^" | "@@") | (_, "(" | "<" | "{" | "_", _) => {
+            let (rest, (pattern, value)) = (pattern, value).parse(input)?;
+            for name in input.bind(pattern)? {
+                place.define(input, name, Body::Pattern { pattern, value });
+            }
+            Ok((rest, ()))
+        }
+        (Kind::Name, ..) => {
+            let (mut rest, name) = name(input)?;
+            let mut parameters = Vec::new();
+            while rest.peek() == "(" {
+                let (after, patterns) = bracketed(rest, pattern)?;
+                parameters.push(patterns);
+                rest = after;
+            }
+            let (rest, result) = value.parse(rest)?;
+            let body = if parameters.is_empty() {
+                Body::Value(result)
+            } else {
+                Body::Function(vec![Clause { parameters, result }])
+            };
+            place.define(input, name, body);
+            Ok((rest, ()))
+        }
+        _ if place.local => input.expected("a definition or `within`"),
+        _ => input.expected("a definition"),
+    }
+}
+
+/// `f, g :: type`. Types are checked as values meet, so this only finds the annotation's end.
+fn annotation<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ()> {
+    fn simple<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ()> {
+        let close = match input.peek() {
+            "(" => ")",
+            "{" => "}",
+            "<" => ">",
+            "(|" => "|)",
+            _ => return path.map(drop).parse(input),
+        };
+        let types = terminated(commas(compound), expect(close)).map(drop);
+        input
+            .advance()
+            .nested(|inside| mark(close).or(types).parse(inside))
+    }
+    fn compound<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ()> {
+        let (mut rest, ()) = simple(input)?;
+        loop {
+            (rest, ()) = match rest.peek() {
+                "->" | "." => simple(rest.advance())?,
+                "=>" => preceded(opt(mark("*")), simple).parse(rest.advance())?,
+                _ if rest.first().starts_line || rest.starts_definition() => return Ok((rest, ())),
+                "(" | "{" | "<" => simple(rest)?,
+                _ if rest.first().kind == Kind::Name => simple(rest)?,
+                _ => return Ok((rest, ())),
+            };
+        }
+    }
+    preceded((commas(name), expect("::")), compound).parse(input)
+}
+
+fn imports<'a, 'p>(input: Tokens<'a, 'p>, place: Place, body: fn() -> Body) -> Parsed<'a, 'p, ()> {
+    commas(name.map(|name| place.define(input, name, body())))
+        .map(drop)
+        .parse(input)
+}
+
+const FIELD: Reach = Reach {
+    above: Level::Dot,
+    in_sequence: false,
+};
+
+fn channels<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+    let fields = opt(preceded(mark(":"), separated_list1(mark("."), FIELD)));
+    let (rest, (names, fields)) = (commas(name), fields).parse(input)?;
+    for name in names {
+        place.define(
+            input,
+            name,
+            Body::Channel(fields.clone().unwrap_or_default()),
+        );
+    }
+    Ok((rest, ()))
+}
+
+fn alternatives<'a, 'p>(input: Tokens<'a, 'p>, place: Place, new: bool) -> Parsed<'a, 'p, ()> {
+    let alternative = (name, many0(preceded(mark("."), FIELD))).map(|((tag, span), mut fields)| {
+        if new {
+            place.define(input, (tag, span), Body::Constructor(fields.clone()));
+        }
+        fields.insert(0, input.program().add(Expr::Name(tag), span));
+        fields
+    });
+    separated_pair(name, expect("="), separated_list1(mark("|"), alternative))
+        .map(|(name, all)| place.define(input, name, Body::Alternatives(all)))
+        .parse(input)
+}
+
+fn assertion<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+    let subject = |start: Tokens<'a, 'p>| {
+        let (rest, expr) = { Reach::ALL }.parse(start)?;
+        Ok((rest, (quote(start, rest), expr)))
+    };
+    let (mut rest, first) = preceded(opt(mark("not")), subject).parse(input)?;
+    let mut subjects = vec![first];
+    match (rest.first().kind, rest.peek()) {
+        (Kind::Refinement, _) => {
+            (rest, ()) = subject.map(|s| subjects.push(s)).parse(rest.advance())?
+        }
+        (_, "|=") => (rest, _) = (name, expect(":"), Reach::ALL).parse(rest.advance())?,
+        (_, ":") => {}
+        _ => subjects.clear(),
+    }
+    let (rest, _) = many0(preceded(mark(":"), option)).parse(rest)?;
+    if place.block == BlockId::FILE {
+        input.program().asserted.extend(subjects);
+    }
+    Ok((rest, ()))
+}
+
+/// The tokens from `start` up to `end`, with one space for each gap.
+fn quote(start: Tokens, end: Tokens) -> String {
+    let mut text = String::new();
+    let mut reached = start.first().span.start;
+    for token in &start.rest[..start.rest.len() - end.rest.len()] {
+        let gap = if token.span.start > reached { " " } else { "" };
+        text.extend([gap, start.source(token.span)]);
+        reached = token.span.end;
+    }
+    text
+}
+
+/// What follows a colon in an assertion: `[deadlock free [F]]`, or an argument such as a trace.
+fn option<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ()> {
+    if input.peek() != "[" {
+        return Reach::ALL.map(drop).parse(input);
+    }
+    let (mut rest, mut depth) = (input.advance(), 1);
+    while depth > 0 {
+        match (rest.first().kind, rest.peek()) {
+            (_, "[") => depth += 1,
+            (_, "]") => depth -= 1,
+            (Kind::End, _) | (_, "=" | "assert") => return rest.expected("`]`"),
+            _ => {}
+        }
+        rest = rest.advance();
+    }
+    // `:[tau priority over] {tock}` needs no second colon.
+    match rest.peek() {
+        "{" | "{|" if !rest.first().starts_line => Reach::ALL.map(drop).parse(rest),
+        _ => Ok((rest, ())),
+    }
+}
+
+fn include<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+    if input.first().kind != Kind::Text {
+        return input.expected("a file name in double quotes");
+    }
+    let reader = input.file.reader;
+    let path = input.file.input.path.with_file_name(unquote(input.peek()));
+    let opened = reader.open(&path, place.block).map_err(|cause| {
+        let message = format!("cannot include {}: {cause}", path.display());
+        failure(Fault::invalid(message).at(input.first().span))
+    })?;
+    if let Some((identity, file)) = opened {
+        reader.open_files.borrow_mut().push(identity);
+        reader
+            .parse(file, |tokens| declarations(tokens, place, &[]))
+            .map_err(failure)?;
+        reader.open_files.borrow_mut().pop();
+    }
+    Ok((input.advance(), ()))
+}
+
+fn module<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
+    let (rest, name) = name(input)?;
+    let (rest, parameters) = match rest.peek() {
+        "(" if !rest.first().starts_line => bracketed(rest, pattern)?,
+        _ => (rest, Vec::new()),
+    };
+    let block = input.program().open_block();
+    outer.define(input, name, Body::Module { parameters, block });
+    let private = Place {
+        timed: outer.timed,
+        ..Place::new(block)
+    };
+    let public = Place {
+        exported: true,
+        ..private
+    };
+    let (rest, ()) = declarations(rest, private, &["exports", "endmodule"])?;
+    let exports = preceded(mark("exports"), |input| {
+        declarations(input, public, &["endmodule"])
+    });
+    preceded(opt(exports), expect("endmodule")).parse(rest)
+}
+
+fn timed<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
+    let inside = |input| {
+        declarations(
+            input,
+            Place {
+                timed: true,
+                ..outer
+            },
+            &["}"],
+        )
+    };
+    (
+        |input| bracketed(input, Reach::ALL),
+        expect("{"),
+        inside,
+        expect("}"),
+    )
+        .map(drop)
+        .parse(input)
+}

@@ -1,0 +1,340 @@
+//! The syntax tree of CSPM. Patterns and types are written as expressions.
+
+mod declaration;
+mod expression;
+mod lexer;
+mod process;
+mod tokens;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::fault::{Fault, Result, Sources, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Name(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct ExprId(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct BlockId(u32);
+
+impl BlockId {
+    pub const FILE: Self = Self(0);
+}
+
+pub(super) enum Expr {
+    Int(i64),
+    Bool(bool),
+    Char(char),
+    Text(String),
+    Name(Name),
+    /// `M::N::x`.
+    Qualified(Vec<Name>),
+    /// The pattern `_`.
+    Wildcard,
+    /// The pattern `p @@ q`.
+    Both(ExprId, ExprId),
+    Apply(ExprId, Vec<ExprId>),
+    Lambda(Vec<ExprId>, ExprId),
+    Let(BlockId, ExprId),
+    If(ExprId, ExprId, ExprId),
+    Guard(ExprId, ExprId),
+    Unary(Unary, ExprId),
+    Binary(Binary, ExprId, ExprId),
+    Dot(Vec<ExprId>),
+    Tuple(Vec<ExprId>),
+    Map(Vec<(ExprId, ExprId)>),
+    Collection(Box<Collection>),
+    Process(Box<Process>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Unary {
+    Negate,
+    Not,
+    Length,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Binary {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Concatenate,
+    And,
+    Or,
+    Equal,
+    Unequal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+/// `{...}`, `<...>` or `{| ... |}`, with or without a comprehension.
+pub(super) struct Collection {
+    pub brackets: Brackets,
+    pub items: Items,
+    pub statements: Vec<Statement>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Brackets {
+    Set,
+    Sequence,
+    Productions,
+}
+
+pub(super) enum Items {
+    Listed(Vec<ExprId>),
+    Range(ExprId, Option<ExprId>),
+}
+
+pub(super) enum Statement {
+    Generator { pattern: ExprId, source: ExprId },
+    Condition(ExprId),
+}
+
+pub(super) enum Process {
+    Prefix(Prefix),
+    Choice(Vec<ExprId>),
+    Hide(ExprId, ExprId),
+    /// `P |\ A` hides all but `A`.
+    Project(ExprId, ExprId),
+    Rename(ExprId, Pairs),
+    Infix(Infix, ExprId, ExprId),
+    Replicated(Replicated, Vec<Statement>, ExprId),
+}
+
+pub(super) struct Prefix {
+    pub head: ExprId,
+    pub fields: Vec<Field>,
+    pub next: ExprId,
+}
+
+pub(super) enum Field {
+    Output(ExprId),
+    /// `?pattern:set`, or `$pattern:set` if `internal`.
+    Input {
+        internal: bool,
+        pattern: ExprId,
+        set: Option<ExprId>,
+    },
+}
+
+/// The inside of a renaming or of a linked parallel.
+pub(super) struct Pairs {
+    pub pairs: Vec<(ExprId, ExprId)>,
+    pub statements: Vec<Statement>,
+}
+
+pub(super) enum Infix {
+    Internal,
+    Sequence,
+    Timeout,
+    Interrupt,
+    Interleave,
+    Parallel(ExprId),
+    Alphabetised(ExprId, ExprId),
+    Link(Pairs),
+    Exception(ExprId),
+    SharedChoice(ExprId),
+    SharedInterrupt(ExprId),
+}
+
+pub(super) enum Replicated {
+    Choice,
+    Internal,
+    Sequence,
+    Interleave,
+    Parallel(ExprId),
+    SharedChoice(ExprId),
+    /// The alphabet can use the statements' variables, as can the links.
+    Alphabetised(ExprId),
+    Link(Pairs),
+}
+
+/// The definitions of the file, of a module or of a `let`.
+#[derive(Default)]
+pub(super) struct Block {
+    pub definitions: Vec<Definition>,
+    pub index: FxHashMap<Name, u32>,
+    pending: Vec<Definition>,
+}
+
+pub(super) struct Definition {
+    pub name: Name,
+    pub span: Span,
+    pub exported: bool,
+    pub timed: bool,
+    /// Where the name is defined a second time.
+    pub clash: Option<Span>,
+    pub body: Body,
+}
+
+pub(super) enum Body {
+    Value(ExprId),
+    Function(Vec<Clause>),
+    /// One variable of `pattern = value`.
+    Pattern {
+        pattern: ExprId,
+        value: ExprId,
+    },
+    Channel(Vec<ExprId>),
+    Constructor(Vec<ExprId>),
+    /// A datatype or subtype: for each alternative, its constructor and then its fields.
+    Alternatives(Vec<Vec<ExprId>>),
+    Nametype(ExprId),
+    Transparent,
+    External,
+    Module {
+        parameters: Vec<ExprId>,
+        block: BlockId,
+    },
+    Instance {
+        module: Vec<Name>,
+        arguments: Vec<ExprId>,
+    },
+}
+
+pub(super) struct Clause {
+    /// One list for each pair of brackets.
+    pub parameters: Vec<Vec<ExprId>>,
+    pub result: ExprId,
+}
+
+/// A file with all that it includes.
+#[derive(Default)]
+pub(super) struct Program {
+    pub sources: Sources,
+    /// The processes in assertions, each with its text.
+    pub asserted: Vec<(String, ExprId)>,
+    /// Names that a pattern or a `let` binds somewhere. No other name needs capturing.
+    pub local_names: FxHashSet<Name>,
+    symbols: FxHashSet<Name>,
+    names: IndexSet<Box<str>, FxBuildHasher>,
+    exprs: Vec<(Expr, Span)>,
+    blocks: Vec<Block>,
+}
+
+impl Program {
+    pub fn expr(&self, id: ExprId) -> &Expr {
+        &self.exprs[id.0 as usize].0
+    }
+
+    pub fn span(&self, id: ExprId) -> Span {
+        self.exprs[id.0 as usize].1
+    }
+
+    pub fn block(&self, id: BlockId) -> &Block {
+        &self.blocks[id.0 as usize]
+    }
+
+    pub fn spelling(&self, name: Name) -> &str {
+        &self.names[name.0 as usize]
+    }
+
+    /// A use of `name`, with its text.
+    pub fn reference(&mut self, name: Name, span: Span) -> (String, ExprId) {
+        (self.spelling(name).into(), self.add(Expr::Name(name), span))
+    }
+
+    /// Whether some channel or constructor has this name.
+    pub fn is_symbol(&self, name: Name) -> bool {
+        self.symbols.contains(&name)
+    }
+
+    fn name(&mut self, spelling: &str) -> Name {
+        let known = self.names.get_index_of(spelling);
+        Name(known.unwrap_or_else(|| self.names.insert_full(spelling.into()).0) as u32)
+    }
+
+    fn add(&mut self, expr: Expr, span: Span) -> ExprId {
+        self.exprs.push((expr, span));
+        ExprId(self.exprs.len() as u32 - 1)
+    }
+
+    fn open_block(&mut self) -> BlockId {
+        self.blocks.push(Block::default());
+        BlockId(self.blocks.len() as u32 - 1)
+    }
+
+    /// The names in a pattern, constants among them, or the part that is no pattern.
+    pub fn pattern_names(&self, pattern: ExprId) -> Result<Vec<(Name, Span)>> {
+        let (mut names, mut parts) = (Vec::new(), vec![pattern]);
+        while let Some(part) = parts.pop() {
+            let misfit = || Err(Fault::invalid("expected a pattern").at(self.span(part)));
+            match self.expr(part) {
+                Expr::Name(name) => names.push((*name, self.span(part))),
+                Expr::Both(p, q) | Expr::Binary(Binary::Concatenate, p, q) => parts.extend([p, q]),
+                Expr::Dot(inner) | Expr::Tuple(inner) => parts.extend(inner),
+                Expr::Collection(all) => match (&all.items, all.brackets) {
+                    _ if !all.statements.is_empty() => return misfit(),
+                    (Items::Listed(inner), Brackets::Sequence) => parts.extend(inner),
+                    (Items::Listed(inner), Brackets::Set) if inner.len() < 2 => parts.extend(inner),
+                    _ => return misfit(),
+                },
+                Expr::Wildcard => {}
+                _ if self.is_literal(part) => {}
+                _ => return misfit(),
+            }
+        }
+        Ok(names)
+    }
+
+    /// Whether this is a pattern that matches one value and has no bare name.
+    pub fn is_literal(&self, id: ExprId) -> bool {
+        match self.expr(id) {
+            Expr::Int(_) | Expr::Bool(_) | Expr::Char(_) | Expr::Text(_) | Expr::Qualified(_) => {
+                true
+            }
+            Expr::Unary(Unary::Negate, number) => matches!(self.expr(*number), Expr::Int(_)),
+            _ => false,
+        }
+    }
+
+    /// Indexes new definitions. This waits for the end of the file, since only then is it known
+    /// which names in a pattern are constructors.
+    fn close_blocks(&mut self) {
+        for block in &mut self.blocks {
+            let mut pending = std::mem::take(&mut block.pending);
+            pending.retain(|d| {
+                !(matches!(d.body, Body::Pattern { .. }) && self.symbols.contains(&d.name))
+            });
+            pending.sort_by_key(Definition::is_import);
+            pending
+                .into_iter()
+                .for_each(|definition| block.add(definition));
+        }
+    }
+}
+
+impl Definition {
+    fn is_import(&self) -> bool {
+        matches!(self.body, Body::Transparent | Body::External)
+    }
+}
+
+impl Block {
+    fn add(&mut self, new: Definition) {
+        let Some(&place) = self.index.get(&new.name) else {
+            self.index.insert(new.name, self.definitions.len() as u32);
+            return self.definitions.push(new);
+        };
+        if new.is_import() {
+            return;
+        }
+        let old = &mut self.definitions[place as usize];
+        let arity = |clauses: &[Clause]| Vec::from_iter(clauses[0].parameters.iter().map(Vec::len));
+        match (&mut old.body, new.body) {
+            (Body::Function(clauses), Body::Function(more)) if arity(clauses) == arity(&more) => {
+                clauses.extend(more);
+            }
+            _ => old.clash = old.clash.or(Some(new.span)),
+        }
+    }
+}
