@@ -1,18 +1,5 @@
 (** Runs the net by computation, for examples and counterexamples. *)
-From Csp2ccs.Proof Require Export Net.Simulation.
-
-(** Each item, with the others. *)
-Fixpoint picks {A : Type} (items : list A) : list (A * list A) :=
-  match items with
-  | [] => []
-  | a :: rest => (a, rest) :: map (fun pick => (fst pick, a :: snd pick)) (picks rest)
-  end.
-
-Lemma picks_permutation {A : Type} (items : list A) : forall a rest, In (a, rest) (picks items) -> Permutation items (a :: rest).
-Proof.
-  induction items as [|b items IH]; intros a rest; [easy|].
-  intros [[= <- <-]|([a' rest'] & [= <- <-] & ->%IH)%in_map_iff]; [reflexivity | apply perm_swap].
-Qed.
+From Csp2ccs.Proof Require Export Picks Net.Simulation.
 
 Section Run.
   Variable cfg : setting.
@@ -71,25 +58,18 @@ Section Run.
 
   Definition successors (allowed : policy) (st : state) : list state :=
     flat_map (fun '(m, others) =>
-      if sends m then
-        let c := code (subject m) in
-        flat_map (fun '(q, rest) =>
-          if allowed m q && hears q c
-          then let (out, d) := outcome (clock st) m q in [State (clock st + d) (out ++ kept cfg q ++ rest)]
-          else []) (picks others)
-      else []) (picks (soup st)).
+      let c := code (subject m) in
+      map (fun '(q, rest) => let (out, d) := outcome (clock st) m q in State (clock st + d) (out ++ kept cfg q ++ rest))
+          (picks (fun q => allowed m q && hears q c) others))
+      (picks sends (soup st)).
 
-  Lemma successors_fire (allowed : policy) (st st' : state) :
-    In st' (successors allowed st) -> exists m q out, fires cfg st m q out st' /\ allowed m q = true.
+  Lemma successors_fire (allowed : policy) (st st' : state) : In st' (successors allowed st) -> moves cfg st st'.
   Proof.
-    intros ([m others] & Hm%picks_permutation & Hin)%in_flat_map. destruct (sends m) eqn:Hsends; [|easy].
-    apply in_flat_map in Hin as ([q rest] & Hq%picks_permutation & Hin).
-    destruct (allowed m q) eqn:Hallowed, (hears q _) eqn:Hhears; try easy.
+    intros ([m others] & [Hsends Hm]%picks_sound & ([q rest] & <- & [[_ Hhears]%andb_true_iff Hq]%picks_sound)%in_map_iff)%in_flat_map.
     destruct (meets_rule cfg (clock st) m q) as (out & d & Hrule).
     { unfold meets, listens, sends, hears in *. destruct (kind_of _ m); try easy.
       destruct (kind_of _ q); try easy; destruct tree_eq_dec as [?%code_injective|]; auto; easy. }
-    rewrite (rule_outcome _ _ _ _ _ Hrule) in Hin. destruct Hin as [<-|[]].
-    exists m, q, out. split; [|assumption]. constructor; [now rewrite Hm, Hq | assumption].
+    rewrite (rule_outcome _ _ _ _ _ Hrule). exists m, q, out. constructor; [now rewrite Hm, Hq | assumption].
   Qed.
 
   (** Fires what the policy allows until nothing is left, or the fuel is spent. *)
@@ -103,8 +83,7 @@ Section Run.
   Proof.
     induction fuel as [|fuel IH]; intros st; cbn; [apply rt_refl|].
     destruct (successors allowed st) as [|st' more] eqn:Hnext; [apply rt_refl|].
-    destruct (successors_fire allowed st st') as (m & q & out & Hfires & _); [rewrite Hnext; now left|].
-    eapply rt_trans; [apply rt_step; exists m, q, out; exact Hfires | apply IH].
+    eapply rt_trans; [apply rt_step, (successors_fire allowed); rewrite Hnext; now left | apply IH].
   Qed.
 
   Definition play (script : list policy) (st : state) : state := fold_left (fun st allowed => run 300 allowed st) script st.
@@ -112,6 +91,3 @@ Section Run.
   Lemma play_leads (script : list policy) : forall st, leads cfg st (play script st).
   Proof. induction script as [|allowed script IH]; intros st; [apply rt_refl|]. eapply rt_trans; [apply run_leads | apply IH]. Qed.
 End Run.
-
-(** Finds a token in a list that has been computed. *)
-Ltac find_token := repeat first [left; reflexivity | right].
