@@ -1,4 +1,4 @@
-(* Answers one request a line on standard input. docs/development.md lists the requests. *)
+(* Answers one request a line on standard input. docs/extraction.md lists the requests. *)
 
 open Sexp
 

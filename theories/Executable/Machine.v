@@ -60,8 +60,8 @@ Qed.
 
 Theorem load_runs (T : pi) : runs T (load T).
 Proof.
-  destruct (add_unfolds T free_names (Machine 2 [])) as (C & HC & Hthreads). unfold runs, load. rewrite Hthreads.
-  eapply shows_congruent; [|apply par_nil]. eapply shows_unfolds; [exact HC|]. apply (shows_product free_names 2 []); [|constructor].
+  destruct (add_unfolds T free_names (Machine 2 [])) as (C & HC & Hthreads). unfold runs, load. rewrite Hthreads, app_nil_r.
+  apply (shows_alone _ 2); [|exact HC].
   split; cbn; auto; try easy. intros [[r i] k] [[r' i'] k'] [= Hrole Hpack]. cbn in Hrole. subst r'.
   enough (k = k' /\ i = i') as [-> ->] by reflexivity. revert k' Hpack.
   induction k as [|k IH]; intros [|k']; cbn [pack]; intros; try lia. destruct (IH k'); lia.

@@ -63,13 +63,14 @@ Section Run.
           (picks (fun q => allowed m q && hears q c) others))
       (picks sends (soup st)).
 
-  Lemma successors_fire (allowed : policy) (st st' : state) : In st' (successors allowed st) -> moves cfg st st'.
+  Lemma successors_fire (allowed : policy) (st st' : state) :
+    In st' (successors allowed st) -> exists m q out, fires cfg st m q out st' /\ allowed m q = true.
   Proof.
-    intros ([m others] & [Hsends Hm]%picks_sound & ([q rest] & <- & [[_ Hhears]%andb_true_iff Hq]%picks_sound)%in_map_iff)%in_flat_map.
+    intros ([m others] & [Hsends Hm]%picks_sound & ([q rest] & <- & [[? Hhears]%andb_true_iff Hq]%picks_sound)%in_map_iff)%in_flat_map.
     destruct (meets_rule cfg (clock st) m q) as (out & d & Hrule).
     { unfold meets, listens, sends, hears in *. destruct (kind_of _ m); try easy.
       destruct (kind_of _ q); try easy; destruct tree_eq_dec as [?%code_injective|]; auto; easy. }
-    rewrite (rule_outcome _ _ _ _ _ Hrule). exists m, q, out. constructor; [now rewrite Hm, Hq | assumption].
+    rewrite (rule_outcome _ _ _ _ _ Hrule). exists m, q, out. split; [|assumption]. constructor; [now rewrite Hm, Hq | assumption].
   Qed.
 
   (** Fires what the policy allows until nothing is left, or the fuel is spent. *)
@@ -83,11 +84,15 @@ Section Run.
   Proof.
     induction fuel as [|fuel IH]; intros st; cbn; [apply rt_refl|].
     destruct (successors allowed st) as [|st' more] eqn:Hnext; [apply rt_refl|].
-    eapply rt_trans; [apply rt_step, (successors_fire allowed); rewrite Hnext; now left | apply IH].
+    destruct (successors_fire allowed st st') as (m & q & out & Hfires & _); [rewrite Hnext; now left|].
+    eapply rt_trans; [apply rt_step; exists m, q, out; exact Hfires | apply IH].
   Qed.
 
   Definition play (script : list policy) (st : state) : state := fold_left (fun st allowed => run 300 allowed st) script st.
 
   Lemma play_leads (script : list policy) : forall st, leads cfg st (play script st).
   Proof. induction script as [|allowed script IH]; intros st; [apply rt_refl|]. eapply rt_trans; [apply run_leads | apply IH]. Qed.
+
+  Lemma played (script : list policy) (st st' : state) : play script st = st' -> leads cfg st st'.
+  Proof. intros <-. apply play_leads. Qed.
 End Run.

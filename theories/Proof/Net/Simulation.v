@@ -201,7 +201,6 @@ Proof.
       (eapply yields_first; [apply (yields_spawn cfg); facts|]); cbn [coordinator_tokens coordinator_of cfg setting_for].
     - threads.
     - apply yields_cons; [now thread | threads]. }
-  exists C. split; [|assumption]. rewrite <- (app_nil_r C). eapply shows_congruent; [|apply par_nil].
-  eapply shows_unfolds; [exact HC|]. apply (shows_product outside 2 []); [|constructor].
+  exists C. split; [|assumption]. apply (shows_alone _ 2); [|exact HC].
   split; cbn; auto; try easy. now intros a b [=]%concrete_injective.
 Qed.

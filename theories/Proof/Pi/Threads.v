@@ -116,6 +116,13 @@ Lemma shows_product (W : world) (n : nat) (Ps : list pi) :
   sound_world W n -> Forall prime Ps -> shows W n (product Ps) (map (subst W) Ps).
 Proof. intros HW. induction 1; [split; [assumption | now apply spread_nil] | now apply shows_cons]. Qed.
 
+Lemma shows_alone (W : world) (n m : nat) (P : pi) (C : list pi) :
+  sound_world W n -> unfolds n (subst W P) m C -> shows W m P C.
+Proof.
+  intros HW HP. rewrite <- (app_nil_r C). eapply shows_congruent; [|apply par_nil].
+  now apply (shows_unfolds _ _ _ _ _ _ _ HP), (shows_product W n []).
+Qed.
+
 Lemma shows_product_inv (W : world) (n : nat) (Ps : list pi) : Forall prime Ps ->
   forall C, shows W n (product Ps) C -> Permutation C (map (subst W) Ps).
 Proof.

@@ -1,0 +1,82 @@
+(** The paper's definitions that we do not keep, and the terms on which they fail. Only Errata.v
+    uses this file. *)
+From Csp2ccs.Spec Require Export Criteria.
+
+(** * The paper's equivalences, for any notion of translated barb *)
+
+Section Equivalences.
+  Variable barb : pi -> event -> Prop.
+
+  Definition shown (P : process) (o : observation) : Prop :=
+    match P, o with Target T, Offers a => barb T a | _, _ => observes Central P o end.
+
+  Definition same_observations (P Q : process) : Prop :=
+    forall o, (exists P', reaches P P' /\ shown P' o) <-> (exists Q', reaches Q Q' /\ shown Q' o).
+
+  Definition printed_bisimilar (P Q : process) : Prop :=
+    exists R : process -> process -> Prop, R P Q /\ forall P Q, R P Q ->
+      (forall P', reduces P P' -> exists Q', reaches Q Q' /\ R P' Q') /\
+      (forall Q', reduces Q Q' -> exists P', reaches P P' /\ R P' Q') /\
+      same_observations P Q.
+
+  Definition printed_coupled_similar (P Q : process) : Prop :=
+    exists R : process -> process -> Prop, R P Q /\ R Q P /\ forall P Q, R P Q ->
+      (forall P', reduces P P' ->
+         (exists Q', reaches Q Q' /\ R P' Q') /\ (exists Q', reaches Q Q' /\ R Q' P')) /\
+      same_observations P Q.
+End Equivalences.
+
+(** The second case of the paper's translated barbs: the central coordinator has consumed an
+    announcement of [a], its test is unresolved, and the lock is positively instantiated. *)
+Definition open_test (T : pi) (a : event) : Prop :=
+  exists xs lock t f once verdict rest,
+    let c := shift_all xs (Reserved.ev a) in
+    has_role Lock lock /\
+    T == restrict xs (product [Out lock [t; f]; yes lock;
+                               Inp t [] (product [Out once []; Match c c (yes verdict)]); rest]).
+
+(** Structural congruence, if its rules also held under prefixes. *)
+Inductive congruent_everywhere : pi -> pi -> Prop :=
+| at_top P Q : P == Q -> congruent_everywhere P Q
+| in_turn P Q R : congruent_everywhere P Q -> congruent_everywhere Q R -> congruent_everywhere P R
+| in_par P P' Q Q' :
+    congruent_everywhere P P' -> congruent_everywhere Q Q' -> congruent_everywhere (Par P Q) (Par P' Q')
+| in_new x P P' : congruent_everywhere P P' -> congruent_everywhere (New x P) (New x P')
+| in_input c xs P P' : congruent_everywhere P P' -> congruent_everywhere (Inp c xs P) (Inp c xs P')
+| in_replicated c xs P P' : congruent_everywhere P P' -> congruent_everywhere (Rep c xs P) (Rep c xs P').
+
+(** * The counterexamples *)
+
+Module Cases.
+  Local Open Scope N_scope.
+  Definition a : event := 0.
+  Definition b : event := 1.
+  Definition o : event := 2.
+  Definition p : event := 3.
+  Definition q : event := 4.
+  Definition x : event := 5.
+  Definition y : event := 6.
+  Definition z : event := 7.
+  Definition X : variable := 0.
+
+  Definition prefix (e : event) (P : csp) : csp := Sum [(e, P)].
+
+  (** [((a -> SUCCESS) \ {a}) ||| STOP] *)
+  Definition hidden_under_parallel : csp := Parallel [] (Hide [a] (prefix a Success)) Stop.
+
+  (** [P [| {a, b} |] (a -> b -> STOP)], where [P = a -> (P [| {b} |] STOP) [] b -> SUCCESS] *)
+  Definition recursion_escapes : csp :=
+    Parallel [a; b] (Rec X [(X, Sum [(a, Parallel [b] (Var X) Stop); (b, Success)])]) (prefix a (prefix b Stop)).
+
+  (** The paper's example E, with continuations that tell its three steps apart. *)
+  Definition partial_commitment : csp :=
+    Parallel [o; p] (Sum [(o, prefix x Stop); (p, prefix y Stop)]) (Sum [(o, Stop); (p, Stop); (q, prefix z Stop)]).
+
+  (** [a -> STOP [] b -> SUCCESS] *)
+  Definition stop_or_succeed : csp := Sum [(a, Stop); (b, Success)].
+
+  (** [STOP [| {a} |] (b -> SUCCESS)] *)
+  Definition merged_names : csp := Parallel [a] Stop (prefix b Success).
+
+  Definition merge (e : event) : event := if e =? b then a else e.
+End Cases.
