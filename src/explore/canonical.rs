@@ -36,6 +36,10 @@ fn mix(hash: u64, more: u64) -> u64 {
 }
 
 fn write_number(bytes: &mut Vec<u8>, mut number: u32) {
+    // Nearly every name takes two bytes.
+    if (1 << 7..1 << 14).contains(&number) {
+        return bytes.extend_from_slice(&[number as u8 | 0x80, (number >> 7) as u8]);
+    }
     while number >= 0x80 {
         bytes.push(number as u8 | 0x80);
         number >>= 7;
@@ -129,10 +133,15 @@ impl Frames {
         Frame { number, end }
     }
 
-    /// A summary of a state that no guess of the walk affects.
+    /// A summary of a state that neither junk nor a guess of the walk affects.
     pub(super) fn outline(&self, program: &Program, bytes: &[u8]) -> impl Eq + Hash + use<> {
         let mut machine = Machine::resume(program, Soup::default());
         let frame = self.read(bytes, &mut machine);
+        let keep = Keep {
+            junk: false,
+            history: false,
+        };
+        self.read(Writer::default().write(&machine, frame, keep), &mut machine);
         let blur = |v: Value| {
             if v.index() < machine.soup.pinned {
                 v

@@ -51,6 +51,8 @@ const SOURCE_SHARE: f64 = 0.4;
 const TARGET_SHARE: f64 = 0.9;
 
 pub(crate) struct Checker<'a> {
+    /// The equivalence of `complete` and `weakly-sound`, if not the coordinator's own.
+    pub(crate) up_to: Option<Relation>,
     subject: Subject<'a>,
     budget: Budget<'a>,
     alphabet: Alphabet,
@@ -76,6 +78,7 @@ fn cost(property: Property, coordinator: Coordinator) -> u8 {
 impl<'a> Checker<'a> {
     pub(crate) fn new(subject: Subject<'a>, budget: Budget<'a>) -> Self {
         Checker {
+            up_to: None,
             subject,
             budget,
             alphabet: Alphabet(subject.source.events()),
@@ -296,8 +299,9 @@ impl<'a> Checker<'a> {
         let derivatives = derivatives.clone().map_err(Obstacle::Unknown)?;
         self.used.insert("derivatives", derivatives.graph.len);
         let relation = match (property, rules.coordinator) {
-            (Property::Sound, _) | (_, Coordinator::Central) => Relation::Bisimilar,
-            _ => Relation::CoupledSimilar,
+            (Property::Sound, _) => Relation::Bisimilar,
+            (_, Coordinator::Central) => self.up_to.unwrap_or(Relation::Bisimilar),
+            (_, Coordinator::Decentral) => self.up_to.unwrap_or(Relation::CoupledSimilar),
         };
         let judge = self.judge();
         let all = Correspondence::new(&judge, relation, &source, &*target, &derivatives)?;

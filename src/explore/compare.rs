@@ -43,7 +43,8 @@ pub(super) fn refute<T>(
             conclusion,
         }),
         None => Obstacle::Unknown(
-            "a counterexample was found but could not be replayed; --unreduced avoids that"
+            "found a counterexample but could not replay it; raise --timeout, or try \
+             --without dead-offers,doomed-attempts"
                 .to_owned(),
         ),
     })

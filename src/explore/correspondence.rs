@@ -92,19 +92,15 @@ impl<'a> Correspondence<'a> {
         })
     }
 
-    fn related(&self) -> &'static str {
-        match self.relation {
-            Relation::Bisimilar => "bisimilar",
-            Relation::CoupledSimilar => "coupled similar",
-        }
-    }
-
     fn reach(&self, state: Profile) -> String {
         self.judge
             .reach(&self.classifier, state, self.target.profiles.of(0))
     }
 
     pub(super) fn complete(&self) -> Agreement {
+        if !self.is_exact {
+            return Err(Obstacle::Pruned);
+        }
         let known: FxHashSet<usize> = self.target.all().map(|p| p.class).collect();
         let Some(lost) = self
             .translations
@@ -114,9 +110,13 @@ impl<'a> Correspondence<'a> {
             return Ok(());
         };
         let conclusion = format!(
-            "The translation of this state can reach {}. No state of the source's own translation is {} to it.",
-            self.reach(self.translations[lost]),
-            self.related()
+            "Encode what the source is now. That can reach {}, and no state of the first translation is {} to it.",
+            self.judge.reach(
+                &self.classifier,
+                self.translations[lost],
+                self.translations[lost]
+            ),
+            self.relation.adjective()
         );
         let path = self.source.graph().path(0, |state| state as usize == lost);
         refute(self.source, path, conclusion)
@@ -145,7 +145,7 @@ impl<'a> Correspondence<'a> {
             "Now the translation can reach {}. It is {} {} to the translation of a derivative of the source.",
             self.reach(stray),
             if is_weak { "never again" } else { "not" },
-            self.related()
+            self.relation.adjective()
         );
         refute(self.target.side, path, conclusion)
     }

@@ -47,9 +47,12 @@ impl Observations {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Relation {
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Relation {
+    /// Weakly reduction bisimilar
     Bisimilar,
+    /// Coupled similar
     CoupledSimilar,
 }
 
@@ -73,6 +76,15 @@ pub(super) struct Profiles {
 impl Profiles {
     pub(super) fn of(&self, state: State) -> Profile {
         self.profiles[self.components.of[state as usize] as usize]
+    }
+}
+
+impl Relation {
+    pub(super) fn adjective(self) -> &'static str {
+        match self {
+            Relation::Bisimilar => "bisimilar",
+            Relation::CoupledSimilar => "coupled similar",
+        }
     }
 }
 

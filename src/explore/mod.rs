@@ -15,9 +15,12 @@ mod search;
 mod sharing;
 mod source;
 mod target;
+#[cfg(test)]
+mod tests;
 mod traces;
 mod witness;
 
 pub(crate) use budget::Budget;
 pub(crate) use check::{Answer, Checker, Subject, Verdict};
+pub(crate) use equivalence::Relation;
 pub(crate) use reductions::{Reduction, Reductions};

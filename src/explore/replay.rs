@@ -50,6 +50,9 @@ fn abridge(mut notes: Vec<Note>) -> Vec<Note> {
         }
     }
     notes.retain(|note| involved.contains(&note.from) && involved.contains(&note.to));
+    if notes.iter().any(|note| is_decisive(&note)) {
+        notes.retain(|note| note.word != Word::Unfolded);
+    }
     notes
 }
 

@@ -41,6 +41,25 @@ struct Scope<'a> {
     is_guarded: bool,
 }
 
+/// Three sums that must agree on one event, which chance alone seldom makes.
+fn rendezvous(g: &mut Gen, size: usize, scope: Scope) -> Term {
+    let shared = event(g);
+    let mut parties: Vec<Term> = Vec::new();
+    for next in terms(g, 3, size - 5, scope) {
+        let other = (below(g, 2) == 0).then(|| (event(g), term(g, 1, scope)));
+        parties.push(Term::sum([(shared.clone(), next)].into_iter().chain(other)));
+    }
+    let join = |p: Term, q: Term| {
+        let set = events(g, 0).into_iter().take(1).chain([shared.clone()]);
+        if below(g, 2) == 0 {
+            Term::parallel(set, p, q)
+        } else {
+            Term::parallel(set, q, p)
+        }
+    };
+    parties.into_iter().reduce(join).unwrap_or_else(Term::stop)
+}
+
 /// A term of about `size` operators.
 fn term(g: &mut Gen, size: usize, scope: Scope) -> Term {
     let guarded = Scope {
@@ -66,7 +85,17 @@ fn term(g: &mut Gen, size: usize, scope: Scope) -> Term {
             },
         };
     }
-    match below(g, if size < 4 { 11 } else { 22 }) {
+    match below(
+        g,
+        if size < 4 {
+            11
+        } else if size < 7 {
+            22
+        } else {
+            26
+        },
+    ) {
+        22.. => rendezvous(g, size, guarded),
         0..7 => {
             let count = 1 + below(g, (size - 1).min(3));
             let branches = terms(g, count, size - 1, guarded);

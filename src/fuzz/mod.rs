@@ -2,6 +2,8 @@
 
 mod generate;
 mod shrink;
+#[cfg(test)]
+mod tests;
 
 use std::time::Instant;
 

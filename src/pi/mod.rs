@@ -7,6 +7,8 @@ mod print;
 mod read;
 mod substitution;
 mod term;
+#[cfg(test)]
+mod tests;
 
 pub use name::{Name, Role};
 pub use term::{Node, Term};

@@ -13,7 +13,7 @@ use crate::cli::{Exit, Failure};
 use crate::csp;
 use crate::encoding::encode;
 use crate::explore::draw::{Section, page};
-use crate::explore::{self, Answer, Checker, Subject};
+use crate::explore::{self, Answer, Checker, Relation, Subject};
 use crate::property::Property;
 
 /// Decide properties by exploring states, with no prover
@@ -33,6 +33,10 @@ pub(in crate::cli) struct Check {
     properties: Properties,
     #[command(flatten)]
     rename: Rename,
+    /// The equivalence in complete and weakly-sound [default: bisimilar for central,
+    /// coupled-similar for decentral]
+    #[arg(long, value_name = "RELATION")]
+    up_to: Option<Relation>,
     /// Also write a page with the verdicts, both state spaces and each counterexample
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     report: Option<PathBuf>,
@@ -116,9 +120,15 @@ impl Check {
                     subject,
                     budget.share(1.0 / (coordinators.len() - done) as f64),
                 );
+                checker.up_to = self.up_to;
                 let answers = checker.check(&chosen(coordinator), renaming);
                 rows.extend(answers.iter().map(|answer| {
-                    let (verdict, details) = verdict_and_details(answer);
+                    let (verdict, mut details) = verdict_and_details(answer);
+                    if let (Property::Complete | Property::WeaklySound, Some(relation)) =
+                        (answer.property, self.up_to)
+                    {
+                        details.insert("up_to".to_owned(), json!(relation));
+                    }
                     Row {
                         process: name.clone(),
                         variant,

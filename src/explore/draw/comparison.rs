@@ -1,4 +1,4 @@
-//! Source and translation side by side, with bisimilar states in one colour.
+//! Source and translation side by side, with matching states in one colour.
 
 use std::collections::BTreeSet;
 
@@ -6,12 +6,12 @@ use rustc_hash::FxHashSet;
 
 use super::svg::{Arrow, Drawing, Paint, Vertex};
 use crate::explore::compare::{Agreement, Classified, Judge};
-use crate::explore::equivalence::{Classifier, Observations, Relation};
+use crate::explore::equivalence::{Classifier, Observations, Profile, Relation};
 use crate::explore::graph::{Label, Numbered, State};
 use crate::explore::witness::Side;
 
 /// A larger graph is divided by bisimilarity.
-const MOST_STATES: usize = 40;
+const MOST_STATES: usize = 30;
 /// Of a quotient that is still larger, only the beginning is drawn.
 const MOST_CLASSES: usize = 120;
 /// A state shows this many letters of what it can reach.
@@ -26,13 +26,24 @@ pub(crate) struct Comparison {
     pub(super) source: Picture,
     pub(super) target: Picture,
     pub(super) is_pruned: bool,
+    /// What states of one colour are: bisimilar if the first states are, else coupled similar.
+    pub(super) relation: Relation,
 }
 
 struct Painter<'a> {
     judge: &'a Judge<'a>,
     classifier: Classifier,
+    relation: Relation,
     /// The classes that both sides have, numbered for their colours.
-    matched: Numbered<usize>,
+    matched: Numbered<(usize, usize)>,
+}
+
+/// Equal for related states, given their profiles under bisimilarity.
+fn colour_key(relation: Relation, profile: Profile) -> (usize, usize) {
+    match relation {
+        Relation::Bisimilar => (profile.class, 0),
+        Relation::CoupledSimilar => (profile.observations, profile.ends),
+    }
 }
 
 fn counted(count: usize, one: &str, many: &str) -> String {
@@ -51,7 +62,15 @@ impl Painter<'_> {
         let text = match words.join(" ") {
             text if text.is_empty() => "∅".to_owned(),
             text if text.chars().count() <= LONGEST_TEXT => text,
-            _ => format!("{} in reach", reach.iter().count()),
+            _ => {
+                let events = reach.iter().filter(|label| label.is_visible()).count();
+                let success = if reach.contains(Observations::SUCCESS) {
+                    ", SUCCESS"
+                } else {
+                    ""
+                };
+                counted(events, "event", "events") + success
+            }
         };
         Vertex {
             title: format!(
@@ -59,7 +78,10 @@ impl Painter<'_> {
                 self.judge
                     .reach(&self.classifier, profile, side.profiles.of(0))
             ),
-            paint: match self.matched.get_index_of(&profile.class) {
+            paint: match self
+                .matched
+                .get_index_of(&colour_key(self.relation, profile))
+            {
                 Some(colour) => Paint::Matched(colour),
                 None if holds_lock => Paint::PartialCommitment,
                 None => Paint::Unmatched,
@@ -129,17 +151,26 @@ impl Comparison {
         let mut classifier = Classifier::new(Relation::Bisimilar);
         let source = Classified::new(source, &mut classifier, judge.budget)?;
         let target = Classified::new(target, &mut classifier, judge.budget)?;
-        let of_target: FxHashSet<usize> = target.all().map(|profile| profile.class).collect();
-        let classes = source.all().map(|profile| profile.class);
+        let is_pruned = !target.side.keeps_bisimilarity();
+        let relation =
+            match !is_pruned && source.profiles.of(0).class == target.profiles.of(0).class {
+                true => Relation::Bisimilar,
+                false => Relation::CoupledSimilar,
+            };
+        let key = |profile: Profile| colour_key(relation, profile);
+        let of_target: FxHashSet<(usize, usize)> = target.all().map(key).collect();
+        let classes = source.all().map(key);
         let painter = Painter {
             judge,
             classifier,
+            relation,
             matched: classes.filter(|class| of_target.contains(class)).collect(),
         };
         Ok(Comparison {
             source: painter.picture(&source),
             target: painter.picture(&target),
-            is_pruned: !target.side.keeps_bisimilarity(),
+            is_pruned,
+            relation,
         })
     }
 }

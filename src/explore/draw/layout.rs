@@ -4,12 +4,12 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
-const ROW: f64 = 36.0;
-const GAP: f64 = 14.0;
+const ROW: f64 = 42.0;
+const GAP: f64 = 22.0;
 const MARGIN: f64 = 24.0;
 const SWEEPS: usize = 12;
 /// An edge that crosses more rows than this goes straight, or large graphs would need too many slots.
-const LONGEST_ROUTE: usize = 24;
+const LONGEST_ROUTE: usize = 48;
 
 #[derive(Clone, Copy)]
 pub(super) struct Point {

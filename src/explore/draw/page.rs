@@ -9,7 +9,7 @@ use crate::explore::witness::Witness;
 use crate::explore::{Answer, Verdict};
 
 const LEGEND: &str = "Each state shows the events that it can still reach; ✓ marks success. \
-    States of one colour are bisimilar. A dashed red state is a partial commitment: it holds a lock, \
+    A dashed red state is a partial commitment: it holds a lock, \
     and no source state matches it. Any other red state has no match on the other side.";
 
 const PRUNED: &str = "Dead announcements and doomed attempts are left out, \
@@ -57,7 +57,11 @@ fn write_comparison(f: &mut Formatter<'_>, comparison: &Comparison) -> fmt::Resu
         writeln!(f, "<div class=\"scroll\">{}</div></figure>", picture.svg)?;
     }
     let pruned = if comparison.is_pruned { PRUNED } else { "" };
-    writeln!(f, "</div>\n<p class=\"note\">{LEGEND} {pruned}</p>")
+    let related = comparison.relation.adjective();
+    writeln!(
+        f,
+        "</div>\n<p class=\"note\">States of one colour are {related}. {LEGEND} {pruned}</p>"
+    )
 }
 
 impl Section {

@@ -110,9 +110,9 @@ impl Vertex {
     fn draw(&self, f: &mut Formatter<'_>, centre: Point, is_first: bool) -> fmt::Result {
         let (fill, stroke, dashes) = match self.paint {
             Paint::Plain => ("white".to_owned(), INK, "none"),
-            // Steps of the golden angle keep the hues of nearby numbers far apart.
+            // Nearby numbers get distant hues, and none gets the red of an alert.
             Paint::Matched(class) => (
-                format!("hsl({},70%,82%)", (210 + class * 137) % 360),
+                format!("hsl({},70%,82%)", 30 + (180 + class * 115) % 300),
                 INK,
                 "none",
             ),
@@ -211,7 +211,7 @@ impl Drawing {
         }
         let word = |&label: &Label| match label {
             Label::TAU => "τ".to_owned(),
-            Label::TAKE => "τ (lock)".to_owned(),
+            Label::TAKE => "τ lock".to_owned(),
             event => alphabet.spell(event),
         };
         let bundle = |(ends, labels): ((usize, usize), BTreeSet<Label>)| Bundle {

@@ -27,7 +27,8 @@ fn number_after(name: &Name) -> u32 {
 }
 
 impl Machine<'_> {
-    /// The state as `new names. (thread | ... | thread)`.
+    /// The state as `new names. (thread | ... | thread)`. Each thread gets its own copy of its
+    /// continuation, so this is for small terms.
     pub(crate) fn to_term(&self) -> Term {
         let threads: Vec<Thread> = self.threads_from(0).collect();
         let sources = threads.iter().filter_map(|&t| self.code(t).source.as_ref());

@@ -1,0 +1,75 @@
+use std::fs;
+
+use super::{AWKWARD, Reply, call, call_on_term};
+
+fn page(check: impl Fn(&str) -> Reply) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("report.html");
+    let reply = check(&format!("--report {}", path.display()));
+    assert_ne!(reply.code, 2, "{}", reply.err);
+    fs::read_to_string(path).unwrap()
+}
+
+#[test]
+fn the_papers_example_shows_its_partial_commitments_and_a_chart() {
+    let line = "check partial-commitment.csp --coordinator decentral --property bisimilar";
+    let page = page(|report| call(&format!("{line} {report}")));
+    assert_eq!(page.matches("<svg").count(), 3);
+    assert_eq!(page.matches("stroke-dasharray=\"5 3\"").count(), 4);
+    assert!(page.contains("lock taken: o") && page.contains("but not p or y"));
+    let pictures: Vec<&str> = page.split("<svg").collect();
+    let colours: Vec<&str> = pictures[1]
+        .split("hsl")
+        .skip(1)
+        .filter_map(|rest| rest.split('"').next())
+        .collect();
+    assert_eq!(colours.len(), 6);
+    assert!(colours.iter().all(|colour| pictures[2].contains(colour)));
+    assert!(
+        ["src=", "<link", "<script", "url(", "href=\"http"]
+            .iter()
+            .all(|needs| !page.contains(needs))
+    );
+}
+
+#[test]
+fn a_large_graph_is_divided_and_an_endless_one_is_left_out() {
+    let large = page(|report| {
+        call(&format!(
+            "check ../../examples/philosophers.csp -p DINNER(4) --property coupled-similar {report}"
+        ))
+    });
+    assert!(large.contains("divided by bisimilarity into 2 classes"));
+    let endless = page(|report| call(&format!("check spawner.csp --max-states 50 {report}")));
+    assert!(endless.contains("No picture: stopped after") && endless.contains("unknown: "));
+}
+
+#[test]
+fn names_stay_text() {
+    let page = page(|report| call_on_term(&format!("check --variant printed {report}"), AWKWARD));
+    assert!(
+        page.contains("is refuted")
+            && page.contains("&#60;script&#62;")
+            && !page.contains("<script")
+    );
+    assert_eq!(page.matches("<svg").count(), page.matches("</svg>").count());
+}
+
+#[test]
+fn a_report_never_replaces_a_model() {
+    let model = tempfile::Builder::new().suffix(".csp").tempfile().unwrap();
+    fs::write(&model, "MAIN = STOP\n").unwrap();
+    assert_eq!(
+        call(&format!(
+            "check handshake.csp --report {}",
+            model.path().display()
+        ))
+        .code,
+        2
+    );
+    assert_eq!(fs::read_to_string(&model).unwrap(), "MAIN = STOP\n");
+    assert_eq!(
+        call("check handshake.csp --report no/such/folder.html").code,
+        2
+    );
+}
