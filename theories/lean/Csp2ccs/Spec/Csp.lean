@@ -29,21 +29,25 @@ inductive action : Type where
   | Tau : action
   | Visible (a : Nat) : action
 
-def map {A B : Type} (g : A → B) : List A → List B
+def map {A B : Type} (g : A → B) (items : List A) : List B :=
+  match items with
   | [] => []
   | a :: rest => g a :: map g rest
 
-def filter {A : Type} (keep : A → Bool) : List A → List A
+def filter {A : Type} (keep : A → Bool) (items : List A) : List A :=
+  match items with
   | [] => []
   | a :: rest => cond (keep a) (a :: filter keep rest) (filter keep rest)
 
-def flat_map {A B : Type} (g : A → List B) : List A → List B
+def flat_map {A B : Type} (g : A → List B) (items : List A) : List B :=
+  match items with
   | [] => []
   | a :: rest => g a ++ flat_map g rest
 
 def keys {A : Type} (pairs : List (Nat × A)) : List Nat := map Prod.fst pairs
 
-def member (a : Nat) : List Nat → Bool
+def member (a : Nat) (items : List Nat) : Bool :=
+  match items with
   | [] => false
   | b :: rest => Nat.beq a b || member a rest
 

@@ -184,7 +184,7 @@ def inner (v : variant) (all : List Nat) (S : csp) : pi :=
   | csp.Internal P Q =>
     pi.New m (product [input m [] (inner v all P), input m [] (inner v all Q), send m []])
   | csp.Sum branches =>
-    restrict (r :: l :: map_from (fun (i : Nat) (_ : Nat) => s_ i) 0 (keys branches))
+    restrict (r :: l :: map_from (fun (i : Nat) (_a : Nat) => s_ i) 0 (keys branches))
       (product (offer :: map_from
         (fun (i : Nat) (b : Nat × pi) => branch i (Prod.fst b) (Prod.snd b))
         0 (inner_all v all branches)))
@@ -199,8 +199,8 @@ def inner (v : variant) (all : List Nat) (S : csp) : pi :=
         (fun (e : action) => product (map up (images g e))),
       bridge])
   | csp.Parallel A P Q =>
-    restrict (act' :: (map_from (fun (i : Nat) (_ : Nat) => left i) 0 A ++
-        map_from (fun (i : Nat) (_ : Nat) => right i) 0 A))
+    restrict (act' :: (map_from (fun (i : Nat) (_a : Nat) => left i) 0 A ++
+        map_from (fun (i : Nat) (_a : Nat) => right i) 0 A))
       (product [
         route (passed v all A [P, Q] P) (inner v all P) (to_side left A),
         route (passed v all A [P, Q] Q) (inner v all Q) (to_side right A),

@@ -1,0 +1,154 @@
+//! What `prove` proves, and what it declines to.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use predicates::str::contains;
+use serde_json::json;
+
+use crate::support::*;
+
+fn assert_invariants_proved(file: &Path, variant: &str) {
+    let properties = INVARIANTS.iter().flat_map(|name| ["--property", name]);
+    let output = prove(file)
+        .args(["--variant", variant])
+        .args(properties)
+        .output();
+    let rows = rows(&output.unwrap(), 0);
+    let mut expected = rows.iter().zip(INVARIANTS.iter().cycle());
+    assert!(expected.all(|(row, name)| row["property"] == *name && row["verdict"] == "proved"));
+    let central = rows.iter().filter(|row| row["coordinator"] == "central");
+    assert_eq!(2 * central.count(), rows.len(), "{file:?}");
+}
+
+#[test]
+fn the_invariants_are_proved_of_every_case_as_repaired() {
+    cases()
+        .iter()
+        .for_each(|file| assert_invariants_proved(file, "repaired"));
+}
+
+#[test]
+fn the_invariants_are_proved_of_every_case_as_printed() {
+    cases()
+        .iter()
+        .for_each(|file| assert_invariants_proved(file, "printed"));
+}
+
+fn corpus() -> Option<PathBuf> {
+    let folder = root().join("../shared/corpus");
+    if !folder.is_dir() {
+        use std::io::Write;
+        // Not eprintln, which the test harness would hide.
+        writeln!(std::io::stderr(), "skipped: ../shared/corpus is not there").unwrap();
+    }
+    folder.is_dir().then_some(folder)
+}
+
+#[test]
+fn the_invariants_are_proved_of_public_core_models() {
+    let Some(corpus) = corpus() else { return };
+    let models = files(&corpus.join("cspx"), ".cspm");
+    assert_eq!(models.len(), 11);
+    for (file, variant) in models.iter().zip(["repaired", "printed"].iter().cycle()) {
+        assert_invariants_proved(file, variant);
+    }
+}
+
+#[test]
+fn the_json_is_as_documented() {
+    let mut command = prove(&case("handshake"));
+    command.args(["--coordinator", "central", "--property", "lock-unique"]);
+    let expected = json!({"process": "MAIN", "variant": "repaired", "coordinator": "central",
+        "property": "lock-unique", "verdict": "proved"});
+    assert_eq!(rows(&command.output().unwrap(), 0), [expected]);
+}
+
+#[test]
+fn every_operator_and_every_leaf_alone_is_proved() {
+    let scratch = Scratch::new();
+    let model = scratch.write(
+        "all.csp",
+        "channel a, b, c\nP = (a -> Q [] b -> DIV) |~| (Q \\ {a})\n\
+         Q = (c -> P) [[ c <- a, c <- b ]] [| {a} |] SUCCESS",
+    );
+    for variant in ["repaired", "printed"] {
+        let mut command = prove(&model);
+        command.args(["--variant", variant, "--property", "name-invariant"]);
+        command.args(["-p", "P", "-p", "STOP", "-p", "SUCCESS", "-p", "DIV"]);
+        expect_all(&mut command, 0, "proved");
+    }
+}
+
+#[test]
+fn a_renaming_that_merges_names_is_unknown_with_the_reason() {
+    let mut command = prove(&case("merged-names"));
+    command.args(["--rename", "b=a", "--variant", "printed"]);
+    for row in rows(&command.output().unwrap(), 3) {
+        let is_affected = row["property"] == "name-invariant";
+        assert_eq!(
+            row["verdict"],
+            if is_affected { "unknown" } else { "proved" }
+        );
+        assert_eq!(row["reason"].to_string().contains("merges"), is_affected);
+    }
+}
+
+#[test]
+fn a_given_injective_renaming_is_proved() {
+    let mut command = prove(&case("merged-names"));
+    command.args(["--property", "name-invariant", "--rename", "a=b,b=fresh"]);
+    expect_all(&mut command, 0, "proved");
+}
+
+#[test]
+fn renaming_an_event_that_is_not_there_is_bad_usage() {
+    let mut command = prove(&case("handshake"));
+    command
+        .args(["--rename", "nosuch=a"])
+        .assert()
+        .code(2)
+        .stderr(contains("nosuch"));
+}
+
+#[test]
+fn a_claim_without_a_theorem_is_unknown_and_points_to_check() {
+    for options in [["--variant", "printed"], ["--coordinator", "decentral"]] {
+        let mut command = prove(&case("handshake"));
+        command.args(options).args(["--property", "bisimilar"]);
+        for row in rows(&command.output().unwrap(), 3) {
+            assert_eq!(row["verdict"], "unknown");
+            assert!(row["reason"].to_string().contains("csp2ccs check"));
+        }
+    }
+}
+
+#[test]
+fn the_printed_variant_has_only_the_invariants_by_default() {
+    let output = prove(&case("handshake"))
+        .args(["--variant", "printed"])
+        .output();
+    let rows = rows(&output.unwrap(), 0);
+    let properties = rows.iter().map(|row| row["property"].as_str().unwrap());
+    assert_eq!(BTreeSet::from_iter(properties), BTreeSet::from(INVARIANTS));
+}
+
+fn assert_large_model_proved(text: &str) {
+    let scratch = Scratch::new();
+    let mut command = prove(&scratch.write("large.csp", text));
+    command.args(["--property", "lock-final", "--property", "name-invariant"]);
+    expect_all(&mut command, 0, "proved");
+}
+
+#[test]
+fn a_chain_of_2000_prefixes_is_proved() {
+    let chain: String = (0..2000).map(|i| format!("c.{i} -> ")).collect();
+    assert_large_model_proved(&format!("channel c : {{0..1999}}\nMAIN = {chain}STOP"));
+}
+
+#[test]
+fn a_set_of_2000_events_is_proved() {
+    assert_large_model_proved(
+        "channel c : {0..1999}\nMAIN = ((c?x -> STOP) [| {| c |} |] c.7 -> STOP) \\ {| c |}",
+    );
+}
