@@ -11,7 +11,7 @@ MODULES := $(subst /,.,$(THEORIES:theories/%.v=Csp2ccs.%))
 COQCHK = $(if $(shell command -v coqchk),coqchk,rocq check)
 LIMIT := $(if $(shell command -v timeout),timeout 1800)
 
-.PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean \
+.PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
         bench bench-behaviour fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
@@ -61,6 +61,10 @@ check-lean: binary
 	  $(CSP2CCS) export "$$file" --to lean --output "$$folder" > /dev/null || exit; \
 	  (cd "$$folder" && lake build) || exit; \
 	done
+
+# Builds the tool from a clone and from its package, and proves with each from an empty cache.
+check-install: coq
+	sh scripts/check-install.sh
 
 bench: coq
 	$(CARGO) bench --locked --bench prove
