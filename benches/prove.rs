@@ -40,7 +40,11 @@ fn run_once(command: &mut Command) -> Fallible<Cost> {
         return Err(format!("{command:?} failed").into());
     }
     let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
-    let per_megabyte = if cfg!(target_os = "macos") { 1048576.0 } else { 1024.0 };
+    let per_megabyte = if cfg!(target_os = "macos") {
+        1048576.0
+    } else {
+        1024.0
+    };
     Ok(Cost {
         seconds: start.elapsed().as_secs_f64(),
         cpu_seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime),
@@ -50,9 +54,15 @@ fn run_once(command: &mut Command) -> Fallible<Cost> {
 
 /// Prints and gives the run with the median time.
 fn measure(what: &str, command: &mut Command) -> Fallible<Cost> {
-    let mut costs = (0..RUNS).map(|_| run_once(command)).collect::<Fallible<Vec<Cost>>>()?;
+    let mut costs = (0..RUNS)
+        .map(|_| run_once(command))
+        .collect::<Fallible<Vec<Cost>>>()?;
     costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-    let Cost { seconds, cpu_seconds, megabytes } = costs[RUNS / 2];
+    let Cost {
+        seconds,
+        cpu_seconds,
+        megabytes,
+    } = costs[RUNS / 2];
     println!("| {what} | {seconds:.2} | {cpu_seconds:.2} | {megabytes:.0} |");
     Ok(costs[RUNS / 2])
 }
@@ -94,32 +104,61 @@ impl InFull {
             Node::Success => "(Tick".to_owned(),
             Node::Par(_) => "(product [".to_owned(),
             Node::New(names, _) => format!("(restrict [{}] ", self.words('i', names)),
-            Node::Out(c, names) => format!("(Out {} [{}]", self.words('n', one(c)), self.words('n', names)),
-            Node::In(c, names, _) => format!("(Inp {} [{}] ", self.words('n', one(c)), self.words('i', names)),
-            Node::Rep(c, names, _) => format!("(Rep {} [{}] ", self.words('n', one(c)), self.words('i', names)),
-            Node::Match(a, b, _) => format!("(Match {} {} ", self.words('n', one(a)), self.words('n', one(b))),
+            Node::Out(c, names) => format!(
+                "(Out {} [{}]",
+                self.words('n', one(c)),
+                self.words('n', names)
+            ),
+            Node::In(c, names, _) => format!(
+                "(Inp {} [{}] ",
+                self.words('n', one(c)),
+                self.words('i', names)
+            ),
+            Node::Rep(c, names, _) => format!(
+                "(Rep {} [{}] ",
+                self.words('n', one(c)),
+                self.words('i', names)
+            ),
+            Node::Match(a, b, _) => format!(
+                "(Match {} {} ",
+                self.words('n', one(a)),
+                self.words('n', one(b))
+            ),
         };
         self.text += &head;
         for (place, child) in term.node().children().iter().enumerate() {
             self.text += if place == 0 { "" } else { ";\n" };
             self.write(child);
         }
-        self.text += if matches!(term.node(), Node::Par(_)) { "])" } else { ")" };
+        self.text += if matches!(term.node(), Node::Par(_)) {
+            "])"
+        } else {
+            ")"
+        };
     }
 }
 
 fn written_out(size: usize) -> Fallible<String> {
     let limits = Limits::default();
     let input = Input::read(Path::new(MODEL), &limits)?;
-    let source = cspm::load(&input, &[format!("DINNER({size})")], Wanted::First, &limits)?.remove(0).term?;
+    let source = cspm::load(&input, &[format!("DINNER({size})")], Wanted::First, &limits)?
+        .remove(0)
+        .term?;
     let mut full = InFull::default();
     full.write(&encode(Variant::Repaired, Coordinator::Central, &source));
     let mut text = "From Csp2ccs Require Import Spec.Pi.\n".to_owned();
     for (number, name) in full.names.iter().enumerate() {
-        writeln!(text, "Definition i{number} : ident := Id {:?} {number}.", name.role())?;
+        writeln!(
+            text,
+            "Definition i{number} : ident := Id {:?} {number}.",
+            name.role()
+        )?;
         writeln!(text, "Definition n{number} : name := nearest i{number}.")?;
     }
-    Ok(format!("{text}Definition translation : pi := {}.\n", full.text))
+    Ok(format!(
+        "{text}Definition translation : pi := {}.\n",
+        full.text
+    ))
 }
 
 fn main() -> Fallible<()> {
@@ -130,20 +169,39 @@ fn main() -> Fallible<()> {
     let folder = scratch.path();
     run_once(tool().args(["library", "-o"]).arg(folder))?;
     run_once(&mut on_model("prove", SIZES[0]))?;
-    run_once(on_model("export", SIZES[0]).args(["--to", "coq", "-o"]).arg(folder.join("export")))?;
+    run_once(
+        on_model("export", SIZES[0])
+            .args(["--to", "coq", "-o"])
+            .arg(folder.join("export")),
+    )?;
     let [exported] = &Vec::from_iter(fs::read_dir(folder.join("export/model"))?)[..] else {
         return Err("expected one exported process".into());
     };
-    let obligations = fs::read_to_string(exported.as_ref().map_err(|e| e.to_string())?.path().join("Obligations.v"))?;
-    let imports = obligations.lines().find(|line| line.starts_with("From Csp2ccs")).ok_or("no imports")?;
+    let obligations = fs::read_to_string(
+        exported
+            .as_ref()
+            .map_err(|e| e.to_string())?
+            .path()
+            .join("Obligations.v"),
+    )?;
+    let imports = obligations
+        .lines()
+        .find(|line| line.starts_with("From Csp2ccs"))
+        .ok_or("no imports")?;
 
     println!("| Run | Seconds | CPU seconds | Peak MB |\n|---|--:|--:|--:|");
     let load = measure("Coq, loading the library", &mut coqc(folder, imports)?)?;
     let (mut encodings, mut proofs, mut baselines) = (Vec::new(), Vec::new(), Vec::new());
     for size in SIZES {
         measure(&format!("`lower`, {size}"), &mut on_model("lower", size))?;
-        encodings.push(measure(&format!("`encode`, {size}"), &mut on_model("encode", size))?);
-        proofs.push(measure(&format!("`prove`, {size}"), &mut on_model("prove", size))?);
+        encodings.push(measure(
+            &format!("`encode`, {size}"),
+            &mut on_model("encode", size),
+        )?);
+        proofs.push(measure(
+            &format!("`prove`, {size}"),
+            &mut on_model("prove", size),
+        )?);
     }
     // Last, because a child's peak memory starts from this process's.
     for size in SIZES {
@@ -155,13 +213,24 @@ fn main() -> Fallible<()> {
     let at_most = [
         ("`prove` 3 / loading", proofs[0].seconds / load.seconds, 3.0),
         ("`prove` 30, seconds", proofs[1].seconds, 10.0),
-        ("`prove` 300 / `prove` 30", proofs[2].seconds / proofs[1].seconds, 15.0),
+        (
+            "`prove` 300 / `prove` 30",
+            proofs[2].seconds / proofs[1].seconds,
+            15.0,
+        ),
         ("`prove` 300, peak MB", proofs[2].megabytes, 4096.0),
-        ("`prove` 300 / reading in full", proofs[2].seconds / baselines[2].seconds, 0.2),
+        (
+            "`prove` 300 / reading in full",
+            proofs[2].seconds / baselines[2].seconds,
+            0.2,
+        ),
         ("`encode` 300, seconds", encodings[2].seconds, 1.0),
     ];
     for (what, value, most) in at_most {
-        println!("| {what} | {value:.2} | {most} | {} |", if value <= most { "yes" } else { "NO" });
+        println!(
+            "| {what} | {value:.2} | {most} | {} |",
+            if value <= most { "yes" } else { "NO" }
+        );
     }
     Ok(())
 }

@@ -102,7 +102,7 @@ impl Printer<'_> {
         Some(match kind {
             Kind::InnerLayer => "apply inner_by_computation. evaluate.".to_owned(),
             Kind::Encoding(inner) => format!("apply (encoding_by_layers {inner}). reflexivity."),
-            Kind::Closedness => "unfold closed. evaluate.".to_owned(),
+            Kind::Closedness => "apply closed_by_computation. evaluate.".to_owned(),
             Kind::Renaming => "evaluate.".to_owned(),
             Kind::Injectivity => "apply injective_by_computation. evaluate.".to_owned(),
             Kind::Asked(obligation) if self.subject.unproved(*obligation).is_some() => return None,
