@@ -12,7 +12,7 @@ COQCHK = $(if $(shell command -v coqchk),coqchk,rocq check)
 LIMIT := $(if $(shell command -v timeout),timeout 1800)
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
-        bench bench-behaviour fuzz clean
+        extract bench bench-behaviour fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
 unexport MAKEFLAGS MFLAGS
@@ -69,7 +69,10 @@ check-install: coq
 bench: coq
 	$(CARGO) bench --locked --bench prove
 
-bench-behaviour:
+extract: library
+	$(MAKE) -C extract
+
+bench-behaviour: extract
 	$(CARGO) bench --locked --bench behaviour
 
 fuzz:

@@ -13,15 +13,6 @@ pub(crate) fn coq() -> Vec<File> {
     sources.map(|&(path, text)| File::new(path, text)).collect()
 }
 
-/// Whether the top-level `module` of the Coq library declares the theorem `name`.
-pub(super) fn has_theorem(module: &str, name: &str) -> bool {
-    let path = format!("theories/{module}.v");
-    let declares = |line: &str| line.split([' ', ':']).take(2).eq(["Theorem", name]);
-    THEORIES
-        .iter()
-        .any(|file| file.0 == path && file.1.lines().any(declares))
-}
-
 /// The Lean library, with paths relative to `theories/lean`.
 pub(super) fn lean() -> Vec<File> {
     let relative =

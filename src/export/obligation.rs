@@ -1,6 +1,5 @@
 //! What is claimed of a process: one row for each property, for both provers.
 
-use super::library;
 use crate::csp;
 use crate::encoding::{Coordinator, Variant};
 use crate::property::Property;
@@ -57,7 +56,7 @@ pub(super) struct Theorem {
     pub(super) name: String,
 }
 
-/// The theorem that obligations about `property` are instances of, if the library has one.
+/// The theorem that obligations about `property` are instances of, unless they are computations.
 pub(super) fn theorem(property: Property) -> Option<Theorem> {
     let module = match row(property).ground {
         Ground::Computation => return None,
@@ -65,17 +64,13 @@ pub(super) fn theorem(property: Property) -> Option<Theorem> {
         Ground::Behaviour => "Theorems",
     };
     let name = format!("encoding_{property}").replace('-', "_");
-    library::has_theorem(module, &name).then_some(Theorem { module, name })
+    Some(Theorem { module, name })
 }
 
 /// Whether Coq can prove `property` of every translation of this kind.
 pub(crate) fn has_theorem(property: Property, variant: Variant, coordinator: Coordinator) -> bool {
-    let is_covered = variant == Variant::Repaired && property.is_claimed_for(coordinator);
-    match row(property).ground {
-        Ground::Computation => true,
-        Ground::Invariant => theorem(property).is_some(),
-        Ground::Behaviour => is_covered && theorem(property).is_some(),
-    }
+    row(property).ground != Ground::Behaviour
+        || (variant == Variant::Repaired && property.is_claimed_for(coordinator))
 }
 
 /// One property of one translation.

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use csp2ccs::encoding::Coordinator;
+use csp2ccs::property::Property;
 use predicates::str::contains;
 use serde_json::json;
 
@@ -21,11 +23,48 @@ fn assert_invariants_proved(file: &Path, variant: &str) {
     assert_eq!(2 * central.count(), rows.len(), "{file:?}");
 }
 
+/// Proves the default properties, and checks that they are all that are claimed.
+fn assert_everything_proved(file: &Path, options: &[&str]) {
+    let rows = rows(&prove(file).args(options).output().unwrap(), 0);
+    let claimed = Coordinator::ALL.into_iter().flat_map(|coordinator| {
+        let claimed = Property::all().filter(move |property| property.is_claimed_for(coordinator));
+        claimed.map(move |property| json!([coordinator, property, "proved"]))
+    });
+    let claimed = Vec::from_iter(claimed);
+    assert_eq!(claimed.len(), 29);
+    for of_one_process in rows.chunks(claimed.len()) {
+        let found = of_one_process
+            .iter()
+            .map(|row| json!([row["coordinator"], row["property"], row["verdict"]]));
+        assert_eq!(Vec::from_iter(found), claimed, "{file:?}");
+    }
+}
+
 #[test]
-fn the_invariants_are_proved_of_every_case_as_repaired() {
+fn every_claim_is_proved_of_every_case_as_repaired() {
     cases()
         .iter()
-        .for_each(|file| assert_invariants_proved(file, "repaired"));
+        .for_each(|file| assert_everything_proved(file, &[]));
+}
+
+#[test]
+fn every_claim_is_proved_of_30_philosophers() {
+    assert_everything_proved(
+        &root().join("examples/philosophers.csp"),
+        &["-p", "DINNER(30)"],
+    );
+}
+
+#[test]
+fn every_claim_is_proved_of_public_textbook_models() {
+    let Some(corpus) = corpus() else { return };
+    assert_everything_proved(&corpus.join("cspmf/peterson.csp"), &[]);
+    let philosophers = corpus.join("cspmf/phils.fix.csp");
+    assert_everything_proved(&philosophers, &["-p", "PHILS(3)"]);
+    prove(&philosophers)
+        .args(["-p", "PHILS(100)"])
+        .assert()
+        .code(2);
 }
 
 #[test]

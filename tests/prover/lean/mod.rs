@@ -200,7 +200,9 @@ fn lean_has_every_name_of_the_coq_specification() {
         &mut Vec::new(),
     ));
     let mut count = 0;
-    for file in files(&root().join("theories/Spec"), ".v") {
+    // The paper's faulty definitions serve only the errata, and no obligation.
+    let specification = files(&root().join("theories/Spec"), ".v").into_iter();
+    for file in specification.filter(|file| !file.ends_with("AsPrinted.v")) {
         let mut in_inductive = false;
         for line in read(&file).lines() {
             let mut words = line.split_whitespace();
