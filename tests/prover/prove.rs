@@ -79,7 +79,7 @@ fn corpus() -> Option<PathBuf> {
     if !folder.is_dir() {
         use std::io::Write;
         // Not eprintln, which the test harness would hide.
-        writeln!(std::io::stderr(), "skipped: ../shared/corpus is not there").unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped: ../shared/corpus is not there");
     }
     folder.is_dir().then_some(folder)
 }
