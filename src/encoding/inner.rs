@@ -92,7 +92,14 @@ pub(super) struct Inner {
     variant: Variant,
     /// All events of the whole source.
     all: EventSet,
+    /// Whether some remembered translation depends on `all`.
+    has_used_all: bool,
+    /// Sums, which later sources are likely to have too.
+    kept: FxHashMap<csp::Term, Term>,
+    /// The other parts of the present source.
     translated: FxHashMap<csp::Term, Term>,
+    definitions: FxHashMap<(csp::Variable, Term), Term>,
+    synchs: FxHashMap<EventSet, Term>,
     cases: FxHashMap<(Action, Exit), Term>,
     sim: Term,
     bridge: Term,
@@ -103,10 +110,14 @@ pub(super) struct Inner {
 }
 
 impl Inner {
-    pub(super) fn new(variant: Variant, all: EventSet) -> Self {
+    pub(super) fn new(variant: Variant) -> Self {
         Self {
             variant,
-            all,
+            all: EventSet::from_iter([]),
+            has_used_all: false,
+            kept: FxHashMap::default(),
+            definitions: FxHashMap::default(),
+            synchs: FxHashMap::default(),
             translated: FxHashMap::default(),
             cases: FxHashMap::default(),
             sim: sim(),
@@ -118,12 +129,29 @@ impl Inner {
         }
     }
 
-    pub(super) fn translate(&mut self, source: &csp::Term) -> Term {
-        if let Some(known) = self.translated.get(source) {
+    pub(super) fn whole(&mut self, source: &csp::Term) -> Term {
+        let all = source.events();
+        if self.has_used_all && all != self.all {
+            *self = Inner::new(self.variant);
+        }
+        self.all = all;
+        self.translated.clear();
+        self.translate(source)
+    }
+
+    fn memory(&mut self, source: &csp::Term) -> &mut FxHashMap<csp::Term, Term> {
+        match source.node() {
+            Node::Sum(_) => &mut self.kept,
+            _ => &mut self.translated,
+        }
+    }
+
+    fn translate(&mut self, source: &csp::Term) -> Term {
+        if let Some(known) = self.memory(source).get(source) {
             return known.clone();
         }
         let target = deep(|| self.operator(source.node()));
-        self.translated.insert(source.clone(), target.clone());
+        self.memory(source).insert(source.clone(), target.clone());
         target
     }
 
@@ -181,13 +209,21 @@ impl Inner {
                     .iter()
                     .enumerate()
                     .map(|(i, a)| synch(i, a, &self.sim));
-                new(names, par([p, q, par(synchs), self.bridge.clone()]))
+                let synchs = self
+                    .synchs
+                    .entry(shared.clone())
+                    .or_insert_with(|| par(synchs));
+                new(names, par([p, q, synchs.clone(), self.bridge.clone()]))
             }
             Node::Rec(start, group) => {
                 let channel = |variable: &csp::Variable| Name::Recursion(variable.clone());
                 let call = send(channel(start), self.carried());
                 let definitions = group.iter().map(|(variable, body)| {
-                    serve(channel(variable), self.carried(), self.translate(body))
+                    let (carried, body) = (self.carried(), self.translate(body));
+                    let definition = self.definitions.entry((variable.clone(), body.clone()));
+                    definition
+                        .or_insert_with(|| serve(channel(variable), carried, body))
+                        .clone()
                 });
                 let names = group.iter().map(|(variable, _)| channel(variable));
                 new(names, par(once(call).chain(definitions)))
@@ -232,10 +268,13 @@ impl Inner {
     }
 
     /// What the router above `operand` passes. As printed that leaves out tau, so hidden events get lost.
-    fn passed(&self, operator: &Node, operand: &csp::Term) -> Vec<Action> {
+    fn passed(&mut self, operator: &Node, operand: &csp::Term) -> Vec<Action> {
         let (tau, events) = match self.variant {
             Variant::Repaired if operand.is_closed() => (Some(Action::Tau), operand.events()),
-            Variant::Repaired => (Some(Action::Tau), self.all.clone()),
+            Variant::Repaired => {
+                self.has_used_all = true;
+                (Some(Action::Tau), self.all.clone())
+            }
             Variant::Printed => {
                 let mut found = Vec::new();
                 for child in operator.children() {

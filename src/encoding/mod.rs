@@ -5,6 +5,7 @@ mod inner;
 pub(crate) mod notation;
 pub(crate) mod reserved;
 
+use std::cell::RefCell;
 use std::fmt;
 
 use crate::{csp, pi};
@@ -53,13 +54,53 @@ impl fmt::Display for Coordinator {
 }
 
 /// An encoder for one variant and coordinator. Tests put broken ones in its place.
-pub(crate) type Encoder<'a> = &'a (dyn Fn(&csp::Term) -> pi::Term + Sync);
+pub(crate) type Encoder<'a> = &'a dyn Fn(&csp::Term) -> pi::Term;
+
+/// Translates many terms, and keeps what they are likely to have in common.
+pub(crate) struct Translator {
+    coordinator: Coordinator,
+    inner: RefCell<inner::Inner>,
+}
+
+impl Translator {
+    pub(crate) fn new(variant: Variant, coordinator: Coordinator) -> Self {
+        let inner = RefCell::new(inner::Inner::new(variant));
+        Translator { coordinator, inner }
+    }
+
+    pub(crate) fn encode(&self, source: &csp::Term) -> pi::Term {
+        let inner = self.inner.borrow_mut().whole(source);
+        match self.coordinator {
+            Coordinator::Central => coordinators::central(inner),
+            Coordinator::Decentral => coordinators::decentral(inner),
+        }
+    }
+}
 
 /// Translates a closed source term. Repeated parts of the result are shared.
 pub fn encode(variant: Variant, coordinator: Coordinator, source: &csp::Term) -> pi::Term {
-    let inner = inner::Inner::new(variant, source.events()).translate(source);
-    match coordinator {
-        Coordinator::Central => coordinators::central(inner),
-        Coordinator::Decentral => coordinators::decentral(inner),
+    Translator::new(variant, coordinator).encode(source)
+}
+
+#[cfg(test)]
+mod tests {
+    use quickcheck::{Arbitrary, Gen};
+
+    use super::*;
+
+    #[test]
+    fn a_translator_gives_the_same_term_whatever_it_has_seen_before() {
+        for variant in [Variant::Repaired, Variant::Printed] {
+            let translator = Translator::new(variant, Coordinator::Central);
+            let g = &mut Gen::from_size_and_seed(12, 1);
+            for source in (0..500).map(|_| csp::Term::arbitrary(g)) {
+                let next = source.transitions().into_iter().map(|(_, next)| next);
+                for term in next.chain([source]) {
+                    assert!(
+                        translator.encode(&term) == encode(variant, Coordinator::Central, &term)
+                    );
+                }
+            }
+        }
     }
 }

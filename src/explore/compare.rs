@@ -19,6 +19,11 @@ pub(super) enum Obstacle {
 pub(super) type Agreement<T = ()> = Result<T, Obstacle>;
 
 pub(super) fn ran_out(limit: Limit, count: usize, of: &str) -> Obstacle {
+    let of = if count == 1 {
+        of.replacen("s of ", " of ", 1)
+    } else {
+        of.to_owned()
+    };
     Obstacle::Unknown(limit.reason(&format!("after {count} {of}")))
 }
 

@@ -1,6 +1,5 @@
 //! Operational correspondence: the translation's derivatives against the derivatives' translations.
 
-use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::budget::Budget;
@@ -13,7 +12,6 @@ use super::source::SourceSystem;
 use super::target::Target;
 use super::witness::Side;
 use crate::encoding::Encoder;
-use crate::pi;
 
 const NAME: &str = "the derivatives' translations";
 
@@ -32,16 +30,18 @@ impl Derivatives {
         budget: Budget,
     ) -> Result<Self, String> {
         let (meter, mut roots) = (budget.meter(), Vec::new());
-        let terms: Vec<_> = source.terms.iter().collect();
-        for terms in terms.chunks(16) {
-            let translations: Vec<pi::Term> = terms.par_iter().map(|term| encode(term)).collect();
-            for translation in translations {
-                let shared = sharer.as_mut().map(|sharer| sharer.share(&translation));
-                let start = space.load(&shared.unwrap_or(translation));
-                let root = meter.check().and_then(|()| space.root(&start, &meter));
-                let after = || format!("after translating {} derivatives", roots.len());
-                roots.push(root.map_err(|limit| limit.reason(&after()))?);
-            }
+        for translation in source.terms.iter().map(encode) {
+            let shared = sharer.as_mut().map(|sharer| sharer.share(&translation));
+            let start = space.load(&shared.unwrap_or(translation));
+            let root = meter.check().and_then(|()| space.root(&start, &meter));
+            let after = || {
+                format!(
+                    "after translating {} of {} derivatives",
+                    roots.len(),
+                    source.terms.len()
+                )
+            };
+            roots.push(root.map_err(|limit| limit.reason(&after()))?);
             (budget.progress)(NAME, roots.len());
         }
         let (graph, _) = search(&space, roots, NAME, budget);

@@ -8,6 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::csp::deep;
 use crate::encoding::notation::{new, par};
+use crate::encoding::reserved::ACT;
 use crate::pi::{Name, Node, Role, Term};
 
 type Values = FxHashMap<Name, Name>;
@@ -45,6 +46,8 @@ fn open_names(term: &Term, known: &mut FxHashMap<Term, Vec<Name>>) -> Vec<Name> 
 pub(super) struct Sharer {
     /// For the definitions of each recursion met so far, their shared names if they are closed.
     groups: FxHashMap<Vec<Term>, Option<Values>>,
+    /// The inputs rewritten so far, but for routers, of which each derivative may have its own.
+    inputs: FxHashMap<Term, Term>,
     names: Vec<Name>,
     definitions: Vec<Term>,
 }
@@ -62,7 +65,7 @@ impl Sharer {
         if term.size() < 3 {
             return term.clone();
         }
-        if let Some(known) = done.get(term) {
+        if let Some(known) = done.get(term).or_else(|| self.inputs.get(term)) {
             return known.clone();
         }
         let label = |case: &Term| match case.node() {
@@ -80,7 +83,11 @@ impl Sharer {
             node => (self.call(node, done))
                 .unwrap_or_else(|| node.map_children(|child| self.rewrite(child, done))),
         };
-        done.insert(term.clone(), rewritten.clone());
+        let memory = match term.node() {
+            Node::In(channel, ..) | Node::Rep(channel, ..) if *channel != ACT => &mut self.inputs,
+            _ => done,
+        };
+        memory.insert(term.clone(), rewritten.clone());
         rewritten
     }
 

@@ -75,8 +75,16 @@ impl Witness {
     }
 
     pub(crate) fn lines(&self) -> Vec<String> {
-        let steps = self.outline().into_iter().map(|note| format!("  {note}"));
-        let mut lines: Vec<String> = steps.collect();
+        let steps: Vec<String> = self
+            .outline()
+            .iter()
+            .map(|note| format!("  {note}"))
+            .collect();
+        let line = |same: &[String]| match same {
+            [once] => once.clone(),
+            _ => format!("{} ({} times)", same[0], same.len()),
+        };
+        let mut lines: Vec<String> = steps.chunk_by(|a, b| a == b).map(line).collect();
         if !lines.is_empty() {
             lines.insert(0, format!("A run of {}:", self.side));
         }

@@ -11,7 +11,7 @@ use crate::cli::options::{Model, Properties, Rename, Translation};
 use crate::cli::report::{Row, Style, Verdict};
 use crate::cli::{Exit, Failure};
 use crate::csp;
-use crate::encoding::encode;
+use crate::encoding::Translator;
 use crate::explore::draw::{Section, page};
 use crate::explore::{self, Answer, Checker, Relation, Subject};
 use crate::property::Property;
@@ -110,10 +110,11 @@ impl Check {
             };
             let budget = self.search.budget(&progress);
             for (done, &coordinator) in coordinators.iter().enumerate() {
+                let translator = Translator::new(variant, coordinator);
                 let subject = Subject {
                     source: &process.term,
                     coordinator,
-                    encode: &|source: &csp::Term| encode(variant, coordinator, source),
+                    encode: &|source: &csp::Term| translator.encode(source),
                     reductions: self.search.reductions(),
                 };
                 let mut checker = Checker::new(
