@@ -1,11 +1,11 @@
 //! Time and peak memory of `lower`, `encode` and `prove` on dining philosophers, beside two
 //! baselines: Coq loading only the library, and Coq reading one translation written out in full.
 
-use std::error::Error;
+mod cost;
+
 use std::fmt::Write;
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::Instant;
 use std::{env, fs};
 
 use csp2ccs::cspm::{self, Input, Limits, Wanted};
@@ -13,49 +13,16 @@ use csp2ccs::encoding::{Coordinator, Variant, encode};
 use csp2ccs::pi::{Name, Node, Term};
 use indexmap::IndexSet;
 
-type Fallible<T> = Result<T, Box<dyn Error>>;
+use cost::{Cost, Fallible, run_once};
 
 const MODEL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/philosophers.csp");
 const SIZES: [usize; 3] = [3, 30, 300];
 const RUNS: usize = 3;
 
-#[derive(Clone, Copy)]
-struct Cost {
-    seconds: f64,
-    cpu_seconds: f64,
-    /// Of the largest process.
-    megabytes: f64,
-}
-
-fn run_once(command: &mut Command) -> Fallible<Cost> {
-    let start = Instant::now();
-    let id = command.stdout(Stdio::null()).spawn()?.id().cast_signed();
-    let mut status: libc::c_int = 0;
-    // SAFETY: `rusage` is plain numbers, and both pointers are valid during the call.
-    let (waited, usage) = unsafe {
-        let mut usage: libc::rusage = std::mem::zeroed();
-        (libc::wait4(id, &mut status, 0, &mut usage), usage)
-    };
-    if waited != id || status != 0 {
-        return Err(format!("{command:?} failed").into());
-    }
-    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
-    let per_megabyte = if cfg!(target_os = "macos") {
-        1048576.0
-    } else {
-        1024.0
-    };
-    Ok(Cost {
-        seconds: start.elapsed().as_secs_f64(),
-        cpu_seconds: seconds(usage.ru_utime) + seconds(usage.ru_stime),
-        megabytes: usage.ru_maxrss as f64 / per_megabyte,
-    })
-}
-
 /// Prints and gives the run with the median time.
 fn measure(what: &str, command: &mut Command) -> Fallible<Cost> {
     let mut costs = (0..RUNS)
-        .map(|_| run_once(command))
+        .map(|_| run_once(command.stdout(Stdio::null())))
         .collect::<Fallible<Vec<Cost>>>()?;
     costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     let Cost {
