@@ -19,7 +19,8 @@ Local Definition only_b : policy := fun m _ =>
   match m with Announce [] _ (Pair _ _ _) => false | _ => true end.
 
 Local Definition stale_until (stop : token -> bool) : policy := fun m q =>
-  match m with Announce [] _ (Pair _ _ (Leaf u _)) => length (sum_branches u) =? 2 | _ => negb (stop q) end.
+  match m with Announce [] _ (Pair _ _ (Leaf u _)) => length (sum_branches u) =? 2
+    | _ => negb (stop q) end.
 
 Local Definition until (stop : token -> bool) : policy := fun _ q => negb (stop q).
 
@@ -31,7 +32,8 @@ Local Definition verdict_says (answer : bool) (t : token) : bool :=
 
 Local Definition channel_says (c : chan) (answer : bool) (t : token) : bool :=
   match t with
-  | LockIs _ said | VerdictIs _ said => Bool.eqb said answer && if equal (subject t) c then true else false
+  | LockIs _ said | VerdictIs _ said => Bool.eqb said answer && if equal (subject t) c then true
+    else false
   | _ => false
   end.
 
@@ -39,10 +41,12 @@ Local Lemma found_says (c : chan) (answer : bool) (st : state) :
   existsb (channel_says c answer) (soup st) = true -> says c answer st.
 Proof.
   intros (t & Hin & Ht)%existsb_exists. exists t.
-  destruct t; try discriminate Ht; apply andb_true_iff in Ht as [->%eqb_prop Ht]; destruct equal; eauto; easy.
+  destruct t; try discriminate Ht; apply andb_true_iff in Ht as [->%eqb_prop Ht]; destruct equal;
+    eauto; easy.
 Qed.
 
-(** After [script] the first token that [seen] picks says [answer], and after [more] its channel says [later]. *)
+(** After [script] the first token that [seen] picks says [answer], and after [more] its channel
+    says [later]. *)
 Local Lemma by_script (v : variant) (co : coordinator) (r : role) (answer later : bool)
     (seen : bool -> token -> bool) (script more : list policy) :
   (let cfg := setting_for v co second_try in
@@ -53,26 +57,32 @@ Local Lemma by_script (v : variant) (co : coordinator) (r : role) (answer later 
   exists T l U U', steps (encode v co second_try) T /\ role_of l = r /\ T == New l U /\
     instantiates U (value answer) l /\ steps U U' /\ instantiates U' (value later) l.
 Proof.
-  intros [[<-%internal_role_dec_bl Hfirst%found_says]%andb_true_iff Hlater%found_says]%andb_true_iff.
-  exact (says_then _ _ _ _ _ _ _ _ (encode_tracks v co second_try) (play_leads _ _ _) (play_leads _ _ _) Hfirst Hlater).
+  intros [[<-%internal_role_dec_bl Hfirst%found_says]%andb_true_iff
+    Hlater%found_says]%andb_true_iff.
+  exact (says_then _ _ _ _ _ _ _ _ (encode_tracks v co second_try) (play_leads _ _ _)
+    (play_leads _ _ _) Hfirst Hlater).
 Qed.
 
 Example positive_instantiation_reachable (v : variant) (co : coordinator) :
-  exists T l U, steps (encode v co second_try) T /\ role_of l = Lock /\ T == New l U /\ instantiates U yes l.
+  exists T l U, steps (encode v co second_try) T /\ role_of l = Lock /\ T == New l U /\
+    instantiates U yes l.
 Proof.
-  destruct (by_script v co Lock true true lock_says [until (lock_says true)] []) as (T & l & U & _ & ? & ? & ? & ? & _);
+  destruct (by_script v co Lock true true lock_says [until (lock_says true)] [])
+    as (T & l & U & _ & ? & ? & ? & ? & _);
     [now destruct v, co; vm_compute | eauto 8].
 Qed.
 
 Example negative_instantiation_reachable (v : variant) (co : coordinator) :
-  exists T l U, steps (encode v co second_try) T /\ role_of l = Lock /\ T == New l U /\ instantiates U no l.
+  exists T l U, steps (encode v co second_try) T /\ role_of l = Lock /\ T == New l U /\
+    instantiates U no l.
 Proof.
   destruct (by_script v co Lock false false lock_says [only_b; stale_until (lock_says false)] [])
     as (T & l & U & _ & ? & ? & ? & ? & _); [now destruct v, co; vm_compute | eauto 8].
 Qed.
 
 (** A verdict channel says no for an aborted attempt, and yes for a later one. *)
-Example verdicts_are_not_final (v : variant) (co : coordinator) : ~ final_on Verdict (encode v co second_try).
+Example verdicts_are_not_final (v : variant) (co : coordinator) :
+  ~ final_on Verdict (encode v co second_try).
 Proof.
   destruct (by_script v co Verdict false true verdict_says
               [only_b; stale_until (verdict_says false)] [until (verdict_says true)])

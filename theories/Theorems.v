@@ -2,7 +2,7 @@
     Spec/Criteria.v defines the properties. Errata.v shows why they cannot be had as printed, and
     Invariants.v, which this file exports, has the claims about locks and names. *)
 From Csp2ccs Require Export Spec.Criteria Invariants.
-From Csp2ccs.Proof Require Behaviour.Criteria Behaviour.Distributable.
+From Csp2ccs.Proof Require Behaviour.Criteria Behaviour.Distributable Errata.PartialCommitment.
 
 Section Theorems.
   Import Behaviour.Criteria Behaviour.Distributable.
@@ -30,6 +30,18 @@ Section Theorems.
     closed S -> same_traces co S (encode Repaired co S).
   Proof. intros HS. exact (faithful_same_traces _ _ _ _ (encode_faithful co S HS)). Qed.
 
+  (** Locks do not deadlock: the translation can always reach a term in which no test of a lock is
+      waiting (the argument inside thm:operationalCorrespondenceDecentral). *)
+  Theorem locks_never_deadlock (co : coordinator) (S : csp) (T : pi) :
+    closed S -> steps (encode Repaired co S) T ->
+    exists T', steps T T' /\
+      forall xs l vs rest, has_role Lock l -> ~ T' == restrict xs (Par (Out l vs) rest).
+  Proof.
+    intros Hstart%(encode_faithful co)%faithful_related Hsteps.
+    destruct (related_steps _ _ _ _ Hsteps _ Hstart) as (S' & _ & HT).
+    exact (related_answers _ _ _ _ HT).
+  Qed.
+
   (** The translation can follow the source to any derivative (thm:operationalCorrespondence). *)
   Theorem encoding_complete (co : coordinator) (S : csp) :
     closed S -> complete Repaired co S (encode Repaired co S).
@@ -48,7 +60,8 @@ Section Theorems.
 
   (** * The central coordinator *)
 
-  (** The translation is always at a derivative of the source (thm:operationalCorrespondenceCentral). *)
+  (** The translation is always at a derivative of the source
+      (thm:operationalCorrespondenceCentral). *)
   Theorem encoding_sound (S : csp) :
     closed S -> sound Repaired Central S (encode Repaired Central S).
   Proof. intros HS. exact (is_sound Central S HS eq_refl). Qed.
@@ -60,8 +73,15 @@ Section Theorems.
 
   (** * The decentral coordinator *)
 
-  (** Source steps that share nothing have target steps that share nothing (thm:distributability). *)
+  (** Source steps that share nothing have target steps that share nothing
+      (thm:distributability). *)
   Theorem encoding_distributable (S : csp) :
     closed S -> distributable Decentral S (encode Repaired Decentral S).
   Proof. exact (is_distributable S). Qed.
+
+  (** On the paper's example a partial commitment keeps the two from being bisimilar. *)
+  Theorem decentral_is_not_bisimilar :
+    let E := AsPrinted.Cases.partial_commitment in
+    ~ bisimilar Decentral (Source E) (Target (encode Repaired Decentral E)).
+  Proof. exact PartialCommitment.partial_commitment_not_bisimilar. Qed.
 End Theorems.

@@ -1,5 +1,5 @@
-(** The paper's definitions that we do not keep, and the terms on which they fail. Only Errata.v
-    uses this file. *)
+(** The paper's definitions that we do not keep, and the terms on which they fail. No general
+    theorem uses this file. *)
 From Csp2ccs.Spec Require Export Criteria.
 
 (** * The paper's equivalences, for any notion of translated barb *)
@@ -40,10 +40,12 @@ Inductive congruent_everywhere : pi -> pi -> Prop :=
 | at_top P Q : P == Q -> congruent_everywhere P Q
 | in_turn P Q R : congruent_everywhere P Q -> congruent_everywhere Q R -> congruent_everywhere P R
 | in_par P P' Q Q' :
-    congruent_everywhere P P' -> congruent_everywhere Q Q' -> congruent_everywhere (Par P Q) (Par P' Q')
+    congruent_everywhere P P' -> congruent_everywhere Q Q' ->
+      congruent_everywhere (Par P Q) (Par P' Q')
 | in_new x P P' : congruent_everywhere P P' -> congruent_everywhere (New x P) (New x P')
 | in_input c xs P P' : congruent_everywhere P P' -> congruent_everywhere (Inp c xs P) (Inp c xs P')
-| in_replicated c xs P P' : congruent_everywhere P P' -> congruent_everywhere (Rep c xs P) (Rep c xs P').
+| in_replicated c xs P P' : congruent_everywhere P P' ->
+  congruent_everywhere (Rep c xs P) (Rep c xs P').
 
 (** * The counterexamples *)
 
@@ -66,11 +68,13 @@ Module Cases.
 
   (** [P [| {a, b} |] (a -> b -> STOP)], where [P = a -> (P [| {b} |] STOP) [] b -> SUCCESS] *)
   Definition recursion_escapes : csp :=
-    Parallel [a; b] (Rec X [(X, Sum [(a, Parallel [b] (Var X) Stop); (b, Success)])]) (prefix a (prefix b Stop)).
+    Parallel [a; b] (Rec X [(X, Sum [(a, Parallel [b] (Var X) Stop); (b, Success)])])
+      (prefix a (prefix b Stop)).
 
   (** The paper's example E, with continuations that tell its three steps apart. *)
   Definition partial_commitment : csp :=
-    Parallel [o; p] (Sum [(o, prefix x Stop); (p, prefix y Stop)]) (Sum [(o, Stop); (p, Stop); (q, prefix z Stop)]).
+    Parallel [o; p] (Sum [(o, prefix x Stop); (p, prefix y Stop)])
+      (Sum [(o, Stop); (p, Stop); (q, prefix z Stop)]).
 
   (** [a -> STOP [] b -> SUCCESS] *)
   Definition stop_or_succeed : csp := Sum [(a, Stop); (b, Success)].

@@ -87,7 +87,8 @@ Definition bisimilar (co : coordinator) (P Q : process) : Prop :=
   exists R, bisimulation co R /\ R P Q.
 
 (** The paper asks for the same observations, which no relation can give (finding 3). It also asks
-    for the first clause after single steps only; after any number of them is the usual, stronger form. *)
+    for the first clause after single steps only; after any number of them is the usual, stronger
+    form. *)
 Definition coupled_simulation (co : coordinator) (R : process -> process -> Prop) : Prop :=
   forall P Q, R P Q ->
     (forall P', reaches P P' ->

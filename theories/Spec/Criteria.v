@@ -65,7 +65,8 @@ Inductive uses : csp -> cause -> list occurrence -> Prop :=
     uses P why os -> uses Q why os' -> synchronised A why = true ->
     uses (Parallel A P Q) why (map (cons false) os ++ map (cons true) os')
 | uses_hide H P why os : uses P why os -> uses (Hide H P) (concealed H why) os
-| uses_rename f P why why' os : uses P why os -> In why' (renamed f why) -> uses (Rename f P) why' os.
+| uses_rename f P why why' os : uses P why os -> In why' (renamed f why) ->
+  uses (Rename f P) why' os.
 
 Definition simulates (co : coordinator) (r : redex) (why : cause) : Prop :=
   match why with
@@ -85,5 +86,7 @@ Definition independent (T : pi) (r r' : redex) : Prop :=
 
 Definition distributable (co : coordinator) (S : csp) (T0 : pi) : Prop :=
   forall trace S' why os why' os',
-    source_run S trace S' -> uses S' why os -> uses S' why' os' -> (forall o, In o os -> ~ In o os') ->
-    exists T r r', target_run co T0 trace T /\ simulates co r why /\ simulates co r' why' /\ independent T r r'.
+    source_run S trace S' -> uses S' why os -> uses S' why' os' ->
+      (forall o, In o os -> ~ In o os') ->
+    exists T r r', target_run co T0 trace T /\ simulates co r why /\ simulates co r' why' /\
+      independent T r r'.

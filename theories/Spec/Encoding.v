@@ -103,7 +103,8 @@ Definition sim : pi :=
     (product [no l; spent])]))]).
 
 Definition synch (i : N) (a : event) : pi :=
-  New next (product [send next [right i]; Rep next [syn] (Inp (left i) [rl; ll; sl] (New syn' (product [
+  New next (product [send next [right i];
+    Rep next [syn] (Inp (left i) [rl; ll; sl] (New syn' (product [
     Rep syn [rr; lr; sr] (product [
       restrict [r; l; s] (product [send act [ev a; r; l; s]; sim]);
       send syn' [rr; lr; sr]]);

@@ -12,7 +12,8 @@ Definition forwards (o : operand) (e e' : action) : Prop :=
 Definition sum_site (u : sum) : site := site_of (sum_scope u).
 
 Inductive derives : site -> action -> ann -> Prop :=
-| derives_leaf u i : i < length (sum_branches u) -> derives (sum_site u) (Visible (fst (branch_of u i))) (Leaf u i)
+| derives_leaf u i : i < length (sum_branches u) ->
+  derives (sum_site u) (Visible (fst (branch_of u i))) (Leaf u i)
 | derives_lift o p e e' a : derives (o :: p) e a -> forwards o e e' -> derives p e' a
 | derives_pair l r p x n a b :
     derives (l :: p) (Visible x) a -> derives (r :: p) (Visible x) b ->
@@ -27,18 +28,22 @@ Proof. now exists []. Qed.
 Lemma within_up (o : operand) (p inner : site) : within (o :: p) inner -> within p inner.
 Proof. intros [more ->]. exists (more ++ [o]). now rewrite <- app_assoc. Qed.
 
-Lemma within_same (o o' : operand) (p inner : site) : within (o :: p) inner -> within (o' :: p) inner -> o = o'.
+Lemma within_same (o o' : operand) (p inner : site) :
+  within (o :: p) inner -> within (o' :: p) inner -> o = o'.
 Proof.
-  intros [more ->] [more' Heq]. change (more ++ [o] ++ p = more' ++ [o'] ++ p) in Heq. rewrite !app_assoc in Heq.
+  intros [more ->] [more' Heq]. change (more ++ [o] ++ p = more' ++ [o'] ++ p) in Heq.
+  rewrite !app_assoc in Heq.
   now apply app_inv_tail, app_inj_tail in Heq.
 Qed.
 
 Lemma within_strict (o : operand) (p : site) : ~ within (o :: p) p.
 Proof. intros [more Heq%(f_equal (@length _))]. rewrite app_length in Heq. cbn in Heq. lia. Qed.
 
-Lemma derives_within (p : site) (e : action) (a : ann) : derives p e a -> forall u, In u (sums a) -> within p (sum_site u).
+Lemma derives_within (p : site) (e : action) (a : ann) :
+  derives p e a -> forall u, In u (sums a) -> within p (sum_site u).
 Proof.
-  induction 1; cbn; intros v; [intros [<-|[]]; apply within_refl | | intros [?|?]%in_app_or]; eauto using within_up.
+  induction 1; cbn; intros v; [intros [<-|[]]; apply within_refl | | intros [?|?]%in_app_or];
+    eauto using within_up.
 Qed.
 
 Fixpoint first (a : ann) : sum := match a with Leaf u _ => u | Pair _ a _ => first a end.
@@ -76,9 +81,11 @@ Qed.
 Lemma derives_ordered (p : site) (e : action) (n : nat) (a b : ann) :
   derives p e (Pair n a b) -> forall u v, In u (sums a) -> In v (sums b) -> precedes u v.
 Proof.
-  remember (Pair n a b) as both eqn:Hboth. induction 1 as [| |l r p x ? ? ? Ha _ Hb _ Hl Hr Hgate Hx]; [easy | auto|].
+  remember (Pair n a b) as both eqn:Hboth.
+  induction 1 as [| |l r p x ? ? ? Ha _ Hb _ Hl Hr Hgate Hx]; [easy | auto|].
   injection Hboth as -> -> ->. unfold precedes.
-  intros u v [? ->]%(derives_within _ _ _ Ha)%way_within [? ->]%(derives_within _ _ _ Hb)%way_within.
+  intros u v [? ->]%(derives_within _ _ _ Ha)%way_within
+    [? ->]%(derives_within _ _ _ Hb)%way_within.
   cbn [way]. unfold turn, gate_set in *. rewrite Hgate, Hl, Hr. destruct gate_operator; try easy.
   induction (way p); now constructor.
 Qed.

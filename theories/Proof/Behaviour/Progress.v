@@ -7,21 +7,26 @@ Lemma no_last {A : Type} (R : A -> A -> Prop) :
   (forall a, ~ R a a) -> (forall a b c, R a b -> R b c -> R a c) ->
   forall items, (forall a, In a items -> exists b, In b items /\ R a b) -> items = [].
 Proof.
-  intros Hirreflexive Htransitive. induction items as [|x items IH]; [reflexivity|]. intros Hnext. exfalso.
+  intros Hirreflexive Htransitive. induction items as [|x items IH]; [reflexivity|]. intros Hnext.
+  exfalso.
   destruct (Hnext x (or_introl eq_refl)) as (y & [<-|Hy] & Hxy); [now apply (Hirreflexive x)|].
-  rewrite IH in Hy; [easy|]. intros a Ha. destruct (Hnext a (or_intror Ha)) as (b & [<-|Hb] & Hab); eauto.
+  rewrite IH in Hy; [easy|]. intros a Ha.
+  destruct (Hnext a (or_intror Ha)) as (b & [<-|Hb] & Hab); eauto.
 Qed.
 
 Lemma whole_first (a b : ann) : 0 < whole (only (node_of a)) b -> In (first a) (sums b).
 Proof.
   induction b as [u i|n b1 IH1 b2 IH2]; cbn [whole].
-  - rewrite Nat.add_0_r. intros Heq%only_positive. destruct a; [|easy]. injection Heq as ->. now left.
-  - destruct (only_cases (node_of a) (node_of (Pair n b1 b2))) as [[Heq _]|[_ ->]]; intros Hpositive; apply in_or_app.
+  - rewrite Nat.add_0_r. intros Heq%only_positive. destruct a; [|easy]. injection Heq as ->.
+    now left.
+  - destruct (only_cases (node_of a) (node_of (Pair n b1 b2))) as [[Heq _]|[_ ->]];
+      intros Hpositive; apply in_or_app.
     + destruct a; [easy|]. injection Heq as -> -> ->. left. apply (first_in b1).
     + destruct (whole _ b1); [right; apply IH2 | left; apply IH1]; lia.
 Qed.
 
-(** The protocol's own messages: all but those that the coordinator takes, and those on m, rep and x. *)
+(** The protocol's own messages: all but those that the coordinator takes, and those on m, rep and
+    x. *)
 Definition internal (m : token) : bool :=
   match m with Announce [] _ _ | Choose _ _ _ _ | Spin _ _ | Call _ _ _ => false | _ => true end.
 
@@ -30,7 +35,8 @@ Section Progress.
   Hypothesis repaired : variant_of cfg = Repaired.
   Hypothesis reached : reach cfg source st seen.
 
-  Definition settled : Prop := forall m q, In m (soup st) -> In q (soup st) -> meets cfg m q -> internal m = false.
+  Definition settled : Prop := forall m q, In m (soup st) -> In q (soup st) -> meets cfg m q ->
+    internal m = false.
 
   Hypothesis is_settled : settled.
 
@@ -47,14 +53,16 @@ Section Progress.
 
   Definition served (t : token) : Prop :=
     match t with
-    | Announce (_ :: _) _ _ | Lifted _ _ _ _ | Passed _ _ _ _ _ | NextLink _ _ | Restart _ _ _ | Rearm _ _ | Ready
+    | Announce (_ :: _) _ _ | Lifted _ _ _ _ | Passed _ _ _ _ _ | NextLink _ _ | Restart _ _ _
+      | Rearm _ _ | Ready
     | Answer _ _ _ => True
     | _ => False
     end.
 
   Lemma none_served (t : token) : In t (soup st) -> ~ served t.
   Proof.
-    intros Hin Hserved. pose proof (present_ok _ Hin) as Hok. destruct t; try easy; cbn in Hok; unfold announces in Hok.
+    intros Hin Hserved. pose proof (present_ok _ Hin) as Hok.
+    destruct t; try easy; cbn in Hok; unfold announces in Hok.
     - destruct p as [|o p]; [easy|]. cbn in Hok. clash (Announce (o :: p) c a) (Router o p).
     - clash (Lifted g p c a) (Bridge g p).
     - clash (Passed y time a k b) (Forwarder y time a k).
@@ -68,7 +76,8 @@ Section Progress.
   Lemma no_left (y : meeting) (a : ann) : ~ In (OnLeft y a) (soup st).
   Proof.
     intros Hin. destruct (present_ok _ Hin) as (_ & _ & _ & _ & _ & _ & _ & Hseen).
-    destruct (chain_end_present _ _ _ _ reached y Hseen) as (k & [Hlink|Hwait]); [exact (none_served _ Hlink I)|].
+    destruct (chain_end_present _ _ _ _ reached y Hseen) as (k & [Hlink|Hwait]);
+      [exact (none_served _ Hlink I)|].
     clash (OnLeft y a) (LeftWait y k).
   Qed.
 
@@ -81,15 +90,19 @@ Section Progress.
       destruct (branch_loop_present _ _ _ _ reached u i Hseen) as [Hbusy|[?|(? & ? & ? & Hbusy)]];
         [|assumption|]; destruct (none_served _ Hbusy I).
     - set (w := only (SimNode n a b)). pose proof (verdicts_balance _ _ _ _ reached w).
-      apply (total_in (held (on_sims w))) in Hin. cbn [held whole node_of on_sims] in Hin. unfold w at 1 in Hin. rewrite only_same in Hin.
-      destruct (total_witness (expects_verdict (on_sims w)) (soup st)) as (t & Ht & Hweight); [lia|].
-      destruct t; try destruct K as [[]| | |]; cbn in Hweight; try lia. apply only_positive in Hweight as [= -> -> ->]. eauto.
+      apply (total_in (held (on_sims w))) in Hin. cbn [held whole node_of on_sims] in Hin.
+      unfold w at 1 in Hin. rewrite only_same in Hin.
+      destruct (total_witness (expects_verdict (on_sims w)) (soup st)) as (t & Ht & Hweight);
+        [lia|].
+      destruct t; try destruct K as [[]| | |]; cbn in Hweight; try lia.
+      apply only_positive in Hweight as [= -> -> ->]. eauto.
   Qed.
 
   Lemma no_lock (o : node) (v : bool) : ~ In (LockIs o v) (soup st).
   Proof.
     intros Hin. destruct (total_witness (asks (only o)) (soup st)) as (t & Ht & Hweight).
-    - rewrite (requests_balance _ _ _ _ reached). apply (total_in (serves (only o))) in Hin. cbn in Hin. rewrite only_same in Hin. lia.
+    - rewrite (requests_balance _ _ _ _ reached). apply (total_in (serves (only o))) in Hin.
+      cbn in Hin. rewrite only_same in Hin. lia.
     - destruct t; cbn in Hweight; try lia. assert (Htested : tested K = NLock o)
         by (destruct K; try lia; now apply only_positive in Hweight as ->).
       clash (Test time K) (LockIs o v).
@@ -102,46 +115,64 @@ Section Progress.
     ann_ok known a -> In (Test j K) (soup st) -> tested K = NLock (node_of a) ->
     exists j' n a' b', In (Test j' (ForRight n a' b')) (soup st) /\ precedes (first a) (first b').
   Proof.
-    induction a as [a IH] using (induction_ltof1 _ (fun a => length (sums a))). intros j K Ha Htest Htested.
-    assert (Hworking : forall j' K' n l r, In (Test j' K') (soup st) -> K' = ForLeft n l r \/ K' = ForRight n l r ->
+    induction a as [a IH] using (induction_ltof1 _ (fun a => length (sums a))).
+    intros j K Ha Htest Htested.
+    assert (Hworking : forall j' K' n l r, In (Test j' K') (soup st) ->
+      K' = ForLeft n l r \/ K' = ForRight n l r ->
               0 < only (node_of a) (SimNode n l r) ->
-              exists j' n a' b', In (Test j' (ForRight n a' b')) (soup st) /\ precedes (first a) (first b')).
-    { intros j' K' n l r Hin HK Heq%only_positive. destruct a; [easy|]. injection Heq as -> -> ->. destruct HK as [-> | ->].
-      - apply (IH l) in Hin; [assumption | | apply Ha | reflexivity]. unfold ltof. cbn. rewrite app_length.
+              exists j' n a' b', In (Test j' (ForRight n a' b')) (soup st) /\
+                precedes (first a) (first b')).
+    { intros j' K' n l r Hin HK Heq%only_positive. destruct a; [easy|]. injection Heq
+        as -> -> ->. destruct HK as [-> | ->].
+      - apply (IH l) in Hin; [assumption | | apply Ha | reflexivity]. unfold ltof. cbn.
+        rewrite app_length.
         pose proof (first_in r). destruct (sums r); [easy | cbn; lia].
       - exists j', n, l, r. split; [assumption | apply Ha; [apply (first_in l) | apply first_in]]. }
     destruct (total_witness (serves (only (node_of a))) (soup st)) as (t & Ht & Hweight).
-    { rewrite <- (requests_balance _ _ _ _ reached). apply (total_in (asks (only (node_of a)))) in Htest.
-      destruct K; try discriminate Htested; injection Htested as Hnode; cbn in Htest; rewrite Hnode, only_same in Htest; lia. }
+    { rewrite <- (requests_balance _ _ _ _ reached). apply (total_in (asks (only (node_of a))))
+        in Htest.
+      destruct K; try discriminate Htested; injection Htested as Hnode; cbn in Htest;
+        rewrite Hnode, only_same in Htest; lia. }
     destruct t; try absent Ht; cbn in Hweight; try lia; [|destruct K0; try lia; eauto].
     apply only_positive in Hweight as <-.
-    destruct (node_token_present _ _ _ _ reached a Ha) as (t & Hholder & Hclaims). unfold claims in Hclaims.
-    destruct t; try absent Hholder; cbn [own held] in Hclaims; try lia; rewrite ?Nat.add_0_r in Hclaims.
+    destruct (node_token_present _ _ _ _ reached a Ha) as (t & Hholder & Hclaims).
+    unfold claims in Hclaims.
+    destruct t; try absent Hholder; cbn [own held] in Hclaims; try lia;
+      rewrite ?Nat.add_0_r in Hclaims.
     - destruct K0 as [|n l r|n l r|]; rewrite ?Nat.add_0_r in Hclaims; try lia; [eauto|].
-      destruct (only (node_of a) (SimNode n l r)) eqn:Hown; [|apply (Hworking _ _ n l r Hholder); [auto | lia]].
-      exists time, n, l, r. split; [assumption|]. apply (present_ok _ Hholder); auto using whole_first, first_in.
+      destruct (only (node_of a) (SimNode n l r)) eqn:Hown;
+        [|apply (Hworking _ _ n l r Hholder); [auto | lia]].
+      exists time, n, l, r. split; [assumption|].
+      apply (present_ok _ Hholder); auto using whole_first, first_in.
     - apply only_positive in Hclaims as <-. clash (Req (node_of a)) (Idle (node_of a)).
     - apply only_positive in Hclaims as <-. clash (Req (node_of a)) (Spent (node_of a)).
   Qed.
 
-  Theorem no_lock_test (j : nat) (K : tester) : In (Test j K) (soup st) -> exists a, K = ForVerdict a.
+  Theorem no_lock_test (j : nat) (K : tester) :
+    In (Test j K) (soup st) -> exists a, K = ForVerdict a.
   Proof.
-    set (blocked := flat_map (fun t => match t with Test _ (ForRight _ _ b) => [first b] | _ => [] end) (soup st)).
-    assert (Hblocked : forall j n a b, In (Test j (ForRight n a b)) (soup st) -> In (first b) blocked).
+    set (blocked := flat_map (fun t => match t with Test _ (ForRight _ _ b) => [first b]
+      | _ => [] end) (soup st)).
+    assert (Hblocked : forall j n a b, In (Test j (ForRight n a b)) (soup st) ->
+      In (first b) blocked).
     { intros. apply in_flat_map. eexists. split; [eassumption | now left]. }
     assert (Hnone : blocked = []).
-    { apply (no_last precedes precedes_irreflexive precedes_transitive). intros u (t & Ht & Hu)%in_flat_map.
+    { apply (no_last precedes precedes_irreflexive precedes_transitive). intros u
+        (t & Ht & Hu)%in_flat_map.
       destruct t; try easy. destruct K0 as [| |n a b|]; try easy. destruct Hu as [<-|[]].
-      edestruct (blocked_further_right b _ _ (proj1 (proj2 (present_ok _ Ht))) Ht) as (? & ? & ? & ? & ? & ?); eauto. }
+      edestruct (blocked_further_right b _ _ (proj1 (proj2 (present_ok _ Ht))) Ht)
+        as (? & ? & ? & ? & ? & ?); eauto. }
     rewrite Hnone in Hblocked. intros Hin. pose proof (present_ok _ Hin) as Hok.
     destruct K as [a|n a b|n b a|c a]; [eauto|..];
-      (edestruct (blocked_further_right a _ _ ltac:(apply Hok) Hin) as (? & ? & ? & ? & []%Hblocked & _); reflexivity).
+      (edestruct (blocked_further_right a _ _ ltac:(apply Hok) Hin)
+        as (? & ? & ? & ? & []%Hblocked & _); reflexivity).
   Qed.
 
   (** The tokens that a settled state can have. *)
   Definition resting (t : token) : Prop :=
     match t with
-    | OnLeft _ _ | VerdictIs _ _ | LockIs _ _ | Test _ (ForLeft _ _ _ | ForRight _ _ _ | ForTop _ _) => False
+    | OnLeft _ _ | VerdictIs _ _ | LockIs _ _
+      | Test _ (ForLeft _ _ _ | ForRight _ _ _ | ForTop _ _) => False
     | _ => ~ served t
     end.
 
@@ -155,9 +186,12 @@ Section Progress.
   Lemma listener_present : In Listener (soup st).
   Proof.
     destruct (coordinator_of cfg) eqn:Hco.
-    - destruct (total_witness turn_token (soup st)) as (t & Hin & Hweight); [rewrite (one_turn _ _ _ _ reached Hco); lia|].
-      pose proof (all_resting _ Hin) as Hresting. destruct t; try destruct K; cbn in *; try lia; tauto.
-    - apply (reach_server _ _ _ _ _ reached); [|now rewrite Hco]. apply (start_seen _ _ _ _ reached).
+    - destruct (total_witness turn_token (soup st)) as (t & Hin & Hweight);
+        [rewrite (one_turn _ _ _ _ reached Hco); lia|].
+      pose proof (all_resting _ Hin) as Hresting.
+      destruct t; try destruct K; cbn in *; try lia; tauto.
+    - apply (reach_server _ _ _ _ _ reached); [|now rewrite Hco].
+      apply (start_seen _ _ _ _ reached).
       unfold coordinator_tokens. rewrite Hco. now left.
   Qed.
 
@@ -174,7 +208,8 @@ Section Progress.
   Lemma settled_leaf (x : leaf) : In x (holdings st) -> In (leaf_token x) (soup st) /\ waits x = 0.
   Proof.
     intros (t & Hin & Hx)%in_flat_map. pose proof (all_resting _ Hin) as Hresting.
-    destruct t; try destruct K; try destruct o; cbn in Hresting, Hx; try tauto; now destruct Hx as [<-|[]].
+    destruct t; try destruct K; try destruct o; cbn in Hresting, Hx; try tauto; now destruct Hx
+      as [<-|[]].
   Qed.
 
   Lemma alive_idle (a : ann) : ann_ok known a -> alive st a -> In (Idle (node_of a)) (soup st).

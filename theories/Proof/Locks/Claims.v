@@ -1,14 +1,16 @@
 (** From the one token of each node to the paper's claims about locks and requests. *)
 From Csp2ccs.Proof Require Export Net.Simulation Locks.Ownership.
 
-Lemma call_chan_role (frames : list frame) (X : variable) : chan_role (call_chan frames X) = Recursion.
+Lemma call_chan_role (frames : list frame) (X : variable) :
+  chan_role (call_chan frames X) = Recursion.
 Proof. now destruct (call_chan_cases frames X) as [->|(? & ? & ? & ->)]. Qed.
 
 Section Claims.
   Variables (cfg : setting) (source : csp).
 
   Lemma reach_leads (st st' : state) : leads cfg st st' ->
-    forall seen, reach cfg source st seen -> exists seen', reach cfg source st' seen' /\ incl seen seen'.
+    forall seen, reach cfg source st seen -> exists seen', reach cfg source st' seen' /\
+      incl seen seen'.
   Proof.
     induction 1 as [st st' (m & q & out & Hfires)|st|st st1 st2 _ IH1 _ IH2]; intros seen Hreach.
     - exists (out ++ seen). split; [econstructor; eassumption | now apply incl_appr].
@@ -20,7 +22,8 @@ Section Claims.
     realises cfg t P -> input_on c P -> listens cfg t /\ c = concrete (subject t).
   Proof.
     intros Ht%realises_kind (xs & Q & Hinput). unfold listens.
-    destruct kind_of; try (destruct Ht as (? & ? & Ht)); subst P; destruct Hinput as [[=]|[=]]; auto.
+    destruct kind_of; try (destruct Ht as (? & ? & Ht)); subst P; destruct Hinput as [[=]|[=]];
+      auto.
   Qed.
 
   Lemma listener_role (t : token) : listens cfg t ->
@@ -31,12 +34,14 @@ Section Claims.
     | _ => True
     end.
   Proof.
-    destruct t; try (intros [[=]|[=]]; fail); intros _; cbn [subject]; rewrite ?call_chan_role; cbn; eauto.
+    destruct t; try (intros [[=]|[=]]; fail); intros _; cbn [subject]; rewrite ?call_chan_role; cbn;
+      eauto.
     now destruct k.
   Qed.
 
   Lemma realises_lock (t : token) (b : bool) (l : name) :
-    realises cfg t (value b l) -> role_of_name l = Lock -> exists o, t = LockIs o b /\ l = concrete (NLock o).
+    realises cfg t (value b l) -> role_of_name l = Lock ->
+      exists o, t = LockIs o b /\ l = concrete (NLock o).
   Proof.
     intros Ht Hrole. destruct (realises_input _ l _ Ht) as [Hlistens%listener_role ->].
     { destruct b; do 2 eexists; now left. }
@@ -55,8 +60,10 @@ Section Claims.
     exists W' t u rest, sound_world W' (clock st) /\ Permutation (soup st) (t :: u :: rest) /\
       realises cfg t (subst W' P) /\ realises cfg u (subst W' Q).
   Proof.
-    intros HT (xs & R & Hcong) HP HQ. destruct (stands_restrict _ _ _ _ _ _ _ HT Hcong) as (W' & _ & HB).
-    apply stands_prime in HB as (t & ts & Hts & Ht & (u & rest & Hrest & Hu & HW%stands_world)%stands_prime); auto.
+    intros HT (xs & R & Hcong) HP HQ.
+    destruct (stands_restrict _ _ _ _ _ _ _ HT Hcong) as (W' & _ & HB).
+    apply stands_prime in HB
+      as (t & ts & Hts & Ht & (u & rest & Hrest & Hu & HW%stands_world)%stands_prime); auto.
     exists W', t, u, rest. rewrite Hts, Hrest. auto.
   Qed.
 
@@ -64,7 +71,8 @@ Section Claims.
     tracks cfg W U st -> instantiates U (value b) l -> has_role Lock l ->
     exists o, In (LockIs o b) (soup st) /\ W l = concrete (NLock o).
   Proof.
-    intros HU (xs & R & Hcong) Hrole. destruct (stands_restrict _ _ _ _ _ _ _ HU Hcong) as (W' & [Hnames _] & HB).
+    intros HU (xs & R & Hcong) Hrole.
+    destruct (stands_restrict _ _ _ _ _ _ _ HU Hcong) as (W' & [Hnames _] & HB).
     apply stands_prime in HB as (t & ts & Hts & Ht & _); [|apply value_prime].
     rewrite subst_value, Hnames in Ht. apply realises_lock in Ht as (o & -> & Hl).
     - exists o. rewrite Hts. now split; [left|].
@@ -74,7 +82,8 @@ Section Claims.
   Variable T0 : pi.
   Hypothesis tracks_start : tracks cfg outside T0 (start cfg source).
 
-  Lemma derivative_state (T : pi) : steps T0 T -> exists st seen, reach cfg source st seen /\ tracks cfg outside T st.
+  Lemma derivative_state (T : pi) : steps T0 T ->
+    exists st seen, reach cfg source st seen /\ tracks cfg outside T st.
   Proof.
     intros Hsteps. destruct (steps_leads _ _ _ _ Hsteps _ tracks_start) as (st & Hleads & HT).
     destruct (reach_leads _ _ Hleads _ (reach_start _ _)) as (seen & ? & _). eauto.
@@ -84,14 +93,18 @@ Section Claims.
     steps T0 T -> has_role Lock l -> ~ side_by_side T (yes l) (value b l).
   Proof.
     intros (st & seen & Hreach & HT)%derivative_state Hrole Hboth.
-    destruct (side_by_side_tokens _ _ _ _ _ HT Hboth I (value_prime _ _)) as (W & t & u & rest & HW & Hperm & Ht & Hu).
-    rewrite subst_value in Hu. assert (Hlock : role_of_name (W l) = Lock) by now rewrite (world_roles _ _ HW).
+    destruct (side_by_side_tokens _ _ _ _ _ HT Hboth I (value_prime _ _))
+      as (W & t & u & rest & HW & Hperm & Ht & Hu).
+    rewrite subst_value in Hu.
+    assert (Hlock : role_of_name (W l) = Lock) by now rewrite (world_roles _ _ HW).
     apply (realises_lock _ true) in Ht as (o & -> & Hl); [|assumption].
     apply realises_lock in Hu as (o' & -> & Hl'); [|assumption].
     rewrite Hl in Hl'. apply concrete_injective in Hl' as [= <-]. destruct b.
-    - pose proof (two_claims _ _ o _ _ _ _ _ Hreach Hperm) as Hone. cbn in Hone. unfold whole_node in Hone.
+    - pose proof (two_claims _ _ o _ _ _ _ _ Hreach Hperm) as Hone. cbn in Hone.
+      unfold whole_node in Hone.
       rewrite only_same in Hone. lia.
-    - apply (spent_not_yes _ _ o _ _ Hreach); [eapply no_means_spent, reach_seen; try exact Hreach|]; rewrite Hperm; cbn; auto.
+    - apply (spent_not_yes _ _ o _ _ Hreach);
+        [eapply no_means_spent, reach_seen; try exact Hreach|]; rewrite Hperm; cbn; auto.
   Qed.
 
   Lemma no_is_final : lock_final T0.
@@ -111,12 +124,14 @@ Section Claims.
   Proof.
     intros T r P Q (st & seen & Hreach & HT)%derivative_state Hrole HP HQ Hboth.
     assert (Hprime : forall R, input_on r R -> prime R) by now intros R (? & ? & [->| ->]).
-    destruct (side_by_side_tokens _ _ _ _ _ HT Hboth) as (W & t & u & rest & HW & Hperm & Ht & Hu); auto.
+    destruct (side_by_side_tokens _ _ _ _ _ HT Hboth) as (W & t & u & rest & HW & Hperm & Ht & Hu);
+      auto.
     assert (Hnode : forall R t, input_on r R -> realises cfg t (subst W R) ->
                       exists o, W r = concrete (NRequest o) /\ claims (only o) t = 1).
     { intros R t' HR [Hlistens%listener_role Hr]%(realises_input _ (W r)).
       - rewrite <- concrete_role, <- Hr in Hlistens. fold (role_of_name (W r)) in Hlistens.
-        rewrite (world_roles _ _ HW) in Hlistens. unfold role_of_name in Hlistens. rewrite Hrole in Hlistens.
+        rewrite (world_roles _ _ HW) in Hlistens. unfold role_of_name in Hlistens.
+        rewrite Hrole in Hlistens.
         destruct Hlistens as (o & [->| ->]); exists o; unfold claims; cbn; now rewrite only_same.
       - destruct HR as (? & ? & [->| ->]); do 2 eexists; [now left | now right]. }
     destruct (Hnode _ _ HP Ht) as (o & Hr & ?), (Hnode _ _ HQ Hu) as (o' & Hr' & ?).

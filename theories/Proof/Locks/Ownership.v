@@ -39,7 +39,8 @@ Ltac answers := repeat match goal with v : bool |- _ => destruct v end.
 
 Ltac split_verdict := try match goal with |- context [ForVerdict ?a] => is_var a; destruct a end.
 
-Ltac count_claims := unfold claims; cbn [own held]; rewrite ?whole_node_of; unfold whole_node; cbn [whole node_of].
+Ltac count_claims := unfold claims; cbn [own held]; rewrite ?whole_node_of; unfold whole_node;
+  cbn [whole node_of].
 
 Section Ownership.
   Variables (cfg : setting) (source : csp).
@@ -50,31 +51,36 @@ Section Ownership.
   Theorem one_token (o : node) (st : state) (seen : list token) :
     reach cfg source st seen -> total (claims (only o)) (soup st) <= 1.
   Proof.
-    intros Hreach. enough (rises_at (node_time o) 0 (total (claims (only o)) (soup st)) 0 (clock st))
+    intros Hreach.
+    enough (rises_at (node_time o) 0 (total (claims (only o)) (soup st)) 0 (clock st))
       by (unfold rises_at in *; lia).
     apply (reach_rises_once _ _ _ _ _ _ Hreach).
     - now weigh cfg.
-    - destruct 1; cbn; try lia. destruct (only_cases o (SumNode u)) as [[-> ->]|[_ ->]]; cbn; rewrite ?only_same; lia.
+    - destruct 1; cbn; try lia.
+      destruct (only_cases o (SumNode u)) as [[-> ->]|[_ ->]]; cbn; rewrite ?only_same; lia.
     - unfold rises_at. intros Hspawn. destruct 1; weigh cfg; spawned Hspawn; answers; split_verdict;
         unfold claims in *; count_claims; try lia;
         destruct (only_cases o (SimNode n a b)) as [[-> ->]|[_ ->]]; cbn; lia.
   Qed.
 
   Lemma two_claims (o : node) (st : state) (seen : list token) (t u : token) (rest : list token) :
-    reach cfg source st seen -> Permutation (soup st) (t :: u :: rest) -> claims (only o) t + claims (only o) u <= 1.
+    reach cfg source st seen -> Permutation (soup st) (t :: u :: rest) ->
+      claims (only o) t + claims (only o) u <= 1.
   Proof. intros Hone%(one_token o) Hperm. rewrite Hperm in Hone. cbn in Hone. lia. Qed.
 
   Lemma no_means_spent (o : node) (st : state) (seen : list token) :
     reach cfg source st seen -> In (LockIs o false) seen -> In (Spent o) (soup st).
   Proof.
     assert (Hspawn : forall S n sc, ~ In (LockIs o false) (spawn cfg n sc S)).
-    { apply (spawn_by_pieces cfg (fun xs => ~ In _ xs)); [easy | intros ? ?; rewrite in_app_iff; tauto|].
+    { apply (spawn_by_pieces cfg (fun xs => ~ In _ xs));
+        [easy | intros ? ?; rewrite in_app_iff; tauto|].
       destruct 1; cbn; intuition discriminate. }
     induction 1 as [|st seen m q out st' _ IH Hfires]; intros [Hin|Hin]%in_app_or.
     - now apply Hspawn in Hin.
     - unfold coordinator_tokens in Hin. destruct coordinator_of; cbn in Hin; intuition discriminate.
     - destruct Hfires as [rest d _ Hrule]. cbn [soup]. unfold kept.
-      destruct Hrule; unfold resume in Hin; destruct (coordinator_of cfg); cbn in Hin |- *; rewrite ?in_app_iff in Hin;
+      destruct Hrule; unfold resume in Hin; destruct (coordinator_of cfg); cbn in Hin |- *;
+        rewrite ?in_app_iff in Hin;
         try (apply routed_cases in Hin as [[? ?]|[[? ?]|[? ?]]]; discriminate);
         cbn in Hin; intuition (try congruence); now edestruct Hspawn; eassumption.
     - eapply server_stays; eauto.
@@ -84,7 +90,8 @@ Section Ownership.
     reach cfg source st seen -> In (Spent o) (soup st) -> ~ In (LockIs o true) (soup st).
   Proof.
     intros Hone%(one_token o) Hspent%(total_in (own (only o))) Hyes%(total_in (held (only o))).
-    unfold claims in Hone. rewrite total_add in Hone. cbn in Hspent, Hyes. unfold whole_node in Hyes.
+    unfold claims in Hone. rewrite total_add in Hone. cbn in Hspent, Hyes.
+    unfold whole_node in Hyes.
     rewrite only_same in *. lia.
   Qed.
 End Ownership.

@@ -4,7 +4,8 @@ From Csp2ccs.Proof Require Export Net.Tokens.
 
 Inductive tree : Type := Tip (n : N) | Fork (a b : tree).
 
-Class Countable (A : Type) : Type := { code : A -> tree; code_injective : forall a b, code a = code b -> a = b }.
+Class Countable (A : Type) : Type :=
+  { code : A -> tree; code_injective : forall a b, code a = code b -> a = b }.
 
 Definition tree_eq_dec (a b : tree) : {a = b} + {a <> b}.
 Proof. decide equality. apply N.eq_dec. Defined.
@@ -25,8 +26,10 @@ Lemma tree_number_injective (a : tree) : forall b : tree, tree_number a = tree_n
 Proof.
   induction a as [n|a1 IH1 a2 IH2]; intros [m|b1 b2]; cbn [tree_number]; intros Heq; try lia.
   - f_equal. lia.
-  - assert (Hpair : to_nat (tree_number a1, tree_number a2) = to_nat (tree_number b1, tree_number b2)) by lia.
-    apply (f_equal of_nat) in Hpair. rewrite !cancel_of_to in Hpair. injection Hpair; intros. f_equal; auto.
+  - assert (Hpair : to_nat (tree_number a1, tree_number a2)
+      = to_nat (tree_number b1, tree_number b2)) by lia.
+    apply (f_equal of_nat) in Hpair. rewrite !cancel_of_to in Hpair. injection Hpair; intros.
+    f_equal; auto.
 Qed.
 
 Definition tagged (tag : N) {A : Type} `{Countable A} (a : A) : tree := Fork (Tip tag) (code a).
@@ -49,17 +52,20 @@ Proof. congruence. Defined.
 #[export, refine] Instance nat_countable : Countable nat := { code n := Tip (N.of_nat n) }.
 Proof. intros a b [= Heq]. lia. Defined.
 
-#[export, refine] Instance bool_countable : Countable bool := { code b := Tip (if b then 1 else 0) }.
+#[export, refine] Instance bool_countable : Countable bool :=
+  { code b := Tip (if b then 1 else 0) }.
 Proof. now intros [] []. Defined.
 
-#[export, refine] Instance pair_countable (A B : Type) `{Countable A} `{Countable B} : Countable (A * B) :=
+#[export, refine] Instance pair_countable (A B : Type) `{Countable A} `{Countable B} :
+  Countable (A * B) :=
   { code p := Fork (code (fst p)) (code (snd p)) }.
 Proof. intros [] [] [= ->%code_injective ->%code_injective]. reflexivity. Defined.
 
 Definition forks (items : list tree) : tree := fold_right Fork (Tip 0) items.
 
 Lemma forks_injective {A : Type} (g : A -> tree) (xs : list A) : forall ys : list A,
-  (forall x, In x xs -> forall y, g x = g y -> x = y) -> forks (map g xs) = forks (map g ys) -> xs = ys.
+  (forall x, In x xs -> forall y, g x = g y -> x = y) -> forks (map g xs) = forks (map g ys) ->
+    xs = ys.
 Proof.
   induction xs as [|x xs IH]; intros [|y ys] Hinj; try easy. intros [= Hhead Htail].
   f_equal; auto with datatypes.
@@ -84,16 +90,19 @@ Fixpoint csp_code (S : csp) : tree :=
 #[export, refine] Instance csp_countable : Countable csp := { code := csp_code }.
 Proof.
   induction a using csp_induction; intros []; intros [Htag Hfields]%tagged_injective;
-    try discriminate Htag; apply code_injective in Hfields; try injection Hfields; intros; f_equal; auto.
+    try discriminate Htag; apply code_injective in Hfields; try injection Hfields; intros; f_equal;
+      auto.
   all: eapply forks_injective; [|eassumption]; intros [x P] Hin [y Q] [= -> Hcode]; f_equal;
     now apply (H _ Hin).
 Defined.
 
 Fixpoint role_code (r : role) (roles : list role) : N :=
-  match roles with [] => 0 | r' :: rest => if role_beq r r' then 0 else N.succ (role_code r rest) end.
+  match roles with [] => 0 | r' :: rest => if role_beq r r' then 0
+    else N.succ (role_code r rest) end.
 
 #[export, refine] Instance role_countable : Countable role :=
-  { code r := Tip (role_code r [Event; Silent; Announcement; Argument; Request; Lock; Verdict; Retry; Loop;
+  { code r :=
+      Tip (role_code r [Event; Silent; Announcement; Argument; Request; Lock; Verdict; Retry; Loop;
                                 Left; Right; Next; Syn; Boolean; Once; Choice; Divergence]) }.
 Proof. now intros [] []. Defined.
 
@@ -111,7 +120,8 @@ Proof. by_tags. Defined.
 
 #[export, refine] Instance operator_countable : Countable operator :=
   { code op := match op with
-               | Synchronise A n => tagged 0 (A, n) | Conceal H => tagged 1 H | Relabel f => tagged 2 f
+               | Synchronise A n => tagged 0 (A, n) | Conceal H => tagged 1 H
+                 | Relabel f => tagged 2 f
                end }.
 Proof. by_tags. Defined.
 

@@ -3,7 +3,8 @@ From Coq Require Export Permutation.
 From Csp2ccs.Proof Require Export Net.Countable.
 
 (** Which translation is running. *)
-Record setting : Type := Setting { variant_of : variant; coordinator_of : coordinator; alphabet : list event }.
+Record setting : Type :=
+  Setting { variant_of : variant; coordinator_of : coordinator; alphabet : list event }.
 
 (** * Starting a term *)
 
@@ -20,7 +21,8 @@ Fixpoint span (S : csp) : nat :=
   end.
 
 Definition branch_tokens (u : sum) (i : nat) : list token :=
-  [Announce (site_of (sum_scope u)) (resolve (hiding_of (sum_scope u)) (Visible (fst (branch_of u i)))) (Leaf u i);
+  [Announce (site_of (sum_scope u))
+    (resolve (hiding_of (sum_scope u)) (Visible (fst (branch_of u i)))) (Leaf u i);
    Rearm u i; RearmServer u i].
 
 Definition meeting_tokens (y : meeting) : list token := [NextLink y []; NextServer y].
@@ -31,7 +33,8 @@ Definition below (o : operand) (sc : scope) : scope :=
 Section Net.
   Variable cfg : setting.
 
-  Definition passing : list event -> list csp -> csp -> list action := passed (variant_of cfg) (alphabet cfg).
+  Definition passing : list event -> list csp -> csp -> list action :=
+    passed (variant_of cfg) (alphabet cfg).
 
   Definition hide_in (n : nat) (H : list event) (h : hiding) : hiding :=
     match variant_of cfg with Printed => (n, H) :: h | Repaired => h end.
@@ -50,7 +53,8 @@ Section Net.
         Idle (SumNode u) :: flat_map (branch_tokens u) (seq 0 (length bs))
     | Rec X group =>
         let fr := Frame n group p (hiding_of sc) in
-        Call (fr :: frames_of sc) X p :: flat_map (fun d => [Body fr (frames_of sc) (fst d) (snd d)]) group
+        Call (fr :: frames_of sc) X p :: flat_map (fun d =>
+          [Body fr (frames_of sc) (fst d) (snd d)]) group
     | Hide H P =>
         let g := Gate n (Conceal H) (hide_in (1 + n) H (hiding_of sc)) in
         routed_by (Operand g false (1 + n + length H) (passing H [P] P)) P ++ [Bridge g p]
@@ -78,17 +82,21 @@ Section Net.
     | Synchronise A _ =>
         match match e with Tau => None | Visible x => place 0 x A end with
         | None => [lift e]
-        | Some i => let y := Meeting g p (N.to_nat i) in [if on_right o then OnSyn y [] a else OnLeft y a]
+        | Some i => let y :=
+          Meeting g p (N.to_nat i) in [if on_right o then OnSyn y [] a else OnLeft y a]
         end
     end.
 
   Definition routed (o : operand) (p : site) (c : ename) (a : ann) : list token :=
-    flat_map (fun e => if equal c (resolve (gate_hiding (operand_gate o)) e) then targets o p e a else [])
+    flat_map (fun e => if equal c (resolve (gate_hiding (operand_gate o)) e) then targets o p e a
+      else [])
              (operand_passes o).
 
-  Definition testing (n : nat) (K : tester) : list token := [Test n K; Wait n K true; Wait n K false].
+  Definition testing (n : nat) (K : tester) : list token :=
+    [Test n K; Wait n K true; Wait n K false].
 
-  Definition resume : list token := match coordinator_of cfg with Central => [Ready] | Decentral => [] end.
+  Definition resume : list token := match coordinator_of cfg with Central => [Ready]
+    | Decentral => [] end.
 
   (** As printed, a body announces where its binder stands (finding 2). *)
   Definition body_scope (fr : frame) (frames : list frame) (caller : site) : scope :=
@@ -101,10 +109,12 @@ Section Net.
   | on_bridge g p c a : rule n (Lifted g p c a) (Bridge g p) [Announce p c a] 0
   | on_next y k : rule n (NextLink y k) (NextServer y) [LeftWait y k] 0
   | on_left y a k :
-      rule n (OnLeft y a) (LeftWait y k) [Pairer y n a k; NextLink y ((n, a) :: k); Forwarder y n a k] 2
+      rule n (OnLeft y a) (LeftWait y k) [Pairer y n a k; NextLink y ((n, a) :: k);
+        Forwarder y n a k] 2
   | on_syn y t a k b :
       rule n (OnSyn y k b) (Pairer y t a k)
-        [Announce (meeting_site y) (meeting_name y) (Pair n a b); Restart n a b; RestartServer n a b;
+        [Announce (meeting_site y) (meeting_name y) (Pair n a b); Restart n a b;
+          RestartServer n a b;
          Passed y t a k b] 4
   | on_passed y t a k b : rule n (Passed y t a k b) (Forwarder y t a k) [OnSyn y ((t, a) :: k) b] 0
   | on_restart t a b : rule n (Restart t a b) (RestartServer t a b) [Idle (SimNode t a b)] 0
@@ -113,12 +123,15 @@ Section Net.
   | on_take c a : rule n (Announce [] c a) Listener (Req (node_of a) :: testing n (ForTop c a)) 2
   | on_sum_request u : rule n (Req (SumNode u)) (Idle (SumNode u)) [LockIs (SumNode u) true] 0
   | on_sim_request t a b :
-      rule n (Req (SimNode t a b)) (Idle (SimNode t a b)) (Req (node_of a) :: testing n (ForLeft t a b)) 2
+      rule n (Req (SimNode t a b)) (Idle (SimNode t a b))
+        (Req (node_of a) :: testing n (ForLeft t a b)) 2
   | on_spent_request o : rule n (Req o) (Spent o) [LockIs o false] 0
-  | on_left_lock j t a b v : rule n (Test j (ForLeft t a b)) (LockIs (node_of a) v) [Answer j (ForLeft t a b) v] 0
+  | on_left_lock j t a b v : rule n (Test j (ForLeft t a b)) (LockIs (node_of a) v)
+    [Answer j (ForLeft t a b) v] 0
   | on_right_lock j t a b v :
       rule n (Test j (ForRight t a b)) (LockIs (node_of b) v) [Answer j (ForRight t a b) v] 0
-  | on_top_lock j c a v : rule n (Test j (ForTop c a)) (LockIs (node_of a) v) [Answer j (ForTop c a) v] 0
+  | on_top_lock j c a v : rule n (Test j (ForTop c a)) (LockIs (node_of a) v)
+    [Answer j (ForTop c a) v] 0
   | on_verdict j a v : rule n (Test j (ForVerdict a)) (VerdictIs a v) [Answer j (ForVerdict a) v] 0
   | on_left_yes j t a b :
       rule n (Answer j (ForLeft t a b) true) (Wait j (ForLeft t a b) true)
@@ -133,7 +146,8 @@ Section Net.
       rule n (Answer j (ForRight t a b) false) (Wait j (ForRight t a b) false)
         [LockIs (SimNode t a b) false; VerdictIs a false; Spent (SimNode t a b)] 0
   | on_top_yes j c a :
-      rule n (Answer j (ForTop c a) true) (Wait j (ForTop c a) true) (resume ++ [VerdictIs a true]) 0
+      rule n (Answer j (ForTop c a) true) (Wait j (ForTop c a) true)
+        (resume ++ [VerdictIs a true]) 0
   | on_top_no j c a : rule n (Answer j (ForTop c a) false) (Wait j (ForTop c a) false) resume 0
   | on_sim_commit j t a b :
       rule n (Answer j (ForVerdict (Pair t a b)) true) (Wait j (ForVerdict (Pair t a b)) true)
@@ -174,7 +188,8 @@ Section Net.
   Definition coordinator_tokens : list token :=
     match coordinator_of cfg with Central => [Ready; ReadyServer] | Decentral => [Listener] end.
 
-  Definition start (S : csp) : state := State (4 + span S) (spawn 4 top_scope S ++ coordinator_tokens).
+  Definition start (S : csp) : state :=
+    State (4 + span S) (spawn 4 top_scope S ++ coordinator_tokens).
 
   Definition listens (q : token) : Prop :=
     kind_of (coordinator_of cfg) q = Input \/ kind_of (coordinator_of cfg) q = Server.
@@ -183,25 +198,31 @@ Section Net.
     kind_of (coordinator_of cfg) m = Output /\ listens q /\ subject m = subject q.
 
   Lemma call_chan_cases (frames : list frame) (X : variable) :
-    call_chan frames X = Outer (Reserved.x_ X) \/ exists j fr outer, call_chan frames X = NCall j fr outer X.
+    call_chan frames X = Outer (Reserved.x_ X) \/ exists j fr outer,
+      call_chan frames X = NCall j fr outer X.
   Proof. induction frames as [|fr frames IH]; cbn; [auto|]. destruct last_place; eauto. Qed.
 
-  Lemma rule_meets (n : nat) (m q : token) (out : list token) (d : nat) : rule n m q out d -> meets m q.
-  Proof. unfold meets, listens. destruct 1; cbn [kind_of subject]; destruct (coordinator_of cfg); auto. Qed.
+  Lemma rule_meets (n : nat) (m q : token) (out : list token) (d : nat) :
+    rule n m q out d -> meets m q.
+  Proof.
+    unfold meets, listens. destruct 1; cbn [kind_of subject]; destruct (coordinator_of cfg); auto.
+  Qed.
 
   Lemma meets_rule (n : nat) (m q : token) : meets m q -> exists out d, rule n m q out d.
   Proof.
     intros (Hm & Hq & Hsame). unfold listens in Hq.
     destruct m; try discriminate Hm; [..|destruct (coordinator_of cfg); discriminate Hm]; clear Hm;
       try match goal with K : tester |- _ => destruct K end;
-      destruct q; try (destruct Hq; discriminate); clear Hq; try discriminate Hsame; cbn [subject tested] in Hsame;
+      destruct q; try (destruct Hq; discriminate); clear Hq; try discriminate Hsame;
+        cbn [subject tested] in Hsame;
       try solve [eauto using on_call];
       try (match type of Hsame with context [call_chan ?frames ?X] =>
              destruct (call_chan_cases frames X) as [Hcall|(? & ? & ? & Hcall)] end;
            rewrite Hcall in Hsame; discriminate Hsame);
       try injection Hsame; intros; subst; eauto using rule;
       repeat match goal with v : bool |- _ => destruct v end; eauto using rule;
-      match goal with o : node |- _ => destruct o | a : ann |- _ => destruct a end; eauto using rule.
+      match goal with o : node |- _ => destruct o | a : ann |- _ => destruct a end;
+        eauto using rule.
   Qed.
 
   (** * The pieces that [spawn] is made of *)
@@ -219,11 +240,13 @@ Section Net.
   | piece_meeting y : piece (meeting_tokens y).
 
   Lemma spawn_by_pieces (claim : list token -> Prop) :
-    claim [] -> (forall xs ys, claim xs -> claim ys -> claim (xs ++ ys)) -> (forall xs, piece xs -> claim xs) ->
+    claim [] -> (forall xs ys, claim xs -> claim ys -> claim (xs ++ ys)) ->
+      (forall xs, piece xs -> claim xs) ->
     forall S n sc, claim (spawn n sc S).
   Proof.
     intros Hnil Happ Hpiece.
-    assert (Hmany : forall X (g : X -> list token) items, (forall x, piece (g x)) -> claim (flat_map g items))
+    assert (Hmany : forall X (g : X -> list token) items, (forall x, piece (g x)) ->
+      claim (flat_map g items))
       by (induction items; cbn; auto).
     induction S; intros n sc; cbn [spawn]; try apply (Happ [_] (flat_map _ _));
       repeat apply Happ; auto using piece.

@@ -1,5 +1,5 @@
 (** The translation of a term falls apart into the tokens that [spawn] lists. *)
-From Csp2ccs.Proof Require Export Net.Realise.
+From Csp2ccs.Proof Require Export Net.Yields.
 Import Reserved.
 
 Ltac timely := cbn -[Nat.mul]; unfold event, variable; lia.
@@ -14,9 +14,11 @@ Section Spawn.
   Variable cfg : setting.
 
   Lemma yields_route (o : operand) (sc : scope) (rho : env) (P : csp) (n : nat) :
-    (forall n sc rho, in_scope rho sc -> yields cfg n (subst rho (translate cfg P)) (n + span P) (spawn cfg n sc P)) ->
+    (forall n sc rho, in_scope rho sc ->
+      yields cfg n (subst rho (translate cfg P)) (n + span P) (spawn cfg n sc P)) ->
     in_router rho o (site_of sc) -> names_calls rho (frames_of sc) -> n <= operand_time o ->
-    yields cfg n (subst rho (route (operand_passes o) (translate cfg P) (destination o))) (1 + operand_time o + span P)
+    yields cfg n (subst rho (route (operand_passes o) (translate cfg P) (destination o)))
+      (1 + operand_time o + span P)
       (spawn cfg (1 + operand_time o) (below o sc) P ++ [Router o (site_of sc)]).
   Proof.
     intros IH Hrouter Hcalls Hn. split_facts. fresh_channel (NAct (o :: site_of sc)).
@@ -24,7 +26,8 @@ Section Spawn.
     unfold side_ident in *. now destruct (on_right o).
   Qed.
 
-  Lemma yields_hidden (H : list event) (h : hiding) (rho : env) (n m : nat) (P : pi) (out : list token) :
+  Lemma yields_hidden (H : list event) (h : hiding) (rho : env) (n m : nat) (P : pi)
+      (out : list token) :
     names_events rho h ->
     (forall rho', names_events (override Event rho' rho) (hide_in cfg n H h) ->
                   yields cfg (n + length H) (subst (override Event rho' rho) P) m out) ->
@@ -35,11 +38,13 @@ Section Spawn.
       intros rho' Hnames. apply Hbody. split; [lookup|]. intros a. etransitivity; [apply Hnames|].
       cbn [resolve]. now destruct last_place.
     - apply (yields_later cfg n (n + length H) m m); try lia.
-      erewrite subst_ext; [apply (Hbody rho); facts|]. intros w. unfold override. now destruct role_beq.
+      erewrite subst_ext; [apply (Hbody rho); facts|]. intros w. unfold override.
+      now destruct role_beq.
   Qed.
 
   Lemma yields_sum (bs : list (event * csp)) (n : nat) (sc : scope) (rho : env) :
-    in_scope rho sc -> yields cfg n (subst rho (translate cfg (Sum bs))) (n + span (Sum bs)) (spawn cfg n sc (Sum bs)).
+    in_scope rho sc -> yields cfg n (subst rho (translate cfg (Sum bs))) (n + span (Sum bs))
+      (spawn cfg n sc (Sum bs)).
   Proof.
     intros Hscope. split_facts. set (u := RunningSum n bs sc).
     fresh_channel (NRequest (SumNode u)). fresh_channel (NLock (SumNode u)).
@@ -54,7 +59,8 @@ Section Spawn.
   Lemma yields_synch (w : meeting) (rho : env) :
     in_meeting rho w -> rho @ left (N.of_nat (meeting_place w)) ~> NLeft w ->
     rho @ right (N.of_nat (meeting_place w)) ~> NSyn w [] ->
-    yields cfg (chan_time (NNext w)) (subst rho (synch (N.of_nat (meeting_place w)) (meeting_event w)))
+    yields cfg (chan_time (NNext w))
+      (subst rho (synch (N.of_nat (meeting_place w)) (meeting_event w)))
       (S (chan_time (NNext w))) (meeting_tokens w).
   Proof. intros. split_facts. fresh_channel (NNext w). threads. Qed.
 
@@ -66,31 +72,41 @@ Section Spawn.
     - apply yields_nil; lia.
     - fresh_channel (NSpin n (site_of sc)). threads.
     - apply yields_one; [reflexivity | lia].
-    - apply yields_one; [|lia]. cbn. unfold carried. rewrite Hcalls. destruct (variant_of cfg); cbn; congruence.
+    - apply yields_one; [|lia]. cbn. unfold carried. rewrite Hcalls.
+      destruct (variant_of cfg); cbn; congruence.
     - fresh_channel (NChoice n P Q sc). threads.
     - cbn [spawn]. set (first := 1 + n + length A + length A). set (second := 1 + first + span P).
       set (g := Gate n _ _). unfold translate. cbn [inner].
       rewrite app_comm_cons, restrict_app. fresh_channel (NBridge g (site_of sc)).
-      apply (yields_places cfg Left left (fun i => NLeft (Meeting g (site_of sc) i))); auto; [now intros a b [=]|].
+      apply (yields_places cfg Left left (fun i => NLeft (Meeting g (site_of sc) i))); auto;
+        [now intros a b [=]|].
       intros lefts Hlefts.
-      apply (yields_places cfg Right right (fun i => NSyn (Meeting g (site_of sc) i) [])); auto; [now intros a b [=]|].
+      apply (yields_places cfg Right right (fun i => NSyn (Meeting g (site_of sc) i) [])); auto;
+        [now intros a b [=]|].
       intros rights Hrights.
-      eapply yields_first; [apply (yields_route (Operand g false first _)); [exact IHP | facts | lookup | timely]|].
-      eapply yields_first; [apply (yields_route (Operand g true second _)); [exact IHQ | facts | lookup | timely]|].
+      eapply yields_first;
+        [apply (yields_route (Operand g false first _)); [exact IHP | facts | lookup | timely]|].
+      eapply yields_first;
+        [apply (yields_route (Operand g true second _)); [exact IHQ | facts | lookup | timely]|].
       apply (yields_first cfg (n + span (Parallel A P Q))); [|threads].
       rewrite (map_from_seq _ 0%N).
       eapply yields_later; [apply (yields_each cfg (1 + second + span Q) _ _ _ _ 0) | timely..].
-      intros i Hi. apply (yields_synch (Meeting g (site_of sc) i)); [facts; apply Hevents | now apply Hlefts | now apply Hrights].
+      intros i Hi. apply (yields_synch (Meeting g (site_of sc) i));
+        [facts; apply Hevents | now apply Hlefts | now apply Hrights].
     - cbn [spawn]. set (g := Gate n _ _). fresh_channel (NBridge g (site_of sc)).
       apply (yields_first cfg (n + span (Hide H P))); [|threads].
       apply (yields_hidden H (hiding_of sc)); [facts|]. intros rho' Hhidden.
-      eapply yields_later; [apply (yields_route (Operand g false (1 + n + length H) _)); [exact IH | | lookup | reflexivity] | timely..].
+      eapply yields_later; [apply (yields_route (Operand g false (1 + n + length H) _));
+        [exact IH | | lookup | reflexivity] | timely..].
       split; [lookup | split; [exact Hhidden | easy]].
     - cbn [spawn]. set (w := Gate n _ _). fresh_channel (NBridge w (site_of sc)).
-      eapply yields_first; [apply (yields_route (Operand w false (1 + n) _)); [exact IH | now facts | lookup | timely]|].
+      eapply yields_first; [apply (yields_route (Operand w false (1 + n) _));
+        [exact IH | now facts | lookup | timely]|].
       threads.
-    - cbn [spawn]. set (fr := Frame n _ _ _). unfold translate. cbn [inner]. rewrite <- (map_map fst x_).
-      apply (yields_family cfg Recursion x_ (fun j Y => NCall j fr (frames_of sc) Y)); auto; [now intros a b [=]|].
+    - cbn [spawn]. set (fr := Frame n _ _ _). unfold translate. cbn [inner].
+      rewrite <- (map_map fst x_).
+      apply (yields_family cfg Recursion x_ (fun j Y => NCall j fr (frames_of sc) Y)); auto;
+        [now intros a b [=]|].
       intros rho' Hnames. rewrite map_length.
       assert (Hinner : forall Y, rho' @ x_ Y ~> call_chan (fr :: frames_of sc) Y).
       { intros Y. rewrite Hnames. cbn. now destruct last_place. }

@@ -21,20 +21,23 @@ Inductive operator : Type :=
 Record gate : Type := Gate { gate_time : nat; gate_operator : operator; gate_hiding : hiding }.
 
 Record operand : Type :=
-  Operand { operand_gate : gate; on_right : bool; operand_time : nat; operand_passes : list action }.
+  Operand { operand_gate : gate; on_right : bool; operand_time : nat;
+    operand_passes : list action }.
 
 (** The way up to the coordinator. *)
 Definition site : Type := list operand.
 
 (** A running [Rec]. *)
 Record frame : Type :=
-  Frame { frame_time : nat; frame_group : list (variable * csp); frame_site : site; frame_hiding : hiding }.
+  Frame { frame_time : nat; frame_group : list (variable * csp); frame_site : site;
+    frame_hiding : hiding }.
 
 Record scope : Type := Scope { site_of : site; hiding_of : hiding; frames_of : list frame }.
 
 (** * Announcements *)
 
-Record sum : Type := RunningSum { sum_time : nat; sum_branches : list (event * csp); sum_scope : scope }.
+Record sum : Type :=
+  RunningSum { sum_time : nat; sum_branches : list (event * csp); sum_scope : scope }.
 
 Definition branch_of (u : sum) (i : nat) : event * csp := nth i (sum_branches u) (0%N, Stop).
 
@@ -47,7 +50,8 @@ Inductive node : Type := SumNode (u : sum) | SimNode (time : nat) (a b : ann).
 Definition node_of (a : ann) : node :=
   match a with Leaf u _ => SumNode u | Pair n a b => SimNode n a b end.
 
-Definition node_time (o : node) : nat := match o with SumNode u => sum_time u | SimNode n _ _ => n end.
+Definition node_time (o : node) : nat := match o with SumNode u => sum_time u
+  | SimNode n _ _ => n end.
 
 (** The Synch for one place in a gate's set. *)
 Record meeting : Type := Meeting { meeting_gate : gate; meeting_site : site; meeting_place : nat }.
@@ -141,7 +145,8 @@ Fixpoint last_place (n : nat) (a : N) (items : list N) : option nat :=
   match items with
   | [] => None
   | b :: rest =>
-      match last_place (S n) a rest with None => if N.eqb a b then Some n else None | found => found end
+      match last_place (S n) a rest with None => if N.eqb a b then Some n else None
+        | found => found end
   end.
 
 Fixpoint resolve (h : hiding) (e : action) : ename :=
@@ -167,7 +172,8 @@ Fixpoint call_chan (frames : list frame) (X : variable) : chan :=
 Definition gate_set (g : gate) : list event :=
   match gate_operator g with Synchronise A _ => A | _ => [] end.
 
-Definition meeting_event (y : meeting) : event := nth (meeting_place y) (gate_set (meeting_gate y)) 0%N.
+Definition meeting_event (y : meeting) : event :=
+  nth (meeting_place y) (gate_set (meeting_gate y)) 0%N.
 
 Definition meeting_name (y : meeting) : ename :=
   resolve (gate_hiding (meeting_gate y)) (Visible (meeting_event y)).
@@ -223,7 +229,8 @@ Definition chan_role (c : chan) : role :=
   | NCall _ _ _ _ => Recursion
   end.
 
-(** When the channel is made. Times count the restrictions in the order in which they are written. *)
+(** When the channel is made. Times count the restrictions in the order in which they are
+    written. *)
 Definition chan_time (c : chan) : nat :=
   match c with
   | Outer _ => 0
@@ -232,9 +239,11 @@ Definition chan_time (c : chan) : nat :=
   | NAct (o :: _) => operand_time o
   | NBridge g _ => gate_time g
   | NLeft y => S (gate_time (meeting_gate y)) + meeting_place y
-  | NSyn y [] => S (gate_time (meeting_gate y)) + length (gate_set (meeting_gate y)) + meeting_place y
+  | NSyn y [] =>
+    S (gate_time (meeting_gate y)) + length (gate_set (meeting_gate y)) + meeting_place y
   | NNext y =>
-      match gate_operator (meeting_gate y) with Synchronise _ late => late + meeting_place y | _ => 0 end
+      match gate_operator (meeting_gate y) with Synchronise _ late => late + meeting_place y
+        | _ => 0 end
   | NRequest o => node_time o
   | NLock o => S (node_time o)
   | NVerdict (Leaf u i) => 2 + sum_time u + i

@@ -45,7 +45,8 @@ Definition only {A : Type} `{Countable A} (a b : A) : nat := if equal a b then 1
 Lemma only_same {A : Type} `{Countable A} (a : A) : only a a = 1.
 Proof. unfold only. now destruct equal. Qed.
 
-Lemma only_cases {A : Type} `{Countable A} (a b : A) : a = b /\ only a b = 1 \/ a <> b /\ only a b = 0.
+Lemma only_cases {A : Type} `{Countable A} (a b : A) :
+  a = b /\ only a b = 1 \/ a <> b /\ only a b = 0.
 Proof. unfold only. destruct equal; auto. Qed.
 
 Lemma only_positive {A : Type} `{Countable A} (a b : A) : 0 < only a b -> a = b.
@@ -53,13 +54,16 @@ Proof. destruct (only_cases a b) as [[? _]|[_ ->]]; [auto | lia]. Qed.
 
 #[global] Arguments only : simpl never.
 
-Lemma routed_cases (o : operand) (p : site) (c : ename) (a : ann) (t : token) : In t (routed o p c a) ->
+Lemma routed_cases (o : operand) (p : site) (c : ename) (a : ann) (t : token) :
+  In t (routed o p c a) ->
   (exists e, t = Lifted (operand_gate o) p e a) \/
-  (exists i, t = OnSyn (Meeting (operand_gate o) p i) [] a) \/ (exists i, t = OnLeft (Meeting (operand_gate o) p i) a).
+  (exists i, t = OnSyn (Meeting (operand_gate o) p i) [] a) \/
+    (exists i, t = OnLeft (Meeting (operand_gate o) p i) a).
 Proof.
   intros (e & _ & Hin)%in_flat_map. destruct equal; [|easy]. unfold targets in Hin.
   destruct gate_operator.
-  - destruct (match e with Tau => _ | _ => _ end); [destruct (on_right o)|]; destruct Hin as [<-|[]]; eauto.
+  - destruct (match e with Tau => _ | _ => _ end); [destruct (on_right o)|]; destruct Hin
+      as [<-|[]]; eauto.
   - destruct Hin as [<-|[]]; eauto.
   - apply in_map_iff in Hin as (? & <- & _); eauto.
 Qed.
@@ -82,13 +86,15 @@ Section Laws.
   Lemma spawn_le (w w' : token -> nat) : (forall xs, piece xs -> total w xs <= total w' xs) ->
     forall S n sc, total w (spawn cfg n sc S) <= total w' (spawn cfg n sc S).
   Proof.
-    apply (spawn_by_pieces cfg (fun xs => total w xs <= total w' xs)); [auto|]. intros. rewrite !total_app. lia.
+    apply (spawn_by_pieces cfg (fun xs => total w xs <= total w' xs)); [auto|]. intros.
+    rewrite !total_app. lia.
   Qed.
 
   Lemma spawn_weightless (w : token -> nat) (S : csp) (n : nat) (sc : scope) :
     (forall xs, piece xs -> total w xs = 0) -> total w (spawn cfg n sc S) = 0.
   Proof.
-    intros Hpieces. apply (spawn_by_pieces cfg (fun xs => total w xs = 0)); auto. intros. rewrite total_app. lia.
+    intros Hpieces. apply (spawn_by_pieces cfg (fun xs => total w xs = 0)); auto. intros.
+    rewrite total_app. lia.
   Qed.
 
   Lemma fires_total (w : token -> nat) (st st' : state) (m q : token) (out : list token) :
@@ -110,13 +116,16 @@ Section Laws.
     fires cfg st m q out st' -> In t (soup st) ->
     In t (soup st') \/ t = m \/ t = q /\ kind_of (coordinator_of cfg) q = Input.
   Proof.
-    intros [rest d -> (_ & [Hq|Hq] & _)%rule_meets]; cbn; unfold kept; rewrite Hq, !in_app_iff; cbn; intuition auto.
+    intros [rest d -> (_ & [Hq|Hq] & _)%rule_meets]; cbn; unfold kept; rewrite Hq, !in_app_iff; cbn;
+      intuition auto.
   Qed.
 
   Lemma server_stays (st st' : state) (m q t : token) (out : list token) :
-    fires cfg st m q out st' -> kind_of (coordinator_of cfg) t = Server -> In t (soup st) -> In t (soup st').
+    fires cfg st m q out st' -> kind_of (coordinator_of cfg) t = Server -> In t (soup st) ->
+      In t (soup st').
   Proof.
-    intros Hfires Hkind [?|[->|[-> ?]]]%(fires_keeps _ _ _ _ _ _ Hfires); [assumption | | congruence].
+    intros Hfires Hkind [?|[->|[-> ?]]]%(fires_keeps _ _ _ _ _ _ Hfires);
+      [assumption | | congruence].
     destruct Hfires as [? ? _ [? _]%rule_meets]. congruence.
   Qed.
 
@@ -129,7 +138,8 @@ Section Laws.
     outweighs w' w -> fires cfg st m q out st' ->
     total w (soup st') + total w' (soup st) <= total w' (soup st') + total w (soup st).
   Proof.
-    intros Hlaw Hfires. pose proof (fires_total w _ _ _ _ _ Hfires). pose proof (fires_total w' _ _ _ _ _ Hfires).
+    intros Hlaw Hfires. pose proof (fires_total w _ _ _ _ _ Hfires).
+    pose proof (fires_total w' _ _ _ _ _ Hfires).
     destruct Hfires as [? ? _ ?%Hlaw]. lia.
   Qed.
 
@@ -139,7 +149,8 @@ Section Laws.
   Lemma never_falls_fires (w : token -> nat) (st st' : state) (m q : token) (out : list token) :
     never_falls w -> fires cfg st m q out st' -> total w (soup st) <= total w (soup st').
   Proof.
-    intros Hlaw Hfires. pose proof (fires_total w _ _ _ _ _ Hfires). destruct Hfires as [? ? _ ?%Hlaw]. lia.
+    intros Hlaw Hfires. pose proof (fires_total w _ _ _ _ _ Hfires).
+    destruct Hfires as [? ? _ ?%Hlaw]. lia.
   Qed.
 
   (** [w] rises only once, by one, when the clock passes [time]. *)
@@ -157,15 +168,18 @@ Section Laws.
     rises_at time 0 (total (stamped time) (spawn cfg n sc S)) n (n + span S).
   Proof.
     unfold rises_at. induction S; intros n sc; cbn [spawn span];
-      repeat (progress cbn [total stamped operand_time] || rewrite total_app || rewrite total_flat_map);
+      repeat (progress cbn [total stamped operand_time] || rewrite total_app || rewrite
+        total_flat_map);
       repeat match goal with
-             | IH : forall n sc, total _ (spawn cfg n sc ?P) <= 0 \/ _ |- context [spawn cfg ?n ?sc ?P] => specialize (IH n sc)
+             | IH : forall n sc, total _ (spawn cfg n sc ?P) <= 0 \/
+               _ |- context [spawn cfg ?n ?sc ?P] => specialize (IH n sc)
              end; try lia.
     - rewrite total_zero by reflexivity. cbn. destruct (only_cases time n); lia.
     - cbn [meeting_tokens total stamped chan_time meeting_gate gate_operator meeting_place].
       match goal with |- context [only time (?late + _)] => set (first := late) in * end.
       assert (Hmeetings : forall count,
-                 rises_at time 0 (total (fun i => only time (first + i) + (0 + 0)) (seq 0 count)) first (first + count)).
+                 rises_at time 0 (total (fun i => only time (first + i) + (0 + 0)) (seq 0 count))
+                   first (first + count)).
       { unfold rises_at. induction count; [auto|]. rewrite seq_S, total_app. cbn [total].
         destruct (only_cases time (first + (0 + count))); lia. }
       specialize (Hmeetings (length A)). unfold rises_at in Hmeetings. lia.
@@ -178,14 +192,17 @@ Section Laws.
 
   Inductive reach : state -> list token -> Prop :=
   | reach_start : reach (start cfg source) (soup (start cfg source))
-  | reach_fires st seen m q out st' : reach st seen -> fires cfg st m q out st' -> reach st' (out ++ seen).
+  | reach_fires st seen m q out st' : reach st seen -> fires cfg st m q out st' ->
+    reach st' (out ++ seen).
 
   Lemma reach_seen (st : state) (seen : list token) : reach st seen -> incl (soup st) seen.
   Proof.
-    induction 1 as [|? ? ? ? ? ? _ IH Hfires]; [easy|]. intros t [?|?]%(fires_old _ _ _ _ _ _ Hfires); auto with datatypes.
+    induction 1 as [|? ? ? ? ? ? _ IH Hfires]; [easy|].
+    intros t [?|?]%(fires_old _ _ _ _ _ _ Hfires); auto with datatypes.
   Qed.
 
-  Lemma fires_new (st st' : state) (m q : token) (out : list token) : fires cfg st m q out st' -> incl out (soup st').
+  Lemma fires_new (st st' : state) (m q : token) (out : list token) :
+    fires cfg st m q out st' -> incl out (soup st').
   Proof. intros [rest d _ _]. now apply incl_appl. Qed.
 
   Lemma reach_server (st : state) (seen : list token) (t : token) :
@@ -196,7 +213,8 @@ Section Laws.
   Qed.
 
   Lemma reach_outweighs (w' w : token -> nat) (st : state) (seen : list token) :
-    reach st seen -> outweighs w' w -> total w (soup (start cfg source)) <= total w' (soup (start cfg source)) ->
+    reach st seen -> outweighs w' w -> total w (soup (start cfg source))
+      <= total w' (soup (start cfg source)) ->
     total w (soup st) <= total w' (soup st).
   Proof.
     intros Hreach Hlaw Hstart. induction Hreach as [|? ? ? ? ? ? _ IH Hfires]; [assumption|].
@@ -215,15 +233,18 @@ Section Laws.
     reach st seen -> total w (coordinator_tokens cfg) = 0 ->
     (forall xs, piece xs -> total w xs <= total (stamped time) xs) ->
     ((forall S n sc, rises_at time 0 (total w (spawn cfg n sc S)) n (n + span S)) ->
-     forall n m q out d, rule cfg n m q out d -> rises_at time (total w [m; q]) (total w (out ++ kept cfg q)) n (n + d)) ->
+     forall n m q out d, rule cfg n m q out d ->
+       rises_at time (total w [m; q]) (total w (out ++ kept cfg q)) n (n + d)) ->
     rises_at time 0 (total w (soup st)) 0 (clock st).
   Proof.
     intros Hreach Hcoordinator Hpieces Hlaw.
     assert (Hspawn : forall S n sc, rises_at time 0 (total w (spawn cfg n sc S)) n (n + span S)).
-    { intros S n sc. pose proof (spawn_le _ _ Hpieces S n sc). pose proof (spawn_stamps time S n sc). unfold rises_at in *. lia. }
+    { intros S n sc. pose proof (spawn_le _ _ Hpieces S n sc). pose proof
+        (spawn_stamps time S n sc). unfold rises_at in *. lia. }
     specialize (Hlaw Hspawn). unfold rises_at in *. induction Hreach as [|? ? ? ? ? ? _ IH Hfires].
     - cbn [start soup clock]. rewrite total_app. specialize (Hspawn source 4 top_scope). lia.
-    - pose proof (fires_total w _ _ _ _ _ Hfires). destruct Hfires as [? ? _ ?%Hlaw]. cbn [clock]. lia.
+    - pose proof (fires_total w _ _ _ _ _ Hfires). destruct Hfires as [? ? _ ?%Hlaw]. cbn [clock].
+      lia.
   Qed.
 End Laws.
 

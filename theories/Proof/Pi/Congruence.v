@@ -15,7 +15,8 @@ Qed.
 #[export] Instance new_proper (x : ident) : Proper (congruent ==> congruent) (New x).
 Proof. exact (congruent_new x). Qed.
 
-#[export] Instance restrict_proper (xs : list ident) : Proper (congruent ==> congruent) (restrict xs).
+#[export] Instance restrict_proper (xs : list ident) :
+  Proper (congruent ==> congruent) (restrict xs).
 Proof. intros P Q HPQ. induction xs; cbn; auto using congruent_new. Qed.
 
 Lemma nil_par (P : pi) : Par Nil P == P.
@@ -32,7 +33,8 @@ Qed.
 
 Lemma product_permutation (Ps Qs : list pi) : Permutation Ps Qs -> product Ps == product Qs.
 Proof.
-  induction 1; cbn; [reflexivity | now apply par_proper | apply par_swap | etransitivity; eassumption].
+  induction 1; cbn; [reflexivity | now apply par_proper | apply par_swap | etransitivity;
+    eassumption].
 Qed.
 
 Lemma restrict_app (xs ys : list ident) (P : pi) :
@@ -64,9 +66,11 @@ Proof. induction 1; constructor; [now apply prime_subst | assumption]. Qed.
 
 Lemma normal_form (T : pi) : exists xs Ps, T == restrict xs (product Ps) /\ Forall prime Ps.
 Proof.
-  assert (Hprime : forall P, prime P -> exists xs Ps, P == restrict xs (product Ps) /\ Forall prime Ps).
+  assert (Hprime : forall P, prime P -> exists xs Ps, P == restrict xs (product Ps) /\
+    Forall prime Ps).
   { intros P HP. exists [], [P]. split; [symmetry; apply par_nil | auto]. }
-  induction T as [| |P (xs & Ps & HP & HPs) Q (ys & Qs & HQ & HQs)|x P (xs & Ps & HP & HPs)| | | |a b P IH];
+  induction T as [| |P (xs & Ps & HP & HPs) Q (ys & Qs & HQ & HQs)|x P (xs & Ps & HP & HPs)| |
+    | |a b P IH];
     try (now apply Hprime).
   - now exists [], [].
   - eexists (xs ++ ys), (map (subst _) Ps ++ map (subst _) Qs). split.
@@ -79,7 +83,8 @@ Proof.
     + exists [], []. split; [now apply match_distinct | constructor].
 Qed.
 
-Lemma step_restrict (xs : list ident) (P P' : pi) : step P P' -> step (restrict xs P) (restrict xs P').
+Lemma step_restrict (xs : list ident) (P P' : pi) :
+  step P P' -> step (restrict xs P) (restrict xs P').
 Proof. induction xs; cbn; auto using step_new. Qed.
 
 Lemma takes_step (T : pi) (r : redex) (T' : pi) : takes T r T' -> step T T'.
@@ -102,7 +107,8 @@ Proof.
   - exists (Redex [] c vs true xs P Nil). repeat split; [assumption|..];
       unfold before, after; cbn; rewrite par_nil; apply par_comm.
   - destruct r as [ys c vs again xs B R].
-    exists (Redex ys c vs again xs B (Par R (subst (shift_all ys) Q))). repeat split; [assumption|..].
+    exists (Redex ys c vs again xs B (Par R (subst (shift_all ys) Q))).
+    repeat split; [assumption|..].
     + rewrite HP, par_comm, restrict_extrude. apply restrict_proper.
       rewrite par_comm. unfold before; cbn. now rewrite <- !par_assoc.
     + rewrite HP', par_comm, restrict_extrude. apply restrict_proper.

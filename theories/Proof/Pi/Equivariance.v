@@ -1,19 +1,24 @@
-(** Injective substitutions keep congruence and steps, so any restriction can be brought to the front. *)
+(** Injective substitutions keep congruence and steps, so any restriction can be brought to the
+    front. *)
 From Csp2ccs.Spec Require Export Locks.
 From Csp2ccs.Proof Require Export Pi.Congruence.
 
-Lemma congruent_subst (P Q : pi) : P == Q -> forall sigma, injective sigma -> subst sigma P == subst sigma Q.
+Lemma congruent_subst (P Q : pi) : P == Q -> forall sigma, injective sigma ->
+  subst sigma P == subst sigma Q.
 Proof.
   induction 1; intros sigma Hinj; cbn [subst]; try solve [eauto using congruent].
   - apply congruent_new, IHcongruent, (unders_injective [x]), Hinj.
-  - rewrite new_extrude, !subst_compose. erewrite (subst_ext P); [reflexivity|]. intros n. cbn. now resolve_binds.
-  - rewrite new_exchange, !subst_compose. erewrite (subst_ext P); [reflexivity|]. intros n. unfold exchange.
+  - rewrite new_extrude, !subst_compose. erewrite (subst_ext P); [reflexivity|]. intros n. cbn.
+    now resolve_binds.
+  - rewrite new_exchange, !subst_compose. erewrite (subst_ext P); [reflexivity|]. intros n.
+    unfold exchange.
     destruct (bound_or_shifted y n) as [->|[n' ->]]; [|split_name x n']; now resolve_binds.
   - rewrite (new_alpha x y), !subst_compose by assumption. erewrite (subst_ext P); [reflexivity|].
     intros n. split_name x n; now resolve_binds.
 Qed.
 
-Lemma step_subst (P Q : pi) : step P Q -> forall sigma, injective sigma -> step (subst sigma P) (subst sigma Q).
+Lemma step_subst (P Q : pi) : step P Q -> forall sigma, injective sigma ->
+  step (subst sigma P) (subst sigma Q).
 Proof.
   induction 1; intros sigma Hinj; cbn [subst]; rewrite ?subst_receive by assumption.
   - apply step_com. now rewrite map_length.
@@ -30,13 +35,15 @@ Proof.
   etransitivity; [apply (IH (under sigma x) (shift x a))|]. now resolve_binds.
 Qed.
 
-Lemma shift_all_app (xs ys : list ident) (a : name) : shift_all (xs ++ ys) a = shift_all ys (shift_all xs a).
+Lemma shift_all_app (xs ys : list ident) (a : name) :
+  shift_all (xs ++ ys) a = shift_all ys (shift_all xs a).
 Proof. apply fold_left_app. Qed.
 
 Lemma exchange_injective (x y : ident) : injective (exchange x y).
 Proof.
   assert (Hback : forall n, exchange y x (exchange x y n) = n).
-  { intros n. unfold exchange. destruct (bound_or_shifted y n) as [->|[n' ->]]; [|split_name x n']; now resolve_binds. }
+  { intros n. unfold exchange. destruct (bound_or_shifted y n) as [->|[n' ->]]; [|split_name x n'];
+      now resolve_binds. }
   intros a b Heq. now rewrite <- (Hback a), Heq.
 Qed.
 
@@ -46,25 +53,34 @@ Lemma binder_to_front (xs : list ident) : forall v : name,
     forall B, restrict xs B == New x (restrict ys (subst sigma B)).
 Proof.
   assert (Hident : forall ys a, ident_of (shift_all ys a) = ident_of a).
-  { induction ys as [|y ys IH]; intros a; [reflexivity|]. etransitivity; [apply (IH (shift y a)) | apply shift_ident]. }
+  { induction ys as [|y ys IH]; intros a; [reflexivity|]. etransitivity;
+      [apply (IH (shift y a)) | apply shift_ident]. }
   induction xs as [|x0 xs IH]; intros v; [left; now exists v|].
   destruct (IH v) as [[a ->]|(x & ys & sigma & Hinj & Hv & Hx & Hfront)].
   - destruct (bound_or_shifted x0 a) as [->|[a' ->]]; [right | left; now exists a'].
-    exists x0, xs, (fun n => n). repeat split; [easy | apply Hident|]. intros B. now rewrite subst_id.
-  - right. exists x, (x0 :: ys), (fun n => fold_left under ys (exchange x0 x) (sigma n)). repeat split; auto.
+    exists x0, xs, (fun n => n). repeat split; [easy | apply Hident|]. intros B.
+    now rewrite subst_id.
+  - right. exists x, (x0 :: ys), (fun n => fold_left under ys (exchange x0 x) (sigma n)).
+    repeat split; auto.
     + intros a b Heq. eapply Hinj, unders_injective, Heq. apply exchange_injective.
     + rewrite Hv, unders_shift_all. unfold exchange. now rewrite bind_bound.
-    + intros B. cbn [restrict fold_right]. rewrite (Hfront B), new_exchange, subst_restrict, subst_compose. reflexivity.
+    + intros B. cbn [restrict fold_right].
+      rewrite (Hfront B), new_exchange, subst_restrict, subst_compose. reflexivity.
 Qed.
 
 Lemma steps_moved (ys : list ident) (sigma : name -> name) (B B' : pi) :
-  injective sigma -> steps B B' -> steps (restrict ys (subst sigma B)) (restrict ys (subst sigma B')).
+  injective sigma -> steps B B' ->
+    steps (restrict ys (subst sigma B)) (restrict ys (subst sigma B')).
 Proof.
-  intros Hinj. induction 1; [apply rt_step; auto using step_restrict, step_subst | apply rt_refl | eapply rt_trans; eassumption].
+  intros Hinj.
+  induction 1; [apply rt_step; auto using step_restrict, step_subst | apply rt_refl
+    | eapply rt_trans; eassumption].
 Qed.
 
-Lemma instantiates_moved (ys : list ident) (sigma : name -> name) (B : pi) (answer : name -> pi) (v l : name) :
-  injective sigma -> (forall rho n, subst rho (answer n) = answer (rho n)) -> sigma v = shift_all ys l ->
+Lemma instantiates_moved (ys : list ident) (sigma : name -> name) (B : pi) (answer : name -> pi)
+    (v l : name) :
+  injective sigma -> (forall rho n, subst rho (answer n) = answer (rho n)) ->
+    sigma v = shift_all ys l ->
   instantiates B answer v -> instantiates (restrict ys (subst sigma B)) answer l.
 Proof.
   intros Hinj Hanswer Hv (zs & rest & HB). eexists (ys ++ zs), _.

@@ -25,16 +25,20 @@ Inductive flat : pi -> list name -> list pi -> Prop :=
 
 (** [P] is the multiset [threads], under distinct names that are [allowed]. *)
 Definition spread (allowed : name -> Prop) (P : pi) (threads : list pi) : Prop :=
-  exists ns Ps, flat P ns Ps /\ Permutation Ps threads /\ NoDup ns /\ forall v, In v ns -> allowed v.
+  exists ns Ps, flat P ns Ps /\ Permutation Ps threads /\ NoDup ns /\ forall v, In v ns ->
+    allowed v.
 
 Lemma spread_weaken (A B : name -> Prop) (P : pi) (C D : list pi) :
   spread A P C -> (forall v, A v -> B v) -> Permutation C D -> spread B P D.
-Proof. intros (ns & Ps & ? & ? & ? & ?) ? ?. exists ns, Ps. repeat split; auto. now transitivity C. Qed.
+Proof.
+  intros (ns & Ps & ? & ? & ? & ?) ? ?. exists ns, Ps. repeat split; auto. now transitivity C.
+Qed.
 
 Lemma spread_nil (A : name -> Prop) (C : list pi) : spread A Nil C <-> C = [].
 Proof.
   split.
-  - intros (ns & Ps & Hflat & Hperm & _). inversion Hflat; subst; [now apply Permutation_nil | easy].
+  - intros (ns & Ps & Hflat & Hperm & _).
+    inversion Hflat; subst; [now apply Permutation_nil | easy].
   - intros ->. exists [], []. now repeat constructor.
 Qed.
 
@@ -57,7 +61,8 @@ Lemma spread_mismatch (A : name -> Prop) (a b : name) (P : pi) (C : list pi) :
   a <> b -> spread A (Match a b P) C <-> C = [].
 Proof.
   intros Hne. split.
-  - intros (ns & Ps & Hflat & Hperm & _). inversion Hflat; subst; try easy. now apply Permutation_nil.
+  - intros (ns & Ps & Hflat & Hperm & _). inversion Hflat; subst; try easy.
+    now apply Permutation_nil.
   - intros ->. exists [], []. split; [now apply flat_mismatch | now repeat constructor].
 Qed.
 
@@ -107,7 +112,8 @@ Lemma spread_comm (U : name -> Prop) (P Q : pi) (E : list pi) :
   spread U (Par P Q) E -> spread U (Par Q P) E.
 Proof.
   intros (ms & C & D & Hperm & Hms & HP & HQ)%spread_par_inv.
-  eapply spread_weaken; [eapply (spread_par _ _ U _ _ _ _ HQ HP) | auto | now rewrite Permutation_app_comm];
+  eapply spread_weaken;
+    [eapply (spread_par _ _ U _ _ _ _ HQ HP) | auto | now rewrite Permutation_app_comm];
     cbn; firstorder.
 Qed.
 
@@ -119,7 +125,8 @@ Proof.
   rewrite !app_assoc. auto using flat_par.
 Qed.
 
-Lemma spread_par_nil (U : name -> Prop) (P : pi) (E : list pi) : spread U (Par P Nil) E <-> spread U P E.
+Lemma spread_par_nil (U : name -> Prop) (P : pi) (E : list pi) :
+  spread U (Par P Nil) E <-> spread U P E.
 Proof.
   split.
   - intros (ms & C & D & Hperm & _ & HP & ->%spread_nil)%spread_par_inv.
@@ -134,12 +141,16 @@ Proof.
   intros Hopen. rewrite spread_new. unfold open in *. cbn [subst]. split.
   - intros (ms & C & D & Hperm & Hms & HP & (v & Hrole & Hv & HQ)%spread_new)%spread_par_inv.
     exists v. rewrite Hopen. repeat split; auto.
-    eapply spread_weaken; [eapply (spread_par _ _ _ _ _ _ _ HP HQ) | intros w Hw; exact Hw | exact Hperm];
+    eapply spread_weaken; [eapply (spread_par _ _ _ _ _ _ _ HP HQ) | intros w Hw; exact Hw
+      | exact Hperm];
       cbn; firstorder congruence.
-  - intros (v & Hrole & Hv & (ms & C & D & Hperm & Hms & HP & HQ)%spread_par_inv). rewrite Hopen in HP.
+  - intros (v & Hrole & Hv & (ms & C & D & Hperm & Hms & HP & HQ)%spread_par_inv).
+    rewrite Hopen in HP.
     eapply spread_weaken; [|intros w Hw; exact Hw | exact Hperm].
-    eapply (spread_par _ (fun w => w = v \/ In w ms)); [exact HP | | cbn; tauto | firstorder congruence].
-    apply spread_new. exists v. repeat split; auto. eapply spread_weaken; [exact HQ | firstorder | auto].
+    eapply (spread_par _ (fun w => w = v \/ In w ms));
+      [exact HP | | cbn; tauto | firstorder congruence].
+    apply spread_new. exists v. repeat split; auto.
+    eapply spread_weaken; [exact HQ | firstorder | auto].
 Qed.
 
 (** [rho] gives the free names distinct values, outside a supply [U] that never runs out. *)
@@ -168,10 +179,12 @@ Qed.
 
 Lemma spread_subst_new (A : name -> Prop) (rho : name -> name) (x : ident) (P : pi) (C : list pi) :
   spread A (subst rho (New x P)) C <->
-  exists v, role_of_name v = role_of x /\ A v /\ spread (fun w => A w /\ w <> v) (subst (bind x v rho) P) C.
+  exists v, role_of_name v = role_of x /\ A v /\
+    spread (fun w => A w /\ w <> v) (subst (bind x v rho) P) C.
 Proof. cbn [subst]. rewrite spread_new. now setoid_rewrite open_subst. Qed.
 
-Lemma spread_exchange (U : name -> Prop) (rho : name -> name) (x y : ident) (P Q : pi) (C : list pi) :
+Lemma spread_exchange (U : name -> Prop) (rho : name -> name) (x y : ident) (P Q : pi)
+    (C : list pi) :
   (forall v w, subst (bind y w (bind x v rho)) P = subst (bind x v (bind y w rho)) Q) ->
   spread U (subst rho (New x (New y P))) C -> spread U (subst rho (New y (New x Q))) C.
 Proof.
@@ -183,7 +196,8 @@ Qed.
 Theorem spread_congruent (P Q : pi) : P == Q ->
   forall rho U C, apart rho U -> spread U (subst rho P) C <-> spread U (subst rho Q) C.
 Proof.
-  induction 1 as [| |P Q R _ IH1 _ IH2|P P' Q _ IH|x P P' _ IH| | | | | |x y P|x y P Hrole| |a b P Hne];
+  induction 1 as [| |P Q R _ IH1 _ IH2|P P' Q _ IH|x P P' _ IH| | | |
+    | |x y P|x y P Hrole| |a b P Hne];
     intros rho U C Hapart.
   - reflexivity.
   - symmetry; auto.
@@ -192,7 +206,8 @@ Proof.
       (apply IH in HP; [|now apply apart_without]);
       (eapply spread_weaken; [apply (spread_par _ _ U _ _ _ _ HP HQ) | auto | exact Hperm]); auto.
   - rewrite !spread_subst_new.
-    split; intros (v & ? & ? & HP); exists v; repeat split; auto; apply IH in HP; auto using apart_bind.
+    split; intros (v & ? & ? & HP); exists v; repeat split; auto; apply IH in HP;
+      auto using apart_bind.
   - apply spread_par_nil.
   - split; apply spread_comm.
   - cbn. split; [apply spread_assoc|]. intros HC. now do 2 apply spread_comm, spread_assoc in HC;
@@ -207,8 +222,10 @@ Proof.
       destruct (bound_or_shifted y n) as [->|[n' ->]]; [|split_name x n']; now resolve_binds. }
     split; apply spread_exchange; auto.
   - rewrite !spread_subst_new, Hrole.
-    assert (Hsame : forall v, subst (bind y v rho) (subst (bind x y (shift y)) P) = subst (bind x v rho) P).
-    { intros v. rewrite subst_compose. apply subst_ext. intros n. split_name x n; now resolve_binds. }
+    assert (Hsame : forall v, subst (bind y v rho) (subst (bind x y (shift y)) P)
+      = subst (bind x v rho) P).
+    { intros v. rewrite subst_compose. apply subst_ext. intros n. split_name x n;
+        now resolve_binds. }
     now setoid_rewrite Hsame.
   - apply spread_match.
   - cbn. rewrite spread_nil. apply spread_mismatch. now intros Heq%(apart_injective _ _ Hapart).

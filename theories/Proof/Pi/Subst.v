@@ -88,7 +88,8 @@ Lemma bind_all_unders (xs : list ident) : forall (vs : list name) (sigma rho tau
   length xs = length vs -> (forall n, sigma (rho n) = tau n) ->
   forall n, bind_all xs vs sigma (fold_left under xs rho n) = bind_all xs vs tau n.
 Proof.
-  induction xs as [|x xs IH]; intros [|v vs] sigma rho tau Hlength Hsame; try discriminate; cbn; auto.
+  induction xs as [|x xs IH]; intros [|v vs] sigma rho tau Hlength Hsame; try discriminate; cbn;
+    auto.
   apply IH; [now injection Hlength|]. intros n. split_name x n; now resolve_binds.
 Qed.
 

@@ -2,7 +2,8 @@
 From Coq Require Import Lia.
 From Csp2ccs.Proof Require Export Pi.Flat.
 
-(** The values of a term's free names, and those among them that stand for restrictions around it. *)
+(** The values of a term's free names, and those among them that stand for restrictions around
+    it. *)
 Record world : Type := World { value_of :> name -> name; opened : list name }.
 
 Definition available (W : world) (clock : nat) (v : name) : Prop :=
@@ -18,7 +19,8 @@ Record sound_world (W : world) (clock : nat) : Prop := {
 Definition shows (W : world) (clock : nat) (T : pi) (threads : list pi) : Prop :=
   sound_world W clock /\ spread (available W clock) (subst W T) threads.
 
-Lemma number_unused (used : list name) : exists i, forall v, In v used -> (number (ident_of v) < i)%N.
+Lemma number_unused (used : list name) : exists i, forall v, In v used ->
+  (number (ident_of v) < i)%N.
 Proof.
   induction used as [|w used [i Hi]]; [now exists 0%N|].
   exists (N.succ (number (ident_of w)) + i)%N. intros v [->|Hin%Hi]; lia.
@@ -39,7 +41,8 @@ Proof. intros [? ? ? Hpast ?] ?. split; auto; [intros v Hv%Hpast|]; lia. Qed.
 Lemma shows_congruent (W : world) (n : nat) (T T' : pi) (C : list pi) :
   shows W n T C -> T == T' -> shows W n T' C.
 Proof.
-  intros [HW HT] Hcong. split; [assumption|]. apply (spread_congruent _ _ Hcong); auto using world_apart.
+  intros [HW HT] Hcong. split; [assumption|].
+  apply (spread_congruent _ _ Hcong); auto using world_apart.
 Qed.
 
 Lemma shows_permutation (W : world) (n : nat) (T : pi) (C D : list pi) :
@@ -114,7 +117,9 @@ Proof. intros HP. now apply (shows_unfolds _ _ _ _ _ [_]), unfolds_prime, prime_
 
 Lemma shows_product (W : world) (n : nat) (Ps : list pi) :
   sound_world W n -> Forall prime Ps -> shows W n (product Ps) (map (subst W) Ps).
-Proof. intros HW. induction 1; [split; [assumption | now apply spread_nil] | now apply shows_cons]. Qed.
+Proof.
+  intros HW. induction 1; [split; [assumption | now apply spread_nil] | now apply shows_cons].
+Qed.
 
 Lemma shows_alone (W : world) (n m : nat) (P : pi) (C : list pi) :
   sound_world W n -> unfolds n (subst W P) m C -> shows W m P C.
