@@ -2,7 +2,8 @@
     Spec/Criteria.v defines the properties. Errata.v shows why they cannot be had as printed, and
     Invariants.v, which this file exports, has the claims about locks and names. *)
 From Csp2ccs Require Export Spec.Criteria Invariants.
-From Csp2ccs.Proof Require Behaviour.Criteria Behaviour.Distributable Errata.PartialCommitment.
+From Csp2ccs.Proof Require Behaviour.Criteria Behaviour.Distributable Behaviour.Serial.
+From Csp2ccs.Proof Require Errata.PartialCommitment.
 
 Section Theorems.
   Import Behaviour.Criteria Behaviour.Distributable.
@@ -70,6 +71,13 @@ Section Theorems.
   Theorem encoding_bisimilar (S : csp) :
     closed S -> bisimilar Central (Source S) (Target (encode Repaired Central S)).
   Proof. intros HS. exact (faithful_bisimilar _ _ _ _ eq_refl (encode_faithful Central S HS)). Qed.
+
+  (** It takes one step at a time, even for [a -> STOP ||| b -> STOP] (end of the central
+      section). *)
+  Theorem central_is_not_distributable (v : variant) (a b : event) :
+    let S := Parallel [] (Sum [(a, Stop)]) (Sum [(b, Stop)]) in
+    ~ distributable Central S (encode v Central S).
+  Proof. exact (Serial.two_sums_not_distributable v a b). Qed.
 
   (** * The decentral coordinator *)
 

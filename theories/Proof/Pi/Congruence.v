@@ -50,9 +50,6 @@ Proof.
     rewrite (IH _ Q), subst_compose. reflexivity.
 Qed.
 
-Lemma restrict_nil (xs : list ident) : restrict xs Nil == Nil.
-Proof. induction xs as [|x xs IH]; cbn; [reflexivity|]. rewrite IH. apply new_nil. Qed.
-
 (** A thread: a term that congruence cannot take apart. *)
 Definition prime (P : pi) : Prop :=
   match P with Tick | Out _ _ | Inp _ _ _ | Rep _ _ _ => True | _ => False end.
