@@ -61,10 +61,7 @@ pub fn load(
     }
     let mut processes = Vec::new();
     for (name, expr) in chosen {
-        let mut evaluator = Evaluator::new(&program, limits);
-        let term = evaluator
-            .root(expr)
-            .and_then(|root| lower::lower(evaluator, root));
+        let term = lower::lower(&program, expr, limits);
         let term = term.map_err(|fault| program.sources.report(fault.at(program.span(expr))));
         let enough = wanted == Wanted::First && term.is_ok();
         processes.push(Process { name, term });

@@ -117,6 +117,15 @@ impl Evaluator<'_> {
         self.contains(rest, &self.events.nothing.clone())
     }
 
+    fn declared_fields(&mut self, symbol: Def) -> Result<Vec<Set>> {
+        let (Body::Channel(fields) | Body::Constructor(fields)) = &self.definition(symbol).body
+        else {
+            return Ok(Vec::new());
+        };
+        let env = &mut self.env_of(symbol)?;
+        fields.iter().map(|field| self.set(*field, env)).collect()
+    }
+
     /// The type of a channel or constructor, as one dotted set.
     fn fields(&mut self, symbol: Def) -> Result<Set> {
         let definition = self.definition(symbol);
@@ -129,12 +138,7 @@ impl Evaluator<'_> {
             }
             None => self.events.types.insert(symbol, None),
         };
-        let (Body::Channel(fields) | Body::Constructor(fields)) = &definition.body else {
-            return Ok(Set::unit());
-        };
-        let set = self
-            .env_of(symbol)
-            .and_then(|mut env| self.dotted_type(fields, &mut env));
+        let set = self.declared_fields(symbol).map(Set::dotted);
         match &set {
             Ok(set) => self.events.types.insert(symbol, Some(set.clone())),
             Err(_) => self.events.types.remove(&symbol),
@@ -234,10 +238,12 @@ impl Evaluator<'_> {
         if let Some(known) = self.events.arities.get(&symbol) {
             return Ok(*known);
         }
-        let fields = self.fields(symbol)?;
-        // A constructor can occur among its own fields, as in a list.
-        self.events.arities.insert(symbol, 0);
-        let arity = self.nested(|this| this.width(&fields))?;
+        // This refuses a type that depends on itself.
+        self.fields(symbol)?;
+        let fields = self.declared_fields(symbol)?;
+        // Where a constructor occurs in one of its own fields, it takes up the rest of that field.
+        self.events.arities.insert(symbol, u16::MAX.into());
+        let arity = self.nested(|this| fields.iter().map(|field| this.width(field)).sum())?;
         self.events.arities.insert(symbol, arity);
         Ok(arity)
     }

@@ -38,6 +38,11 @@ const LEVELS_PER_CALL: usize = 4;
 /// Atoms that the members of the largest set can have, on average.
 const ATOMS_PER_MEMBER: usize = 8;
 
+/// Runs `level` with enough stack left for the deepest value.
+pub(super) fn with_room<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(1 << 20, 16 << 20, level)
+}
+
 pub(super) struct Evaluator<'p> {
     program: &'p Program,
     pub limits: &'p Limits,
@@ -98,7 +103,7 @@ impl<'p> Evaluator<'p> {
             return Err(self.too_deep());
         }
         self.depth += 1;
-        let result = stacker::maybe_grow(1 << 20, 16 << 20, || level(self));
+        let result = with_room(|| level(self));
         self.depth -= 1;
         result
     }

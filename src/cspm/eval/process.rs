@@ -61,12 +61,14 @@ pub(in crate::cspm) enum Binary {
     Exception(Set),
 }
 
-/// Whether the right operand of `;` leads back to the whole.
+/// Which operand of `;` leads back to the whole.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::cspm) enum Looping {
     Unknown,
-    No,
-    Yes,
+    Neither,
+    /// Continuations pile up, so the operator has to stay.
+    Left,
+    Right,
 }
 
 /// The events that an operator shares or hides.

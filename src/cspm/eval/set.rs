@@ -116,30 +116,29 @@ impl Set {
         }
     }
 
-    /// No fewer than there are members.
+    /// No fewer than there are members, up to the largest float. It is infinite only if the set
+    /// is made from an infinite one.
     pub fn bound(&self) -> f64 {
-        match self.form() {
-            Form::Listed(members) => members.len() as f64,
-            Form::Range(Some(low), Some(high)) => {
+        let parts = Vec::from_iter(self.form().parts().into_iter().map(Set::bound));
+        let bound = match (self.form(), &parts[..]) {
+            (Form::Listed(members), _) => members.len() as f64,
+            (Form::Range(Some(low), Some(high)), _) => {
                 (i128::from(*high) - i128::from(*low) + 1).max(0) as f64
             }
-            Form::Dotted(parts) | Form::Tuples(parts) => {
-                let bounds = Vec::from_iter(parts.iter().map(Set::bound));
-                if bounds.contains(&0.0) {
-                    0.0
-                } else {
-                    bounds.iter().product()
-                }
-            }
-            Form::Union(parts) => parts.iter().map(Set::bound).sum(),
-            Form::Inter(a, b) => a.bound().min(b.bound()),
-            Form::Diff(a, _) => a.bound(),
-            Form::Subsets(base) => base.bound().exp2(),
-            Form::Maps(keys, values) if values.bound().is_finite() => {
-                (values.bound() + 1.0).powf(keys.bound())
-            }
-            Form::Sequences(base) if base.is_plainly_empty() => 1.0,
-            _ => f64::INFINITY,
+            (Form::Dotted(_) | Form::Tuples(_), _) if parts.contains(&0.0) => 0.0,
+            (Form::Dotted(_) | Form::Tuples(_), _) => parts.iter().product(),
+            (Form::Union(_), _) => parts.iter().sum(),
+            (Form::Inter(..), [a, b]) => a.min(*b),
+            (Form::Diff(..), [a, _]) => *a,
+            (Form::Subsets(_), [base]) => base.exp2(),
+            (Form::Maps(..), [keys, values]) if values.is_finite() => (values + 1.0).powf(*keys),
+            (Form::Sequences(base), _) if base.is_plainly_empty() => 1.0,
+            _ => return f64::INFINITY,
+        };
+        if parts.iter().all(|part| part.is_finite()) {
+            bound.min(f64::MAX)
+        } else {
+            bound
         }
     }
 
@@ -321,11 +320,11 @@ impl Evaluator<'_> {
 
     pub fn too_many(&self, what: &str, count: f64) -> Fault {
         if count.is_infinite() {
-            return Fault::invalid(format!("{what} has infinitely many values, or as good as"));
+            return Fault::invalid(format!("{what} ranges over an infinite set"));
         }
         let most = self.limits.max_set_size;
         Fault::growth(format!(
-            "{what} has more than {most} values (--max-set-size)"
+            "{what} gives more than {most} values (--max-set-size)"
         ))
     }
 
@@ -334,10 +333,7 @@ impl Evaluator<'_> {
             return Ok(members.clone());
         }
         if !self.can_list(set) {
-            let what = format!(
-                "the set `{}`, which must be listed,",
-                self.brief(&Value::Set(set.clone()))
-            );
+            let what = format!("listing `{}`", self.brief(&Value::Set(set.clone())));
             return Err(self.too_many(&what, set.bound()));
         }
         let lists = |this: &mut Self, parts: &[Set]| -> Result<Vec<List>> {

@@ -7,7 +7,7 @@ use super::alphabet::{Alphabet, Alphabets, has, merged};
 use super::graph::reach;
 use super::shape::{Network, Shape, Static};
 use crate::csp::{Event, Group, Node, Term, Variable};
-use crate::cspm::eval::{Evaluator, Label, Renaming, Selection};
+use crate::cspm::eval::{Evaluator, Label, Renaming, Selection, with_room};
 use crate::cspm::fault::{Fault, Result};
 
 /// A set or renaming of at most this many events is kept as it is written. A larger one keeps
@@ -169,7 +169,7 @@ impl<'p> Emitter<'_, 'p> {
             return Ok(known.clone());
         }
         self.check(entry, 0, depth)?;
-        let piece = stacker::maybe_grow(1 << 20, 16 << 20, || self.write_component(entry, depth));
+        let piece = with_room(|| self.write_component(entry, depth));
         let piece =
             piece.map_err(|fault| fault.at(self.lowering.eval.span(self.network.point(entry))))?;
         self.check(entry, piece.term.size(), piece.height)?;

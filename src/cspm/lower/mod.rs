@@ -1,12 +1,14 @@
 //! Lowers an evaluated process to a core term, in four passes.
 //!
 //! 1. `survey` evaluates every control point, and finds where recursion passes through `;`.
+//!    If there are too many points, `context` looks for those that ever run.
 //! 2. `shape` gives each point a core operator. Where the core has none, `steps` computes the
 //!    point's transitions, and they become a sum.
 //! 3. `alphabet` finds the events of each operand, so that no operator lists needless ones.
 //! 4. `emit` writes the graph as a term, with a `rec` group where each component is entered.
 
 mod alphabet;
+mod context;
 mod emit;
 mod graph;
 mod shape;
@@ -15,22 +17,25 @@ mod survey;
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::eval::{Evaluator, Label, Point};
-use super::fault::Result;
+use super::Limits;
+use super::eval::{Evaluator, Label, Looping, Point, with_room};
+use super::fault::{Cause, Fault, Result};
+use super::syntax::{ExprId, Program};
 use crate::csp::Term;
 
 type Steps = Rc<[(Label, Point)]>;
 
 struct Lowering<'p> {
     eval: Evaluator<'p>,
-    /// Whether `SUCCESS` occurs at all.
+    /// Whether the survey was given up, and the states of the whole process explored instead.
+    explored: bool,
+    depth: usize,
+    /// Whether `SUCCESS` may occur at all.
     can_succeed: bool,
-    /// Each `P ; Q` where `P` leads back to the whole, so that continuations pile up.
-    stacking: FxHashSet<Point>,
-    /// Each `P ; Q` where `Q` leads back to the whole.
-    looping: FxHashSet<Point>,
+    /// What the survey found for each `;` of the model.
+    looping: FxHashMap<Point, Looping>,
     resolved: FxHashMap<Point, Point>,
     /// The call that stands for a resolved point.
     names: FxHashMap<Point, Point>,
@@ -39,19 +44,73 @@ struct Lowering<'p> {
     has_few_states: FxHashMap<Point, bool>,
 }
 
-pub(super) fn lower(eval: Evaluator, root: Point) -> Result<Term> {
-    let mut lowering = Lowering {
-        eval,
-        can_succeed: false,
-        stacking: Default::default(),
-        looping: Default::default(),
-        resolved: Default::default(),
-        names: Default::default(),
-        steps: Default::default(),
-        has_few_states: Default::default(),
+/// Exploring the whole process is a last resort, and gets this fraction of the limits.
+const EXPLORING_SHARE: usize = 4;
+
+/// The most states of a whole process that are explored.
+const EXPLORED_STATES: usize = 20_000;
+
+pub(super) fn lower(program: &Program, expr: ExprId, limits: &Limits) -> Result<Term> {
+    let (mut lowering, root) = Lowering::start(program, expr, limits, false)?;
+    let fault = match lowering.survey(root) {
+        Ok(()) => return lowering.finish(root),
+        Err(fault) if fault.0.cause == Cause::Growth => fault,
+        Err(fault) => return Err(fault),
     };
-    lowering.survey(root)?;
-    let network = lowering.network(root)?;
-    let alphabets = alphabet::analyse(&mut lowering.eval, &network)?;
-    emit::emit(&mut lowering, &network, &alphabets)
+    drop(lowering);
+    let limits = Limits {
+        max_evaluation: limits.max_evaluation / EXPLORING_SHARE,
+        ..limits.clone()
+    };
+    let in_context = || {
+        let (mut lowering, root) = Lowering::start(program, expr, &limits, true).ok()?;
+        lowering.states(root, EXPLORED_STATES).ok()??;
+        lowering.finish(root).ok()
+    };
+    in_context().ok_or(fault)
+}
+
+impl<'p> Lowering<'p> {
+    fn start(
+        program: &'p Program,
+        expr: ExprId,
+        limits: &'p Limits,
+        explored: bool,
+    ) -> Result<(Self, Point)> {
+        let mut eval = Evaluator::new(program, limits);
+        let root = eval.root(expr)?;
+        let lowering = Lowering {
+            eval,
+            explored,
+            depth: 0,
+            can_succeed: explored,
+            looping: Default::default(),
+            resolved: Default::default(),
+            names: Default::default(),
+            steps: Default::default(),
+            has_few_states: Default::default(),
+        };
+        Ok((lowering, root))
+    }
+
+    fn finish(mut self, root: Point) -> Result<Term> {
+        let network = self.network(root)?;
+        let alphabets = alphabet::analyse(&mut self.eval, &network)?;
+        emit::emit(&mut self, &network, &alphabets)
+    }
+
+    /// Runs one level of a recursion over operands.
+    fn deeper<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let most = self.eval.limits.max_depth;
+        if self.depth >= most {
+            return Err(Fault::growth(format!(
+                "operators are nested more than {most} deep (--max-depth)"
+            )));
+        }
+        self.eval.spend(1)?;
+        self.depth += 1;
+        let result = with_room(|| level(self));
+        self.depth -= 1;
+        result
+    }
 }

@@ -1,10 +1,8 @@
 //! Gives each control point an operator that the core can express.
 
-use indexmap::IndexSet;
-
 use super::Lowering;
 use super::graph::{Reached, reach};
-use crate::cspm::eval::{Binary, Label, Op, Point, Renaming, Selection, Set, Unary};
+use crate::cspm::eval::{Binary, Label, Looping, Op, Point, Renaming, Selection, Set, Unary};
 use crate::cspm::fault::{Cause, Result};
 
 /// In `P = (A ||| B) ; P` each round would leave a dead parallel behind, and the core term would
@@ -83,6 +81,9 @@ impl Lowering<'_> {
     }
 
     fn shape(&mut self, point: Point) -> Result<(Shape, Vec<Point>)> {
+        if self.never_runs(point)? {
+            return Ok((Shape::Stop, Vec::new()));
+        }
         let op = self.eval.op(point)?;
         let operands = op.operands();
         let shape = match op {
@@ -110,7 +111,9 @@ impl Lowering<'_> {
         Ok(match self.eval.op(left)? {
             Op::Binary(Binary::Sequence(_), ..) => true,
             Op::Unary(Unary::Restrict(_) | Unary::Hide(_) | Unary::Rename(_), _)
-            | Op::Binary(Binary::Parallel(_), ..) => !(looping && self.has_few_states(left)?),
+            | Op::Binary(Binary::Parallel(_), ..) => {
+                !(looping == Looping::Right && self.has_few_states(left)?)
+            }
             _ => false,
         })
     }
@@ -119,16 +122,10 @@ impl Lowering<'_> {
         if let Some(known) = self.has_few_states.get(&start) {
             return Ok(*known);
         }
-        let mut states: IndexSet<Point> = IndexSet::from([start]);
-        let mut done = 0;
-        while done < states.len() && states.len() <= FEW_STATES {
-            states.extend(self.steps(states[done])?.iter().map(|(_, next)| *next));
-            done += 1;
-        }
-        let few = states.len() <= FEW_STATES;
-        states.truncate(if few { states.len() } else { 1 });
-        self.has_few_states
-            .extend(states.into_iter().map(|state| (state, few)));
+        let states = self.states(start, FEW_STATES)?;
+        let few = states.is_some();
+        let judged = states.into_iter().flatten().chain([start]);
+        self.has_few_states.extend(judged.map(|state| (state, few)));
         Ok(few)
     }
 

@@ -42,10 +42,8 @@ impl Lowering<'_> {
             }
             Op::Choice(_) => return self.choice_moves(point),
             Op::Unary(operator, p) => self.unary_moves(&operator, p)?,
-            Op::Binary(Binary::Sequence(_), p, q) => {
-                let looping = self
-                    .as_sequence(point)?
-                    .is_some_and(|(.., looping)| looping);
+            Op::Binary(Binary::Sequence(noted), p, q) => {
+                let looping = self.looping(point, noted);
                 let steps = self.steps(p)?;
                 let moved = |&(label, next): &(Label, Point)| match label {
                     Label::TICK => Ok((Label::STEP, q)),

@@ -24,31 +24,33 @@ impl Lowering<'_> {
         }
         let cycles = reached.cycles();
         for (place, point, operands) in sequences.iter().filter_map(|p| reached.nodes.get_full(p)) {
-            if cycles[operands[0]] == cycles[place] {
-                self.stacking.insert(*point);
-            } else if cycles[operands[1]] == cycles[place] {
-                self.looping.insert(*point);
-            }
+            let looping = match [0, 1].map(|side| cycles[operands[side]] == cycles[place]) {
+                [true, _] => Looping::Left,
+                [_, true] => Looping::Right,
+                _ => Looping::Neither,
+            };
+            self.looping.insert(*point, looping);
         }
         Ok(())
     }
 
-    /// The operands of `point` and whether it loops, if it is a `;` that can be moved inwards.
-    pub(super) fn as_sequence(&mut self, point: Point) -> Result<Option<(Point, Point, bool)>> {
-        Ok(match self.eval.op(point)? {
-            Op::Binary(Binary::Sequence(looping), p, q) if !self.stacking.contains(&point) => {
-                Some((
-                    p,
-                    q,
-                    looping == Looping::Yes || self.looping.contains(&point),
-                ))
-            }
-            _ => None,
-        })
+    /// What is known of the `;` at `point`, whose operator says `noted`.
+    pub(super) fn looping(&self, point: Point, noted: Looping) -> Looping {
+        match noted {
+            Looping::Unknown => self.looping.get(&point).copied().unwrap_or(Looping::Right),
+            known => known,
+        }
     }
 
-    pub(super) fn sequence(&mut self, p: Point, q: Point, looping: bool) -> Result<Point> {
-        let looping = if looping { Looping::Yes } else { Looping::No };
+    /// The operands of `point`, if it is a `;` that can be moved inwards.
+    pub(super) fn as_sequence(&mut self, point: Point) -> Result<Option<(Point, Point, Looping)>> {
+        let Op::Binary(Binary::Sequence(noted), p, q) = self.eval.op(point)? else {
+            return Ok(None);
+        };
+        Ok(Some((p, q, self.looping(point, noted))).filter(|(.., side)| *side != Looping::Left))
+    }
+
+    pub(super) fn sequence(&mut self, p: Point, q: Point, looping: Looping) -> Result<Point> {
         self.eval.build(Op::Binary(Binary::Sequence(looping), p, q))
     }
 
@@ -67,7 +69,15 @@ impl Lowering<'_> {
             (Op::Stop | Op::Div | Op::Success, _) => Some(p),
             (_, Some((first, second, inner))) => {
                 let rest = self.sequence(second, q, looping)?;
-                Some(self.sequence(first, rest, looping || inner)?)
+                Some(self.sequence(
+                    first,
+                    rest,
+                    if inner == Looping::Right {
+                        inner
+                    } else {
+                        looping
+                    },
+                )?)
             }
             _ => Some(self.sequence(p, q, looping)?).filter(|same| *same != point),
         })
@@ -95,11 +105,5 @@ impl Lowering<'_> {
             self.names.entry(end).or_insert(name);
         }
         Ok(end)
-    }
-
-    /// Runs one level of a recursion over operands.
-    pub(super) fn deeper<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.eval.spend(1)?;
-        stacker::maybe_grow(1 << 20, 16 << 20, || level(self))
     }
 }

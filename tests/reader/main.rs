@@ -1,0 +1,65 @@
+//! Tests of reading and lowering CSPM and core terms.
+
+mod corpus;
+mod errors;
+mod files;
+mod formats;
+mod language;
+mod laws;
+mod limits;
+mod operators;
+mod refinement;
+mod structure;
+
+use std::path::Path;
+
+use csp2ccs::csp::Term;
+use csp2ccs::cspm::{self, Error, Input, Limits, Wanted};
+
+fn first(input: &Input, expressions: &[&str], limits: &Limits) -> Result<Term, Error> {
+    let expressions: Vec<String> = expressions.iter().map(|e| e.to_string()).collect();
+    cspm::load(input, &expressions, Wanted::First, limits)?
+        .remove(0)
+        .term
+}
+
+fn try_lower(text: &str, expression: &str) -> Result<Term, Error> {
+    first(
+        &Input::from_bytes("t.csp", text),
+        &[expression],
+        &Limits::default(),
+    )
+}
+
+#[track_caller]
+fn lower(text: &str, expression: &str) -> Term {
+    try_lower(text, expression).unwrap_or_else(|error| panic!("{expression}: {error}"))
+}
+
+/// The default process of a file with this name and content.
+fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Term, Error> {
+    first(&Input::from_bytes(name, content), &[], &Limits::default())
+}
+
+fn open(path: &Path) -> Input {
+    Input::read(path, &Limits::default()).unwrap()
+}
+
+/// The message and the help of an error.
+#[track_caller]
+fn complaint(result: Result<Term, Error>) -> String {
+    let error = result.expect_err("this should be refused");
+    let help = miette::Diagnostic::help(&error).map(|help| format!(" [{help}]"));
+    format!("{error}{}", help.unwrap_or_default())
+}
+
+#[track_caller]
+fn assert_mentions(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is not in {text:?}");
+    }
+}
+
+fn tool() -> assert_cmd::Command {
+    assert_cmd::cargo::cargo_bin_cmd!("csp2ccs")
+}
