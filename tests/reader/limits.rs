@@ -110,6 +110,7 @@ fn growth_is_named_and_shown() {
             "MAIN = (||| i : {1..50} @ c.i -> STOP) /\\ a -> STOP",
             "all states of its operands",
         ),
+        ("MAIN = chase(||| i : {1..50} @ c.i -> STOP)", "t.csp:3:8: "),
         ("MAIN = c!card(Set({1..5000})) -> STOP", "--max-set-size"),
         ("MAIN = c!#<1..99999999999> -> STOP", "--max-set-size"),
         (

@@ -164,6 +164,7 @@ impl<'p> Evaluator<'p> {
             Expr::Apply(function, arguments) => {
                 let function = self.eval(*function, env)?;
                 let arguments = self.arguments(arguments, env)?;
+                self.points.here = self.program.span(expr);
                 self.apply(function, arguments)
             }
             Expr::Lambda(..) => Ok(Value::function(Code::Lambda(self.close(expr, env)?))),

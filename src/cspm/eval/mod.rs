@@ -73,6 +73,7 @@ impl<'p> Evaluator<'p> {
 
     /// The process that `expr` stands for in the file's scope.
     pub fn root(&mut self, expr: ExprId) -> Result<Point> {
+        self.points.here = self.program.span(expr);
         self.process(expr, &mut scope::Env::file())
     }
 

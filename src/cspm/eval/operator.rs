@@ -186,8 +186,7 @@ impl Evaluator<'_> {
         }
         let (lefts, rights): (Vec<_>, Vec<_>) = links.iter().cloned().unzip();
         let mut side = |ends: Vec<Value>, operand| {
-            let renaming =
-                Renaming::new(ends.into_iter().zip(fresh()).collect(), Default::default());
+            let renaming = Renaming::new(ends.into_iter().zip(fresh()).collect(), self.points.here);
             self.spend(10 * links.len())?;
             self.build(Op::Unary(Unary::Rename(renaming), operand))
         };

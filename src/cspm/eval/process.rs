@@ -117,7 +117,7 @@ pub(super) struct Points {
     /// With the operator, once that is evaluated, and a position for messages.
     all: IndexMap<Source, (Option<Op>, Span), FxBuildHasher>,
     /// The position that a point without a text of its own gets.
-    here: Span,
+    pub here: Span,
 }
 
 impl Op {

@@ -113,8 +113,12 @@ fn binary(operator: &str) -> Option<(Level, Binary)> {
 /// In `<x | x <- s, x > 0>` the first `>` compares: no operand could follow a closed sequence.
 fn closes_sequence(input: Tokens) -> bool {
     let after = input.advance();
+    // `x > -1` has a space before the minus and none after it, unlike `#<x> - 1` and `#<x>-1`.
+    let [bracket, sign, next] = [input, after, after.advance()].map(|at| at.first().span);
+    let negative = after.peek() == "-" && bracket.end < sign.start && sign.end == next.start;
     let operand = matches!(after.first().kind, Kind::Name | Kind::Number | Kind::Char)
-        || matches!(after.peek(), "(" | "#");
+        || matches!(after.peek(), "(" | "#")
+        || negative;
     !operand || after.first().starts_line || after.starts_definition()
 }
 
