@@ -16,11 +16,8 @@ fn corpus() -> Option<PathBuf> {
     let found = Some(PathBuf::from(folder)).filter(|folder| folder.is_dir());
     if found.is_none() {
         // The test harness would swallow `eprintln!`.
-        writeln!(
-            std::io::stderr(),
-            "skipped: there is no corpus of public CSPM files"
-        )
-        .unwrap();
+        let notice = b"skipped: there is no corpus of public CSPM files\n";
+        std::io::stderr().write_all(notice).unwrap();
     }
     found
 }
