@@ -63,7 +63,7 @@ fn machine() -> Fallible<()> {
     );
     println!("|---|---|--:|--:|--:|");
     for (file, process) in [
-        (PHILOSOPHERS, "DINNER(5)"),
+        ("examples/mutex.csp", "SYSTEM"),
         ("examples/alternating-bit.csp", "PROTOCOL"),
         ("tests/cases/spawner.csp", "MAIN"),
     ] {

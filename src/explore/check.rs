@@ -167,7 +167,9 @@ impl<'a> Checker<'a> {
         match decide(self, self.rules()) {
             Err(Obstacle::Pruned) => {
                 let pruning = [Reduction::DeadOffers, Reduction::DoomedAttempts];
-                decide(self, self.rules().without(&pruning))
+                decide(self, self.rules().without(&pruning)).map_err(|obstacle| match obstacle {
+ Obstacle::Unknown(reason) => Obstacle::Unknown(format!("{reason}, but bisimilarity needs a search without pruning, which may be endless")),
+ other => other })
             }
             decided => decided,
         }

@@ -80,7 +80,7 @@ impl Run {
             print_json(json!({
                 "version": 1, "process": process.name, "variant": variant, "coordinator": coordinator,
                 "seed": seed, "run": narrator.notes, "trace": trace, "reductions": run.steps,
-                "success": run.has_success, "ending": ending, "reason": why,
+                "success": run.has_success, "followed": run.is_followed, "ending": ending, "reason": why,
             }))?;
             return Ok(exit);
         }
@@ -92,6 +92,12 @@ impl Run {
             )?;
             for note in &narrator.notes {
                 writeln!(f, "{:6}  {note}", note.step)?;
+            }
+            if !run.is_followed && exit == Exit::Done {
+                writeln!(
+                    f,
+                    "The source had too many states to be compared with all of this run."
+                )?;
             }
             writeln!(f, "trace: <{}>", trace.join(", "))?;
             let success = if run.has_success {
