@@ -14,6 +14,9 @@ const VERSION_LIMIT: Duration = Duration::from_secs(30);
 /// How much of Coq's complaint is shown.
 const MOST_MESSAGE: usize = 1500;
 
+/// A smaller young heap than Coq's own 256 MB, and rarer major collections: faster on our files.
+const COLLECTOR: (&str, &str) = ("OCAMLRUNPARAM", "s=256k,o=800");
+
 const ADVICE: &str = "Install Coq 8.16 or later: `apt-get install coq` on Debian and Ubuntu, \
     `brew install coq` on macOS, or `opam install coq`. If it is installed, name its coqc or rocq \
     with --coq or CSP2CCS_COQ.";
@@ -69,7 +72,7 @@ impl Coq {
             deadline,
         };
         let limit = coq.time_left().min(VERSION_LIMIT);
-        let answer = process::run(&coq.program, &["--version"], Path::new("/"), limit)?;
+        let answer = process::run(&coq.program, &["--version"], None, Path::new("/"), limit)?;
         match answer {
             Some(answer) if answer.status.success() && answer.stdout.contains("version") => {
                 coq.version = answer.stdout;
@@ -103,12 +106,13 @@ impl Coq {
                 .flat_map(|&(folder, name)| ["-Q", folder, name]),
         );
         arguments.extend(["-noglob", path]);
+        let tuning = Some(COLLECTOR).filter(|(variable, _)| env::var_os(variable).is_none());
         let limit = self.time_left();
         if limit.is_zero() {
             return Err(Fault::OutOfTime);
         }
-        let run =
-            process::run(&self.program, &arguments, folder, limit)?.ok_or(Fault::OutOfTime)?;
+        let run = process::run(&self.program, &arguments, tuning, folder, limit)?
+            .ok_or(Fault::OutOfTime)?;
         let (path, message) = (path.to_owned(), excerpt(&run.stderr));
         match run.status.code() {
             Some(0) if folder.join(format!("{path}o")).is_file() => Ok(run.stdout),

@@ -64,6 +64,7 @@ fn text_of(mut file: std::fs::File) -> io::Result<String> {
 pub(super) fn run(
     program: &Path,
     arguments: &[&str],
+    environment: Option<(&str, &str)>,
     folder: &Path,
     limit: Duration,
 ) -> io::Result<Option<Finished>> {
@@ -78,6 +79,7 @@ pub(super) fn run(
         ])
         .arg(program)
         .args(arguments)
+        .envs(environment)
         .current_dir(folder)
         .stdin(Stdio::null())
         .stdout(stdout.try_clone()?)

@@ -93,6 +93,17 @@ impl<'a> Terms<'a> {
         id
     }
 
+    /// The shape of a sum with one branch, which is the commonest, and slow for Coq to read in full.
+    fn prefix(&mut self) -> Id {
+        let event = self.data.add(EVENT, Head::Parameter("a", 1), &[]);
+        let next = self.data.add(CSP, Head::Parameter("P", 2), &[]);
+        let branch = self.data.add(BRANCH, Head::Pair, &[event, next]);
+        let branches = self.data.list(&BRANCH, &[branch]);
+        let sum = self.apply(CSP, "Sum", &[branches]);
+        let shape = self.data.add(CSP, Head::Shape, &[event, next, sum]);
+        self.data.define(shape, || "prefixed".to_owned().into())
+    }
+
     fn source_node(&mut self, node: &csp::Node) -> Id {
         use csp::Node::*;
         let (constructor, arguments): (&str, &[Id]) = match node {
@@ -100,6 +111,11 @@ impl<'a> Terms<'a> {
             Div => ("Div", &[]),
             Success => ("Success", &[]),
             Var(variable) => ("Var", &[self.variable(variable)]),
+            Sum(branches) if branches.len() == 1 => {
+                let (event, next) = &branches[0];
+                let call = [self.prefix(), self.event(event), self.source(next)];
+                return self.data.add(CSP, Head::Call, &call);
+            }
             Sum(branches) => {
                 let branch = |terms: &mut Self, (event, next): &(Event, csp::Term)| {
                     let pair = [terms.event(event), terms.source(next)];
