@@ -4,10 +4,10 @@ set -eu
 checkout=$(git rev-parse --show-toplevel)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-export CARGO_TARGET_DIR="$work/target"
+export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$checkout/target}"
 
 cargo install --locked --git "file://$checkout" --rev "$(git rev-parse HEAD)" --root "$work/cloned" csp2ccs
-cargo package --locked --no-verify
+cargo package --locked --no-verify --target-dir "$work/target"
 tar -xzf "$work"/target/package/csp2ccs-*.crate -C "$work"
 cargo install --locked --path "$work"/csp2ccs-* --root "$work/packaged"
 

@@ -69,3 +69,22 @@ fn run_page(page: &Path) -> usize {
 fn the_commands_in_the_docs_print_what_the_docs_show() {
     assert!(pages().iter().map(|page| run_page(page)).sum::<usize>() > 5);
 }
+
+#[test]
+fn links_lead_to_files_and_the_readme_lists_every_page() {
+    let readme = read(root().join("README.md"));
+    for page in pages() {
+        let name = page.strip_prefix(root()).unwrap().to_str().unwrap();
+        assert!(
+            name == "README.md" || readme.contains(name),
+            "{name} is not listed"
+        );
+        let text = read(&page);
+        let prose: String = text.split('`').step_by(2).collect();
+        for link in prose.split("](").skip(1) {
+            let target = link.split([')', '#']).next().unwrap();
+            let exists = page.parent().unwrap().join(target).exists();
+            assert!(exists || target.starts_with("http"), "{name}: {target}");
+        }
+    }
+}
