@@ -142,12 +142,11 @@ impl Frames {
             history: false,
         };
         self.read(Writer::default().write(&machine, frame, keep), &mut machine);
-        let blur = |v: Value| {
-            if v.index() < machine.soup.pinned {
-                v
-            } else {
-                v.renumbered(0)
-            }
+        let blur = |value: Value| match value.role() {
+            _ if value.index() < machine.soup.pinned => value,
+            // A chain that has lost its start as junk ends in `syn`, and one pruned bare in `right`.
+            Role::Right => Value::new(0, Role::Syn),
+            _ => value.renumbered(0),
         };
         let mut threads: Vec<u64> = (machine.threads_from(frame.end))
             .map(|t| {

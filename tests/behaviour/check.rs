@@ -1,4 +1,4 @@
-use super::{call, call_with};
+use super::{call, call_on_term, call_with};
 
 #[test]
 fn every_expected_verdict_is_reproduced() {
@@ -219,4 +219,13 @@ fn the_central_translation_of_philosophers_has_as_many_states_as_its_source() {
 fn what_needs_a_prover_is_refused() {
     let reply = call("check handshake.csp --property encoder-agrees");
     assert!(reply.code == 2 && reply.err.contains("csp2ccs prove"));
+}
+
+#[test]
+fn a_witness_is_replayed_after_the_start_of_a_chain_has_become_junk() {
+    let model = "(csp 1 (int (sum (a stop) (a success))
+        (par (b) (rename ((b a)) (rec Z ((Z (sum (a (var Z))))))) (sum (b div)))))";
+    let line =
+        "check --coordinator central --property name-invariant --rename b=a --without unfolding";
+    assert_eq!(call_on_term(line, model).code, 1);
 }
