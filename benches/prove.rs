@@ -22,7 +22,7 @@ const RUNS: usize = 3;
 /// Prints and gives the run with the median time.
 fn measure(what: &str, command: &mut Command) -> Fallible<Cost> {
     let mut costs = (0..RUNS)
-        .map(|_| run_once(command.stdout(Stdio::null())))
+        .map(|_| run_once(command))
         .collect::<Fallible<Vec<Cost>>>()?;
     costs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
     let Cost {
@@ -35,7 +35,9 @@ fn measure(what: &str, command: &mut Command) -> Fallible<Cost> {
 }
 
 fn tool() -> Command {
-    Command::new(env!("CARGO_BIN_EXE_csp2ccs"))
+    let mut command = Command::new(env!("CARGO_BIN_EXE_csp2ccs"));
+    command.stdout(Stdio::null());
+    command
 }
 
 fn on_model(subcommand: &str, size: usize) -> Command {
