@@ -48,3 +48,9 @@ impl From<cspm::Error> for Failure {
         }
     }
 }
+
+impl From<crate::encoding::TooLarge> for Failure {
+    fn from(error: crate::encoding::TooLarge) -> Self {
+        Self::new(Exit::Unknown, error)
+    }
+}

@@ -9,8 +9,8 @@ use super::{Failure, output};
 use crate::csp::{self, EventSet};
 use crate::cspm::{self, Wanted};
 use crate::encoding::{Coordinator, Variant};
-use crate::property::Property;
-use crate::renaming::Renaming;
+use crate::property::Claim;
+use crate::property::Renaming;
 
 /// The file, and which of its processes.
 #[derive(Args)]
@@ -104,12 +104,20 @@ impl Translation {
     }
 }
 
+/// How large a translation may be.
+#[derive(Args)]
+pub(super) struct SizeLimit {
+    /// The most operators in a translation
+    #[arg(long, value_name = "N", default_value_t = crate::encoding::DEFAULT_MAX_SIZE)]
+    pub(super) max_translation_size: usize,
+}
+
 /// Which properties.
 #[derive(Args)]
 pub(super) struct Properties {
     /// A property; may be repeated [default: see above]
     #[arg(long = "property", value_name = "NAME")]
-    properties: Vec<Property>,
+    properties: Vec<Claim>,
 }
 
 impl Properties {
@@ -117,13 +125,13 @@ impl Properties {
     pub(super) fn chosen(
         &self,
         coordinator: Coordinator,
-        usual: impl Fn(Property) -> bool,
-    ) -> Vec<Property> {
-        let wanted = |property: &Property| match self.properties.as_slice() {
+        usual: impl Fn(Claim) -> bool,
+    ) -> Vec<Claim> {
+        let wanted = |property: &Claim| match self.properties.as_slice() {
             [] => property.is_claimed_for(coordinator) && usual(*property),
             named => named.contains(property),
         };
-        Property::all().filter(wanted).collect()
+        Claim::all().filter(wanted).collect()
     }
 }
 

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::options::Skipped;
 use super::{Exit, Failure, output};
 use crate::encoding::{Coordinator, Variant};
-use crate::property::Property;
+use crate::property::Claim;
 
 #[derive(Clone, Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
@@ -44,7 +44,7 @@ pub(super) struct Row {
     pub(super) process: String,
     pub(super) variant: Variant,
     pub(super) coordinator: Coordinator,
-    pub(super) property: Property,
+    pub(super) property: Claim,
     #[serde(flatten)]
     pub(super) verdict: Verdict,
     /// Further JSON fields; the text leaves them out.

@@ -1,11 +1,13 @@
 //! Core CSP terms and their steps, as `theories/Spec/Csp.v` defines them.
 
+pub(crate) mod effort;
 mod names;
 pub(crate) mod sexp;
 pub(crate) mod spelling;
 mod steps;
 mod term;
 mod text;
+pub(crate) mod unfolding;
 
 pub use names::{Event, EventSet, Relation, Variable};
 pub use steps::Action;

@@ -19,7 +19,7 @@ fn bridge() -> Term {
 }
 
 /// The combined lock of a left and a right announcement.
-fn sim() -> Term {
+pub(super) fn sim() -> Term {
     let commit = par([yes(SL), yes(SR), spent()]);
     let abort = par([no(SL), no(SR), send(RETRY, [])]);
     let both_taken = par([yes(L), test(S, commit, abort)]);
@@ -31,7 +31,7 @@ fn sim() -> Term {
 }
 
 /// Pairs every left announcement of `event` with every right one.
-fn synch(place: usize, event: &Event, sim: &Term) -> Term {
+pub(super) fn synch(place: usize, event: &Event, sim: &Term) -> Term {
     let announce = send(ACT, [Name::Event(event.clone()), R, L, S]);
     let combine = new([R, L, S], par([announce, sim.clone()]));
     let pair = serve(

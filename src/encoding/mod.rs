@@ -4,11 +4,13 @@ mod coordinators;
 mod inner;
 pub(crate) mod notation;
 pub(crate) mod reserved;
+mod size;
 
 use std::cell::RefCell;
 use std::fmt;
 
 use crate::{csp, pi};
+pub use size::{DEFAULT_MAX_SIZE, TooLarge, admit, size};
 
 /// Which reading of the paper to follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize)]

@@ -3,7 +3,7 @@
 use crate::csp::Action;
 use crate::pi::{Name, Role};
 
-pub(crate) const TAU: Name = Name::Reserved(Role::Silent, 0);
+pub(crate) const TAU: Name = Name::TAU;
 pub(crate) const ACT: Name = Name::Reserved(Role::Announcement, 0);
 /// `act'`
 pub(crate) const ACT_UP: Name = Name::Reserved(Role::Announcement, 1);

@@ -9,9 +9,9 @@ use std::hash::{BuildHasher, Hash};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use sha2::{Digest, Sha256};
 
+use crate::machine::locks::Broken;
+use crate::machine::{Kind, Machine, Program, Soup, Thread, Value};
 use crate::pi::Role;
-use crate::pi::machine::{Kind, Machine, Program, Soup, Thread, Value};
-use crate::property::locks::Broken;
 
 /// 128 bits of the SHA-256 of a state's bytes.
 pub(super) type Fingerprint = [u64; 2];

@@ -5,12 +5,8 @@ use std::rc::Rc;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::budget::Budget;
 use super::compare::{Agreement, Judge, Obstacle, complete, refute};
 use super::correspondence::{Correspondence, Derivatives};
-use super::draw::{Comparison, Space};
-use super::equivalence::{Observations, Relation};
-use super::graph::{Alphabet, Label};
 use super::reductions::{Reduction, Reductions};
 use super::sharing::Sharer;
 use super::source::{SourceRules, SourceSystem};
@@ -18,9 +14,13 @@ use super::target::{Target, TargetRules, TargetSystem};
 use super::witness::{Side, Witness};
 use crate::csp;
 use crate::encoding::{Coordinator, Encoder};
-use crate::property::Property;
-use crate::property::names::Renamed;
-use crate::renaming::Renaming;
+use crate::explore::renamed::Renamed;
+use crate::lts::budget::Budget;
+use crate::lts::equivalence::{Observations, Relation};
+use crate::lts::graph::{Alphabet, Label};
+use crate::property::Renaming;
+use crate::property::{Claim, ClaimKind};
+use crate::report::{Comparison, Space};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Verdict {
@@ -30,7 +30,7 @@ pub(crate) enum Verdict {
 }
 
 pub(crate) struct Answer {
-    pub(crate) property: Property,
+    pub(crate) property: Claim,
     pub(crate) verdict: Verdict,
     /// The state spaces that the verdict rests on, and their sizes.
     pub(crate) states: IndexMap<&'static str, usize>,
@@ -63,10 +63,10 @@ pub(crate) struct Checker<'a> {
 }
 
 /// Properties that need further or larger state spaces come later, so that time runs out on them.
-fn cost(property: Property, coordinator: Coordinator) -> u8 {
-    use Property::*;
+fn cost(property: Claim, coordinator: Coordinator) -> u8 {
+    use Claim::*;
     match (property, coordinator) {
-        _ if property.is_about_locks() => 5,
+        _ if property.kind() == ClaimKind::Lock => 5,
         (Sound, Coordinator::Decentral) => 4,
         (Bisimilar, Coordinator::Decentral) => 3,
         (Complete | Sound | WeaklySound, _) => 2,
@@ -89,11 +89,11 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// One answer for each of `properties`, in the order of `Property`.
-    pub(crate) fn check(&mut self, properties: &[Property], renaming: &Renaming) -> Vec<Answer> {
+    /// One answer for each of `properties`, in the order of `Claim::all`.
+    pub(crate) fn check(&mut self, properties: &[Claim], renaming: &Renaming) -> Vec<Answer> {
         let mut properties = properties.to_vec();
         properties.sort_by_key(|&property| cost(property, self.subject.coordinator));
-        let answer = |property: Property| {
+        let answer = |property: Claim| {
             let verdict = match self.decide(property, renaming) {
                 Ok(()) => Verdict::Holds,
                 Err(Obstacle::Refuted(witness)) => Verdict::Refuted(witness),
@@ -108,7 +108,7 @@ impl<'a> Checker<'a> {
             }
         };
         let mut answers: Vec<Answer> = properties.into_iter().map(answer).collect();
-        answers.sort_by_key(|answer| answer.property);
+        answers.sort_by_key(|answer| answer.property.place());
         answers
     }
 
@@ -184,48 +184,47 @@ impl<'a> Checker<'a> {
         ask(&self.judge(), &*source, &*target)
     }
 
-    fn decide(&mut self, property: Property, renaming: &Renaming) -> Agreement {
+    fn decide(&mut self, property: Claim, renaming: &Renaming) -> Agreement {
         let rules = self.rules();
         match property {
-            Property::EncoderAgrees => Err(Obstacle::Unknown("only `prove` can tell".to_owned())),
-            Property::LockUnique
-            | Property::LockExclusive
-            | Property::LockFinal
-            | Property::RequestUnique => self.locks(property),
-            Property::NameInvariant => self.name_invariant(renaming),
-            Property::SuccessSensitive => self.compare(rules, |judge, source, target| {
+            Claim::EncoderAgrees => Err(Obstacle::Unknown("only `prove` can tell".to_owned())),
+            Claim::LockUnique | Claim::LockExclusive | Claim::LockFinal | Claim::RequestUnique => {
+                self.locks(property)
+            }
+            Claim::NameInvariant => self.name_invariant(renaming),
+            Claim::SuccessSensitive => self.compare(rules, |judge, source, target| {
                 judge.same_observations(source, target, |label| label == Observations::SUCCESS)
             }),
-            Property::BarbsRespected => self.compare(rules, |judge, source, target| {
+            Claim::BarbsRespected => self.compare(rules, |judge, source, target| {
                 judge.same_observations(source, target, Label::is_visible)
             }),
-            Property::DivergenceReflected => {
+            Claim::DivergenceReflected => {
                 self.compare(rules, |judge, s, t| judge.divergence_reflected(s, t))
             }
-            Property::SameTraces => self.compare(rules, |judge, s, t| judge.same_traces(s, t)),
-            Property::CoupledSimilar => self.compare(rules, |judge, s, t| {
+            Claim::SameTraces => self.compare(rules, |judge, s, t| judge.same_traces(s, t)),
+            Claim::CoupledSimilar => self.compare(rules, |judge, s, t| {
                 judge.related(t, s, Relation::CoupledSimilar)
             }),
-            Property::Bisimilar => self.exactly(|checker, rules| {
+            Claim::Bisimilar => self.exactly(|checker, rules| {
                 checker.compare(rules, |judge, s, t| {
                     judge.related(t, s, Relation::Bisimilar)
                 })
             }),
-            Property::Distributable => {
+            Claim::Distributable => {
                 let rules = TargetRules {
                     finds_independent: true,
                     ..rules.without(&[Reduction::Unfolding])
                 };
                 self.compare(rules, |judge, s, t| judge.distributable(s, t))
             }
-            Property::Complete | Property::Sound | Property::WeaklySound => {
+            Claim::Complete | Claim::Sound | Claim::WeaklySound => {
                 self.exactly(|checker, rules| checker.corresponds(property, rules))
             }
         }
     }
 
     /// The reduced search gets deep soon, but only the one of all interleavings can say `holds`.
-    fn locks(&mut self, property: Property) -> Agreement {
+    fn locks(&mut self, property: Claim) -> Agreement {
         let reduced = TargetRules {
             keeps_history: true,
             ..self.rules()
@@ -281,7 +280,7 @@ impl<'a> Checker<'a> {
         })
     }
 
-    fn corresponds(&mut self, property: Property, rules: TargetRules) -> Agreement {
+    fn corresponds(&mut self, property: Claim, rules: TargetRules) -> Agreement {
         let target = self.target(rules);
         complete(&*target)?;
         // Every derivative counts here, since the translation of an unfolding is what is in doubt.
@@ -301,15 +300,15 @@ impl<'a> Checker<'a> {
         let derivatives = derivatives.clone().map_err(Obstacle::Unknown)?;
         self.used.insert("derivatives", derivatives.graph.len);
         let relation = match (property, rules.coordinator) {
-            (Property::Sound, _) => Relation::Bisimilar,
+            (Claim::Sound, _) => Relation::Bisimilar,
             (_, Coordinator::Central) => self.up_to.unwrap_or(Relation::Bisimilar),
             (_, Coordinator::Decentral) => self.up_to.unwrap_or(Relation::CoupledSimilar),
         };
         let judge = self.judge();
         let all = Correspondence::new(&judge, relation, &source, &*target, &derivatives)?;
         match property {
-            Property::Complete => all.complete(),
-            _ => all.sound(property == Property::WeaklySound),
+            Claim::Complete => all.complete(),
+            _ => all.sound(property == Claim::WeaklySound),
         }
     }
 

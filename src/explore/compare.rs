@@ -2,23 +2,23 @@
 
 use rustc_hash::FxHashSet;
 
-use super::budget::{Budget, Limit};
-use super::equivalence::{Classifier, Observations, Profile, Profiles, Relation};
-use super::graph::{Alphabet, Edge, Label, Move, State};
-use super::traces::{After, find_difference};
 use super::witness::{Side, Witness, capitalised, listed};
+use crate::lts::budget::{Budget, Limit};
+use crate::lts::equivalence::{Classifier, Observations, Profile, Profiles, Relation};
+use crate::lts::graph::{Alphabet, Edge, Label, Move, State};
+use crate::lts::traces::{After, find_difference};
 
 /// Why a comparison does not end in agreement.
-pub(super) enum Obstacle {
+pub(crate) enum Obstacle {
     Refuted(Witness),
     Unknown(String),
     /// Only state spaces that keep bisimilarity can tell.
     Pruned,
 }
 
-pub(super) type Agreement<T = ()> = Result<T, Obstacle>;
+pub(crate) type Agreement<T = ()> = Result<T, Obstacle>;
 
-pub(super) fn ran_out(limit: Limit, count: usize, of: &str) -> Obstacle {
+pub(crate) fn ran_out(limit: Limit, count: usize, of: &str) -> Obstacle {
     let of = if count == 1 {
         of.replacen("s of ", " of ", 1)
     } else {
@@ -27,7 +27,7 @@ pub(super) fn ran_out(limit: Limit, count: usize, of: &str) -> Obstacle {
     Obstacle::Unknown(limit.reason(&format!("after {count} {of}")))
 }
 
-pub(super) fn complete(side: &dyn Side) -> Agreement {
+pub(crate) fn complete(side: &dyn Side) -> Agreement {
     let graph = side.graph();
     let states = format!("states of {}", side.name());
     graph
@@ -36,7 +36,7 @@ pub(super) fn complete(side: &dyn Side) -> Agreement {
 }
 
 /// A refutation, if the unreduced machine confirms its run.
-pub(super) fn refute<T>(
+pub(crate) fn refute<T>(
     side: &dyn Side,
     path: Option<Vec<Edge>>,
     conclusion: String,
@@ -56,13 +56,13 @@ pub(super) fn refute<T>(
 }
 
 /// A side with the profile of each state.
-pub(super) struct Classified<'a> {
-    pub(super) side: &'a dyn Side,
-    pub(super) profiles: Profiles,
+pub(crate) struct Classified<'a> {
+    pub(crate) side: &'a dyn Side,
+    pub(crate) profiles: Profiles,
 }
 
 impl<'a> Classified<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         side: &'a dyn Side,
         classifier: &mut Classifier,
         budget: Budget,
@@ -74,7 +74,7 @@ impl<'a> Classified<'a> {
         Ok(Classified { side, profiles })
     }
 
-    pub(super) fn all(&self) -> impl Iterator<Item = Profile> {
+    pub(crate) fn all(&self) -> impl Iterator<Item = Profile> {
         self.side
             .graph()
             .states()
@@ -83,7 +83,7 @@ impl<'a> Classified<'a> {
 
     /// A shortest path to a state whose profile is `wanted`. Among equals it prefers the state
     /// that reaches the earliest events of the source, so that the choice means something.
-    pub(super) fn nearest(
+    pub(crate) fn nearest(
         &self,
         classifier: &Classifier,
         wanted: impl Fn(Profile) -> bool,
@@ -108,9 +108,9 @@ impl<'a> Classified<'a> {
     }
 }
 
-pub(super) struct Judge<'a> {
-    pub(super) alphabet: &'a Alphabet,
-    pub(super) budget: Budget<'a>,
+pub(crate) struct Judge<'a> {
+    pub(crate) alphabet: &'a Alphabet,
+    pub(crate) budget: Budget<'a>,
 }
 
 fn both_ways<T: Copy>(a: T, b: T) -> [(T, T); 2] {
@@ -118,7 +118,7 @@ fn both_ways<T: Copy>(a: T, b: T) -> [(T, T); 2] {
 }
 
 impl Judge<'_> {
-    pub(super) fn words(&self, labels: impl Iterator<Item = Label>, conjunction: &str) -> String {
+    pub(crate) fn words(&self, labels: impl Iterator<Item = Label>, conjunction: &str) -> String {
         let word = |label: Label| match label {
             Observations::SUCCESS => "SUCCESS".to_owned(),
             barb => self.alphabet.spell(barb),
@@ -127,7 +127,7 @@ impl Judge<'_> {
     }
 
     /// "x and z, but not y": what a state reaches, and what it has lost since the start.
-    pub(super) fn reach(&self, classifier: &Classifier, state: Profile, start: Profile) -> String {
+    pub(crate) fn reach(&self, classifier: &Classifier, state: Profile, start: Profile) -> String {
         let [now, before] = [state, start].map(|p| &classifier.observations[p.observations]);
         let lost: Vec<Label> = before
             .iter()
@@ -145,7 +145,7 @@ impl Judge<'_> {
     }
 
     /// Whether both sides reach the same of the observations that are `relevant`.
-    pub(super) fn same_observations(
+    pub(crate) fn same_observations(
         &self,
         first: &dyn Side,
         second: &dyn Side,
@@ -181,7 +181,7 @@ impl Judge<'_> {
         complete(first).and(complete(second))
     }
 
-    pub(super) fn divergence_reflected(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(crate) fn divergence_reflected(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
         complete(source)?;
         if source.graph().lasso().is_none()
             && let Some((stem, cycle)) = target.graph().lasso()
@@ -202,7 +202,7 @@ impl Judge<'_> {
     }
 
     /// Whether the first states are related. Where both sides could be blamed, `first` is.
-    pub(super) fn related(
+    pub(crate) fn related(
         &self,
         first: &dyn Side,
         second: &dyn Side,
@@ -272,7 +272,7 @@ impl Judge<'_> {
     }
 
     /// What a class of bisimilar states reaches, and what its next classes do.
-    pub(super) fn options(
+    pub(crate) fn options(
         &self,
         classifier: &Classifier,
         side: &Classified,
@@ -319,7 +319,7 @@ impl Judge<'_> {
         found.map_err(|(limit, count)| ran_out(limit, count, "sets of states that traces lead to"))
     }
 
-    pub(super) fn same_traces(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(crate) fn same_traces(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
         enum Extra {
             Event(Label),
             Success,
@@ -369,7 +369,7 @@ impl Judge<'_> {
         )
     }
 
-    pub(super) fn distributable(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(crate) fn distributable(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
         let differ = |ours: &After, theirs: &After| {
             let lost = ours.independent.difference(&theirs.independent).next();
             lost.copied().filter(|_| !theirs.is_open)

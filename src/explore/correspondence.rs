@@ -2,16 +2,16 @@
 
 use rustc_hash::FxHashSet;
 
-use super::budget::Budget;
 use super::compare::{Agreement, Classified, Judge, Obstacle, ran_out, refute};
-use super::equivalence::{Classifier, Profile, Relation};
-use super::graph::Graph;
-use super::search::search;
 use super::sharing::Sharer;
 use super::source::SourceSystem;
 use super::target::Target;
 use super::witness::Side;
 use crate::encoding::Encoder;
+use crate::lts::budget::Budget;
+use crate::lts::equivalence::{Classifier, Profile, Relation};
+use crate::lts::graph::Graph;
+use crate::lts::search::search;
 
 const NAME: &str = "the derivatives' translations";
 

@@ -1,26 +1,21 @@
 //! State spaces, and the properties that they decide.
 
-mod budget;
 mod canonical;
 mod check;
-mod compare;
+pub(crate) mod compare;
 mod correspondence;
-pub(crate) mod draw;
-mod equivalence;
-mod graph;
 mod prune;
 mod reductions;
+pub(crate) mod renamed;
 mod replay;
-mod search;
 mod sharing;
 mod source;
 mod target;
 #[cfg(test)]
 mod tests;
-mod traces;
-mod witness;
+pub(crate) mod witness;
 
-pub(crate) use budget::Budget;
+pub(crate) use crate::lts::budget::Budget;
+pub(crate) use crate::lts::equivalence::Relation;
 pub(crate) use check::{Answer, Checker, Subject, Verdict};
-pub(crate) use equivalence::Relation;
 pub(crate) use reductions::{Reduction, Reductions};

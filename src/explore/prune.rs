@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::canonical::{Frame, Writer};
 use crate::encoding::reserved::{L, LL, LR, RETRY, RL, RR, SL, SR, SYN, SYN_ON};
-use crate::pi::machine::{Kind, Machine, Shape, Thread, Value};
+use crate::machine::{Kind, Machine, Shape, Thread, Value};
 use crate::pi::{Name, Role};
 
 /// How far ahead to look to tell the announcements in a chain apart.

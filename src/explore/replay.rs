@@ -4,14 +4,14 @@ use std::time::Instant;
 
 use rustc_hash::FxHashSet;
 
-use super::budget::{Budget, Meter};
 use super::canonical::fingerprint;
-use super::graph::{Edge, Graph, Label};
-use super::search::Space;
 use super::target::{Scratch, TargetSystem, Tidier};
 use super::witness::Side;
-use crate::pi::machine::story::{Actor, Narrator, Note, Word};
-use crate::pi::machine::{Machine, Redex, Step};
+use crate::lts::budget::{Budget, Meter};
+use crate::lts::graph::{Edge, Graph, Label};
+use crate::lts::search::Space;
+use crate::machine::story::{Actor, Narrator, Note, Word};
+use crate::machine::{Machine, Redex, Step};
 
 /// How many states the search may try beyond one for each edge.
 const DETOURS: usize = 2000;

@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::budget::{Budget, Limit, Meter};
-use super::graph::{Alphabet, Edge, Facts, Graph, Label, Move, Numbered, independent_pairs};
-use super::search::{Space, search};
 use super::witness::Side;
+use crate::csp::effort::is_manageable;
+use crate::csp::unfolding::Unfolder;
 use crate::csp::{Action, Node, Term, deep};
-use crate::pi::machine::story::{Note, Word, spell};
-use crate::property::effort::is_manageable;
-use crate::property::unfolding::Unfolder;
+use crate::lts::budget::{Budget, Limit, Meter};
+use crate::lts::graph::{Alphabet, Edge, Facts, Graph, Label, Move, Numbered, independent_pairs};
+use crate::lts::search::{Space, search};
+use crate::machine::story::{Note, Word, spell};
 
 /// A step of a term: its action if it is an event, and the operators that it uses up.
 struct Use {

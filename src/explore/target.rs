@@ -3,15 +3,15 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use super::budget::{Budget, Limit, Meter};
 use super::canonical::{Fingerprint, Frame, Frames, Keep, Writer, fingerprint};
-use super::graph::{Alphabet, Facts, Graph, Label, Move, Numbered, independent_pairs};
 use super::prune::Survey;
 use super::reductions::{Reduction, Reductions};
-use super::search::{Space, search};
 use crate::encoding::Coordinator;
+use crate::lts::budget::{Budget, Limit, Meter};
+use crate::lts::graph::{Alphabet, Facts, Graph, Label, Move, Numbered, independent_pairs};
+use crate::lts::search::{Space, search};
+use crate::machine::{Body, Kind, Machine, Program, Redex, Soup, Step};
 use crate::pi::Term;
-use crate::pi::machine::{Body, Kind, Machine, Program, Redex, Soup, Step};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct TargetRules {

@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::graph::{Edge, Graph};
-use crate::pi::machine::story::{Actor, Note, Word};
+use crate::lts::graph::{Edge, Graph};
+use crate::machine::story::{Actor, Note, Word};
 
 /// One of two state spaces that are compared.
-pub(super) trait Side {
+pub(crate) trait Side {
     /// Such as "the source".
     fn name(&self) -> &'static str;
 
@@ -29,14 +29,14 @@ pub(crate) struct Witness {
     pub(crate) conclusion: String,
 }
 
-pub(super) fn capitalised(text: &str) -> String {
+pub(crate) fn capitalised(text: &str) -> String {
     let mut letters = text.chars();
     let first = letters.next().into_iter().flat_map(char::to_uppercase);
     first.chain(letters).collect()
 }
 
 /// "a", "a and b", "a, b and c". A long list is cut short.
-pub(super) fn listed(mut items: Vec<String>, conjunction: &str) -> String {
+pub(crate) fn listed(mut items: Vec<String>, conjunction: &str) -> String {
     const LONGEST: usize = 12;
     if items.len() > LONGEST + 1 {
         let others = items.split_off(LONGEST).len();

@@ -8,7 +8,7 @@ use super::module::{Item, Kind, Module, encoding_lemma, folders, modules};
 use super::obligation::{self, Ground, Obligation, Subject, Theorem, theorem};
 use super::syntax::{Syntax, wrapped};
 use super::{File, STAMP};
-use crate::property::Property;
+use crate::property::Claim;
 
 const SYNTAX: Syntax = Syntax {
     list: "list",
@@ -36,7 +36,7 @@ fn instance(obligation: Obligation) -> String {
     let encoding = encoding_lemma("", obligation.coordinator);
     match theorem(obligation.property) {
         None => format!("exact {encoding}."),
-        Some(Theorem { name, .. }) if obligation.property == Property::NameInvariant => format!(
+        Some(Theorem { name, .. }) if obligation.property == Claim::NameInvariant => format!(
             "rewrite {encoding}. rewrite renamed_{encoding}, renamed_source_is_renaming. \
              apply {name}, sigma_is_injective."
         ),
@@ -55,7 +55,7 @@ fn gather(name: &str, lemmas: &[String]) -> String {
 }
 
 fn audit(module: &str) -> File {
-    let theorems = Property::all()
+    let theorems = Claim::all()
         .filter_map(theorem)
         .filter(|theorem| theorem.module == module);
     let all = gather(
@@ -78,7 +78,7 @@ impl Printer<'_> {
     /// The obligations of this module, with their statements.
     fn asked(&self) -> impl Iterator<Item = (Obligation, &str)> {
         self.module.items.iter().filter_map(|item| match item {
-            Item::Claim {
+            Item::Expectation {
                 statement,
                 kind: Kind::Asked(asked),
                 ..
@@ -148,7 +148,7 @@ impl Printer<'_> {
                 text,
                 remark: Some(remark),
             } => writeln!(f, "{} (* {remark} *)", definition(text)),
-            Item::Claim {
+            Item::Expectation {
                 name,
                 statement,
                 kind,

@@ -6,7 +6,7 @@ use super::module::{Item, Kind, Module, encoding_lemma, folders, modules};
 use super::obligation::Subject;
 use super::syntax::{Syntax, wrapped};
 use super::{File, STAMP, library};
-use crate::property::Property;
+use crate::property::Claim;
 
 const SYNTAX: Syntax = Syntax {
     list: "List",
@@ -24,8 +24,8 @@ pub(crate) const CAVEAT: &str = "Run `lake build` there to have Lean check it.\n
 const DECIDE: &str = "by decide +kernel";
 
 /// Whether the export has a proof of `property`, and not just its statement.
-pub(crate) fn has_proof(property: Property) -> bool {
-    matches!(property, Property::EncoderAgrees | Property::NameInvariant)
+pub(crate) fn has_proof(property: Claim) -> bool {
+    matches!(property, Claim::EncoderAgrees | Claim::NameInvariant)
 }
 
 fn proof(kind: &Kind) -> Option<String> {
@@ -35,7 +35,7 @@ fn proof(kind: &Kind) -> Option<String> {
         Kind::InnerLayer | Kind::Closedness | Kind::Injectivity => return None,
         Kind::Renaming => "by rfl".to_owned(),
         Kind::Asked(obligation) if !has_proof(obligation.property) => return None,
-        Kind::Asked(obligation) if obligation.property == Property::NameInvariant => {
+        Kind::Asked(obligation) if obligation.property == Claim::NameInvariant => {
             let translation = format!("{}_translation", obligation.coordinator);
             format!(
                 "name_invariant_by_computation sigma {translation} renamed_{translation} ({DECIDE})"
@@ -76,7 +76,7 @@ fn write(module: &Module, folder: &str, f: &mut Formatter<'_>) -> fmt::Result {
                     .map_or(String::new(), |text| format!(" -- {text}"));
                 writeln!(f, "{}{remark}", wrapped(format_args!("private def {text}")))?;
             }
-            Item::Claim {
+            Item::Expectation {
                 name,
                 statement,
                 kind,

@@ -13,7 +13,7 @@ use super::terms::{Numbering, Terms};
 use crate::csp::{self, Event};
 use crate::encoding::{Coordinator, encode};
 use crate::pi;
-use crate::property::Property;
+use crate::property::Claim;
 
 pub(super) struct Module {
     pub(super) name: &'static str,
@@ -31,7 +31,7 @@ pub(super) enum Item {
         text: String,
         remark: Option<String>,
     },
-    Claim {
+    Expectation {
         name: String,
         statement: String,
         kind: Kind,
@@ -104,7 +104,7 @@ fn definitions(syntax: &Syntax, data: &Data, roots: Vec<Root>) -> Vec<Item> {
 }
 
 fn claim(name: impl Into<String>, statement: impl Into<String>, kind: Kind) -> Item {
-    Item::Claim {
+    Item::Expectation {
         name: name.into(),
         statement: statement.into(),
         kind,
@@ -261,7 +261,7 @@ impl Layout<'_> {
 pub(super) fn modules(syntax: &Syntax, subject: &Subject) -> (Vec<Module>, Module) {
     let asked = subject.obligations.iter().copied();
     let stated: Vec<Obligation> = asked.filter(|&o| subject.unstated(o).is_none()).collect();
-    let coordinators = |only: Option<Property>| -> Vec<Coordinator> {
+    let coordinators = |only: Option<Claim>| -> Vec<Coordinator> {
         let relevant = stated
             .iter()
             .filter(|o| only.is_none_or(|p| p == o.property));
@@ -272,7 +272,7 @@ pub(super) fn modules(syntax: &Syntax, subject: &Subject) -> (Vec<Module>, Modul
     let layout = Layout { syntax, subject };
     let mut modules: Vec<Module> = vec![layout.original(&mut numbering, &coordinators(None))];
     let mut items: Vec<Item> = Vec::new();
-    let renamed = coordinators(Some(Property::NameInvariant));
+    let renamed = coordinators(Some(Claim::NameInvariant));
     if !renamed.is_empty() {
         modules.push(layout.renamed(&mut numbering, &renamed));
         let statement = "renamed_source = rename_source sigma source";

@@ -2,8 +2,8 @@
 
 use crate::csp;
 use crate::encoding::{Coordinator, Variant};
-use crate::property::Property;
-use crate::renaming::Renaming;
+use crate::property::Claim;
+use crate::property::Renaming;
 
 /// How a property is stated and, in Coq, proved.
 pub(super) struct Row {
@@ -23,8 +23,8 @@ pub(super) enum Ground {
     Behaviour,
 }
 
-pub(super) fn row(property: Property) -> Row {
-    use {Ground::*, Property::*};
+pub(super) fn row(property: Claim) -> Row {
+    use {Claim::*, Ground::*};
     let (statement, ground) = match property {
         EncoderAgrees => ("$T = encode $v $co source", Computation),
         LockUnique => ("lock_unique $T", Invariant),
@@ -57,7 +57,7 @@ pub(super) struct Theorem {
 }
 
 /// The theorem that obligations about `property` are instances of, unless they are computations.
-pub(super) fn theorem(property: Property) -> Option<Theorem> {
+pub(super) fn theorem(property: Claim) -> Option<Theorem> {
     let module = match row(property).ground {
         Ground::Computation => return None,
         Ground::Invariant => "Invariants",
@@ -68,7 +68,7 @@ pub(super) fn theorem(property: Property) -> Option<Theorem> {
 }
 
 /// Whether Coq can prove `property` of every translation of this kind.
-pub(crate) fn has_theorem(property: Property, variant: Variant, coordinator: Coordinator) -> bool {
+pub(crate) fn has_theorem(property: Claim, variant: Variant, coordinator: Coordinator) -> bool {
     row(property).ground != Ground::Behaviour
         || (variant == Variant::Repaired && property.is_claimed_for(coordinator))
 }
@@ -77,7 +77,7 @@ pub(crate) fn has_theorem(property: Property, variant: Variant, coordinator: Coo
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Obligation {
     pub(crate) coordinator: Coordinator,
-    pub(crate) property: Property,
+    pub(crate) property: Claim,
 }
 
 impl Obligation {
@@ -102,7 +102,7 @@ pub(crate) struct Subject {
 impl Subject {
     /// Why `obligation` cannot even be stated, if it cannot.
     pub(crate) fn unstated(&self, obligation: Obligation) -> Option<String> {
-        if obligation.property != Property::NameInvariant {
+        if obligation.property != Claim::NameInvariant {
             return None;
         }
         let events = self.source.events();

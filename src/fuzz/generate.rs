@@ -4,8 +4,8 @@ use quickcheck::{Arbitrary, Gen};
 
 use super::shrink::smaller;
 use crate::csp::{Event, Term, Variable};
-use crate::property::run::Schedule;
-use crate::renaming::Renaming;
+use crate::machine::run::Schedule;
+use crate::property::Renaming;
 
 /// Few events, and some more often, so that processes meet.
 const EVENTS: [&str; 8] = ["a", "a", "a", "a", "b", "b", "b", "c"];

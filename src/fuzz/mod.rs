@@ -12,12 +12,12 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 use crate::encoding::Coordinator;
+use crate::explore::renamed::Renamed;
 use crate::explore::{Budget, Checker, Reductions, Subject, Verdict};
-use crate::pi::machine::Scheduler;
-use crate::pi::machine::story::Word;
-use crate::property::Property;
-use crate::property::names::Renamed;
-use crate::property::run::{Claim, Ending, Runnable};
+use crate::machine::Scheduler;
+use crate::machine::run::{Ending, Expectation, Runnable};
+use crate::machine::story::Word;
+use crate::property::{Claim, ClaimKind};
 use crate::{csp, pi};
 use generate::Case;
 
@@ -31,7 +31,7 @@ const SHRINK_TRIALS: usize = 20_000;
 /// What to test.
 pub(crate) struct Plan<'a> {
     pub(crate) encode: &'a (dyn Fn(Coordinator, &csp::Term) -> pi::Term + Sync),
-    pub(crate) properties: Vec<(Coordinator, Vec<Property>)>,
+    pub(crate) properties: Vec<(Coordinator, Vec<Claim>)>,
     /// The term whose schedules to try, in the place of random terms.
     pub(crate) source: Option<csp::Term>,
     pub(crate) seed: u64,
@@ -66,7 +66,7 @@ impl std::ops::AddAssign for Totals {
 pub(crate) struct Failure {
     pub(crate) source: csp::Term,
     pub(crate) coordinator: Coordinator,
-    pub(crate) claim: Claim,
+    pub(crate) claim: Expectation,
     /// The run, and what is wrong with it.
     pub(crate) lines: Vec<String>,
 }
@@ -79,12 +79,10 @@ pub(crate) struct Outcome {
 }
 
 /// The claims that a single run can contradict, when `properties` are asked for.
-pub(crate) fn claims_of_runs(properties: &[Property]) -> Vec<Claim> {
-    let claim = |&property: &Property| match property {
-        Property::SameTraces => Some(Claim::FollowsSource),
-        _ => property
-            .is_about_locks()
-            .then_some(Claim::Property(property)),
+pub(crate) fn claims_of_runs(properties: &[Claim]) -> Vec<Expectation> {
+    let claim = |&property: &Claim| match property {
+        Claim::SameTraces => Some(Expectation::FollowsSource),
+        _ => (property.kind() == ClaimKind::Lock).then_some(Expectation::Claim(property)),
     };
     properties.iter().filter_map(claim).collect()
 }
@@ -113,7 +111,7 @@ impl Plan<'_> {
             ..Totals::default()
         };
         for (&(coordinator, ref properties), runnable) in self.properties.iter().zip(runnables) {
-            let fail = |(claim, lines): (Claim, Vec<String>)| Failure {
+            let fail = |(claim, lines): (Expectation, Vec<String>)| Failure {
                 source: case.source.clone(),
                 coordinator,
                 claim,
@@ -132,8 +130,8 @@ impl Plan<'_> {
     fn watch(
         case: &Case,
         runnable: &Runnable,
-        claims: &[Claim],
-    ) -> Result<Totals, (Claim, Vec<String>)> {
+        claims: &[Expectation],
+    ) -> Result<Totals, (Expectation, Vec<String>)> {
         let run = runnable.run(&case.source, case.schedule, claims, None);
         if let Ending::Broke(claim, conclusion) = run.ending {
             let mut narrator = runnable.narrator();
@@ -159,11 +157,11 @@ impl Plan<'_> {
         &self,
         case: &Case,
         coordinator: Coordinator,
-        properties: &[Property],
-    ) -> Result<bool, (Claim, Vec<String>)> {
+        properties: &[Claim],
+    ) -> Result<bool, (Expectation, Vec<String>)> {
         let encode = |source: &csp::Term| (self.encode)(coordinator, source);
         let renaming = case.permutation.renaming();
-        if properties.contains(&Property::NameInvariant)
+        if properties.contains(&Claim::NameInvariant)
             && let Some(wrong) = Renamed::new(&case.source, &renaming, &encode).incongruence()
         {
             let pairs = renaming
@@ -173,7 +171,7 @@ impl Plan<'_> {
                 format!("Rename {}.", Vec::from_iter(pairs).join(",")),
                 wrong.to_owned(),
             ];
-            return Err((Claim::Property(Property::NameInvariant), lines));
+            return Err((Expectation::Claim(Claim::NameInvariant), lines));
         }
         let subject = Subject {
             source: &case.source,
@@ -182,10 +180,10 @@ impl Plan<'_> {
             reductions: Reductions::ALL,
         };
         let mut checker = Checker::new(subject, Budget::of_states(self.max_states));
-        let behavioural: Vec<Property> = properties
+        let behavioural: Vec<Claim> = properties
             .iter()
             .copied()
-            .filter(|&p| p > Property::NameInvariant)
+            .filter(|&p| p.kind() == ClaimKind::Behaviour)
             .collect();
         if behavioural.is_empty() || !checker.source_is_within(self.max_states / SOURCE_PART) {
             return Ok(false);
@@ -195,7 +193,7 @@ impl Plan<'_> {
             match answer.verdict {
                 Verdict::Holds => {}
                 Verdict::Refuted(witness) => {
-                    return Err((Claim::Property(answer.property), witness.lines()));
+                    return Err((Expectation::Claim(answer.property), witness.lines()));
                 }
                 Verdict::Unknown(_) => is_decided = false,
             }

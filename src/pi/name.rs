@@ -110,6 +110,9 @@ pub enum Name {
 }
 
 impl Name {
+    /// The label of a hidden event.
+    pub(crate) const TAU: Name = Name::Reserved(Role::Silent, 0);
+
     /// What the name is for.
     pub fn role(&self) -> Role {
         match self {

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::{Name, Node, Role, Term};
 use crate::csp::deep;
 use crate::csp::sexp::{self, Content, Tree};
-use crate::encoding::reserved::TAU;
 
 const MAX_DEPTH: usize = 100_000;
 
@@ -52,7 +51,7 @@ impl<'a> Scope<'a> {
         match (bound, text.strip_prefix("ev:")) {
             (Some(name), _) => Ok(name.clone()),
             (None, Some(event)) => Ok(Name::Event(event.into())),
-            (None, None) if text == "tau" => Ok(TAU),
+            (None, None) if text == "tau" => Ok(Name::TAU),
             (None, None) => expected(tree, "a bound name, ev:EVENT or tau"),
         }
     }

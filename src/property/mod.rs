@@ -1,21 +1,21 @@
-//! Each property, defined once.
+//! The claims about a source term and its translation.
 
-pub(crate) mod effort;
-pub(crate) mod locks;
-pub(crate) mod names;
-pub(crate) mod run;
-pub(crate) mod unfolding;
+mod released;
+mod renaming;
 
 use std::fmt;
 
 use clap::ValueEnum;
 
 use crate::encoding::Coordinator;
+pub use released::Property;
+pub use renaming::Renaming;
 
 /// A claim about a source term and its translation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Property {
+#[non_exhaustive]
+pub enum Claim {
     /// The term that Rust produced is the prover's own encoding of the source
     EncoderAgrees,
     /// Each lock has at most one positive instantiation
@@ -50,24 +50,62 @@ pub enum Property {
     SameTraces,
 }
 
-impl Property {
-    /// Every property, in the order in which results are reported.
-    pub fn all() -> impl Iterator<Item = Property> {
+/// What a claim is about, which settles who can decide it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ClaimKind {
+    /// This program's encoder. Only a prover can tell.
+    Encoder,
+    /// The locks and requests in every state of the translation. One run can refute it.
+    Lock,
+    /// The translations of a source and of its renaming.
+    Renaming,
+    /// The state spaces of the source and of its translation.
+    Behaviour,
+}
+
+impl Claim {
+    /// Every claim, in the order in which results are reported.
+    pub fn all() -> impl Iterator<Item = Claim> {
         Self::value_variants().iter().copied()
     }
 
-    /// Whether the property is claimed of the translation with this coordinator.
+    /// Where the claim stands in a report.
+    pub(crate) fn place(self) -> usize {
+        Self::all().take_while(|&other| other != self).count()
+    }
+
+    /// What the claim is about.
+    pub fn kind(self) -> ClaimKind {
+        use Claim::*;
+        match self {
+            EncoderAgrees => ClaimKind::Encoder,
+            LockUnique | LockExclusive | LockFinal | RequestUnique => ClaimKind::Lock,
+            NameInvariant => ClaimKind::Renaming,
+            SuccessSensitive | BarbsRespected | DivergenceReflected | Complete | Sound
+            | WeaklySound | Bisimilar | CoupledSimilar | Distributable | SameTraces => {
+                ClaimKind::Behaviour
+            }
+        }
+    }
+
+    /// Whether the claim is made of the translation with this coordinator.
     pub fn is_claimed_for(self, coordinator: Coordinator) -> bool {
         match self {
-            Property::Sound | Property::Bisimilar => coordinator == Coordinator::Central,
-            Property::Distributable => coordinator == Coordinator::Decentral,
+            Claim::Sound | Claim::Bisimilar => coordinator == Coordinator::Central,
+            Claim::Distributable => coordinator == Coordinator::Decentral,
             _ => true,
         }
+    }
+
+    /// Whether `check` decides it unasked. A lock claim needs every interleaving, which is slow.
+    pub fn is_checked_by_default(self) -> bool {
+        matches!(self.kind(), ClaimKind::Renaming | ClaimKind::Behaviour)
     }
 }
 
 /// The name on the command line, such as `lock-unique`.
-impl fmt::Display for Property {
+impl fmt::Display for Claim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let value = self.to_possible_value().ok_or(fmt::Error)?;
         f.pad(value.get_name())

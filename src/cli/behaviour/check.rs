@@ -12,9 +12,9 @@ use crate::cli::report::{Row, Style, Verdict};
 use crate::cli::{Exit, Failure};
 use crate::csp;
 use crate::encoding::Translator;
-use crate::explore::draw::{Section, page};
 use crate::explore::{self, Answer, Checker, Relation, Subject};
-use crate::property::Property;
+use crate::property::Claim;
+use crate::report::{Section, page};
 
 /// Decide properties by exploring states, with no prover
 #[derive(Args)]
@@ -91,9 +91,9 @@ impl Check {
         let (variant, coordinators) = (self.translation.variant, self.translation.coordinators());
         let chosen = |coordinator| {
             self.properties
-                .chosen(coordinator, |p| p >= Property::NameInvariant)
+                .chosen(coordinator, Claim::is_checked_by_default)
         };
-        if chosen(coordinators[0]).contains(&Property::EncoderAgrees) {
+        if chosen(coordinators[0]).contains(&Claim::EncoderAgrees) {
             return Err(Failure::usage(
                 "encoder-agrees needs a prover: use `csp2ccs prove`",
             ));
@@ -125,7 +125,7 @@ impl Check {
                 let answers = checker.check(&chosen(coordinator), renaming);
                 rows.extend(answers.iter().map(|answer| {
                     let (verdict, mut details) = verdict_and_details(answer);
-                    if let (Property::Complete | Property::WeaklySound, Some(relation)) =
+                    if let (Claim::Complete | Claim::WeaklySound, Some(relation)) =
                         (answer.property, self.up_to)
                     {
                         details.insert("up_to".to_owned(), json!(relation));

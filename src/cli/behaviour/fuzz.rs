@@ -14,7 +14,7 @@ use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output};
 use crate::encoding::encode;
 use crate::fuzz::{self, Plan, Totals, claims_of_runs};
-use crate::property::Property;
+use crate::property::Claim;
 
 const USUAL_TESTS: u64 = 1000;
 
@@ -107,16 +107,16 @@ fn replay_command(seed: u64, number: u64) -> String {
 impl Fuzz {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let is_on_file = self.model.0.is_some();
-        let is_testable = |property: Property| match is_on_file {
+        let is_testable = |property: Claim| match is_on_file {
             true => !claims_of_runs(&[property]).is_empty(),
-            false => property != Property::EncoderAgrees,
+            false => property != Claim::EncoderAgrees,
         };
         let coordinators = self.translation.coordinators().into_iter();
         let properties: Vec<_> = coordinators
             .map(|co| (co, self.properties.chosen(co, is_testable)))
             .collect();
         if let Some(&property) = properties[0].1.iter().find(|&&p| !is_testable(p)) {
-            let command = if property == Property::EncoderAgrees {
+            let command = if property == Claim::EncoderAgrees {
                 "prove"
             } else {
                 "check"

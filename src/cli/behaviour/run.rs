@@ -6,14 +6,14 @@ use clap::Args;
 use serde_json::json;
 
 use super::print_json;
-use crate::cli::options::{Model, Translation};
+use crate::cli::options::{Model, SizeLimit, Translation};
 use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output};
-use crate::encoding::encode;
+use crate::encoding::{admit, encode};
 use crate::fuzz::claims_of_runs;
-use crate::pi::machine::story::spell;
-use crate::property::Property;
-use crate::property::run::{Ending, Runnable, Schedule};
+use crate::machine::run::{Ending, Runnable, Schedule};
+use crate::machine::story::spell;
+use crate::property::Claim;
 
 /// Narrate one random run of the translation
 #[derive(Args)]
@@ -36,6 +36,8 @@ pub(in crate::cli) struct Run {
     #[command(flatten)]
     translation: Translation,
     #[command(flatten)]
+    size: SizeLimit,
+    #[command(flatten)]
     style: Style,
     #[command(flatten)]
     model: Model,
@@ -45,11 +47,17 @@ impl Run {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let process = self.model.load_first()?;
         let (variant, coordinator) = (self.translation.variant, self.translation.coordinator());
+        admit(
+            variant,
+            coordinator,
+            &process.term,
+            self.size.max_translation_size,
+        )?;
         let runnable = Runnable::new(&encode(variant, coordinator, &process.term));
         let mut narrator = runnable.narrator();
         narrator.is_raw = self.raw;
         let (seed, steps) = (self.seed, self.steps);
-        let claims = claims_of_runs(&Vec::from_iter(Property::all()));
+        let claims = claims_of_runs(&Vec::from_iter(Claim::all()));
         let run = runnable.run(
             &process.term,
             Schedule { seed, steps },

@@ -7,8 +7,8 @@ use quickcheck::Arbitrary;
 use super::{plan, repaired};
 use crate::csp::{Node, Term};
 use crate::encoding::Coordinator;
-use crate::pi::machine::story::{Actor, Note, Word};
-use crate::property::run::Runnable;
+use crate::machine::run::Runnable;
+use crate::machine::story::{Actor, Note, Word};
 
 /// The operators in `term` that stand in a telling place. `above` are those around it.
 fn shapes(term: &Term, above: &mut Vec<&'static str>, found: &mut BTreeSet<String>) {

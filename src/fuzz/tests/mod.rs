@@ -3,7 +3,7 @@ mod mutants;
 
 use super::Plan;
 use crate::encoding::{Coordinator, Variant, encode};
-use crate::property::Property;
+use crate::property::Claim;
 use crate::{csp, pi};
 
 fn repaired(coordinator: Coordinator, source: &csp::Term) -> pi::Term {
@@ -13,7 +13,7 @@ fn repaired(coordinator: Coordinator, source: &csp::Term) -> pi::Term {
 /// Tests `properties` for each coordinator that they are claimed for.
 fn plan<'a>(
     encode: &'a (dyn Fn(Coordinator, &csp::Term) -> pi::Term + Sync),
-    properties: &[Property],
+    properties: &[Claim],
 ) -> Plan<'a> {
     let claimed = |co| {
         (
@@ -38,7 +38,7 @@ fn plan<'a>(
 #[test]
 fn quickcheck_finds_nothing_wrong_with_the_repaired_variant() {
     fn passes(case: super::Case) -> bool {
-        let plan = plan(&repaired, &Vec::from_iter(Property::all()));
+        let plan = plan(&repaired, &Vec::from_iter(Claim::all()));
         plan.trial(&case, &plan.compile(&case.source)).is_ok()
     }
     let generator = quickcheck::Gen::from_size_and_seed(2 * super::SIZE, 1);

@@ -6,10 +6,10 @@ use crate::encoding::Coordinator;
 use crate::encoding::notation::{input, nil, no, offer, par, send, serve, spent, when, yes};
 use crate::encoding::reserved::*;
 use crate::explore::{Budget, Checker, Reductions, Subject, Verdict};
+use crate::machine::run::Expectation;
 use crate::pi::{Name, Node, Term};
-use crate::property::Property::{self, *};
-use crate::property::run::Claim;
-use crate::renaming::Renaming;
+use crate::property::Claim::{self, *};
+use crate::property::Renaming;
 
 type Fault = fn(&Term) -> Option<Term>;
 
@@ -33,12 +33,12 @@ fn after_commit(term: &Term, new: Term) -> Option<Term> {
 }
 
 /// Fuzzing for `property` alone must refute it with a small term, which `check` must refute too.
-fn assert_caught(property: Property, fault: Fault) {
+fn assert_caught(property: Claim, fault: Fault) {
     let broken = |coordinator, source: &csp::Term| mutate(&repaired(coordinator, source), fault);
     let outcome = plan(&broken, &[property]).fuzz(0..3000, None, |_| {});
     let (_, failure) = outcome.failure.expect("the fault is caught");
     assert!(failure.source.size() <= 16, "{}", failure.source.to_cspm());
-    assert_eq!(failure.claim, Claim::Property(property));
+    assert_eq!(failure.claim, Expectation::Claim(property));
     let subject = Subject {
         source: &failure.source,
         coordinator: failure.coordinator,
@@ -172,6 +172,6 @@ fn a_single_run_shows_when_the_translation_strays_from_the_source() {
         let mut only_runs = plan(&broken, &[SameTraces]);
         only_runs.max_states = 0;
         let (_, failure) = only_runs.fuzz(0..10_000, None, |_| {}).failure.unwrap();
-        assert_eq!(failure.claim, Claim::FollowsSource);
+        assert_eq!(failure.claim, Expectation::FollowsSource);
     }
 }

@@ -5,28 +5,28 @@ use std::fmt;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::Property;
-use super::effort::is_manageable;
 use super::locks::WATCHED;
-use super::unfolding::Unfolder;
+use crate::csp::effort::is_manageable;
+use crate::csp::unfolding::Unfolder;
 use crate::csp::{self, Action};
+use crate::machine::story::{Narrator, spell};
+use crate::machine::{Body, Machine, Program, Scheduler, Step};
 use crate::pi::Term;
-use crate::pi::machine::story::{Narrator, spell};
-use crate::pi::machine::{Body, Machine, Program, Scheduler, Step};
+use crate::property::Claim;
 
 /// Something that a run or a search can contradict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Claim {
-    Property(Property),
+pub(crate) enum Expectation {
+    Claim(Claim),
     /// The committed events are a trace of the source, which can succeed and halt where the run does.
     FollowsSource,
 }
 
-impl fmt::Display for Claim {
+impl fmt::Display for Expectation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Claim::Property(property) => property.fmt(f),
-            Claim::FollowsSource => f.pad("follows-source"),
+            Expectation::Claim(property) => property.fmt(f),
+            Expectation::FollowsSource => f.pad("follows-source"),
         }
     }
 }
@@ -87,7 +87,7 @@ pub(crate) enum Ending {
     OutOfSteps,
     /// The state outgrew the machine.
     TooLarge,
-    Broke(Claim, String),
+    Broke(Expectation, String),
 }
 
 /// What became of a run.
@@ -125,27 +125,29 @@ impl Runnable {
         &self,
         source: &csp::Term,
         schedule: Schedule,
-        claims: &[Claim],
+        claims: &[Expectation],
         mut narrator: Option<&mut Narrator>,
     ) -> Run {
         let mut machine = Machine::start(&self.program, &self.start);
         let mut scheduler = Scheduler::new(schedule.seed);
         let largest = source.size().saturating_mul(Follower::MOST_GROWTH);
         let follow = |seeds, unfolder| Follower::new(seeds, unfolder, largest);
-        let mut follower = (claims.contains(&Claim::FollowsSource))
+        let mut follower = (claims.contains(&Expectation::FollowsSource))
             .then(|| follow(vec![source.clone()], Unfolder::default()))
             .flatten();
         let (mut steps, mut trace) = (0, Vec::new());
         let strays = |how: &str| {
             let how =
                 format!("The translation has {how}. After the same events the source cannot.");
-            Ending::Broke(Claim::FollowsSource, how)
+            Ending::Broke(Expectation::FollowsSource, how)
         };
         let ending = loop {
             let has_success = machine.soup.successes > 0;
             if machine.soup.broken != Default::default()
                 && let Some(ending) = WATCHED.iter().find_map(|&(property, _)| {
-                    let claim = claims.iter().find(|&&c| c == Claim::Property(property))?;
+                    let claim = claims
+                        .iter()
+                        .find(|&&c| c == Expectation::Claim(property))?;
                     Some(Ending::Broke(
                         *claim,
                         machine.soup.broken.explain(property)?,
@@ -198,7 +200,7 @@ impl Runnable {
         };
         Run {
             is_followed: follower.is_some()
-                || matches!(ending, Ending::Broke(Claim::FollowsSource, _)),
+                || matches!(ending, Ending::Broke(Expectation::FollowsSource, _)),
             has_success: machine.soup.successes > 0,
             ending,
             steps,

@@ -2,12 +2,16 @@
 
 use std::collections::BTreeSet;
 
-use super::cases;
-use crate::explore::Budget;
-use crate::explore::equivalence::{Classifier, Relation};
-use crate::explore::graph::{Edge, Facts, Graph, Label};
-use crate::explore::traces::{After, find_difference};
-use crate::pi::machine::Scheduler;
+use crate::lts::budget::Budget;
+use crate::lts::equivalence::{Classifier, Relation};
+use crate::lts::graph::{Edge, Facts, Graph, Label};
+use crate::lts::traces::{After, find_difference};
+use crate::machine::Scheduler;
+
+/// `QUICKCHECK_TESTS` asks for a longer run than the usual one.
+pub(crate) fn cases(usual: u64) -> std::ops::Range<u64> {
+    0..std::env::var("QUICKCHECK_TESTS").map_or(usual, |count| count.parse().unwrap())
+}
 
 fn random_graph(random: &mut Scheduler) -> Graph {
     let mut below = |bound: u32| (random.bits() % u64::from(bound)) as u32;

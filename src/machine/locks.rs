@@ -1,7 +1,7 @@
 //! The lock and request properties of `theories/Spec/Locks.v`, as conditions on one channel.
 
-use super::Property;
 use crate::pi::Role;
+use crate::property::Claim;
 
 /// The unguarded inputs on one channel.
 #[derive(Clone, Copy)]
@@ -41,20 +41,17 @@ impl Tally {
 }
 
 /// The properties of this module, and what a state that breaks each looks like.
-pub(crate) const WATCHED: [(Property, &str); 4] = [
+pub(crate) const WATCHED: [(Claim, &str); 4] = [
+    (Claim::LockUnique, "a lock has two positive instantiations"),
     (
-        Property::LockUnique,
-        "a lock has two positive instantiations",
-    ),
-    (
-        Property::LockExclusive,
+        Claim::LockExclusive,
         "a lock has a positive instantiation beside another",
     ),
     (
-        Property::LockFinal,
+        Claim::LockFinal,
         "a lock that has said no has a positive instantiation",
     ),
-    (Property::RequestUnique, "a request channel has two inputs"),
+    (Claim::RequestUnique, "a request channel has two inputs"),
 ];
 
 /// A set of broken properties, with one bit for each place of `WATCHED`.
@@ -77,14 +74,8 @@ impl Broken {
     }
 
     /// How `property` is broken, if it is.
-    pub(crate) fn explain(self, property: Property) -> Option<String> {
+    pub(crate) fn explain(self, property: Claim) -> Option<String> {
         let place = WATCHED.iter().position(|(p, _)| *p == property)?;
         (self.0 >> place & 1 == 1).then(|| format!("Now {}.", WATCHED[place].1))
-    }
-}
-
-impl Property {
-    pub(crate) fn is_about_locks(self) -> bool {
-        WATCHED.iter().any(|(property, _)| *property == self)
     }
 }

@@ -13,7 +13,7 @@ const BATCH: usize = 1024;
 /// A smaller batch is not worth sharing among threads.
 const PARALLEL_BATCH: usize = 16;
 
-pub(super) trait Space: Sync {
+pub(crate) trait Space: Sync {
     /// Identifies a state, and is kept for the whole search.
     type Key: Clone + Eq + Hash + Send + Sync;
     /// The rest of a state, which is kept until it is expanded.
@@ -36,7 +36,7 @@ enum Found<S: Space> {
 }
 
 /// The states that `roots` reach, and the key of each. `name` is for the progress report.
-pub(super) fn search<S: Space>(
+pub(crate) fn search<S: Space>(
     space: &S,
     roots: Vec<(S::Key, S::Content)>,
     name: &str,

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::svg::{Arrow, Drawing, Paint, Vertex};
 use crate::explore::compare::{Agreement, Classified, Judge};
-use crate::explore::equivalence::{Classifier, Observations, Profile, Relation};
-use crate::explore::graph::{Label, Numbered, State};
 use crate::explore::witness::Side;
+use crate::lts::equivalence::{Classifier, Observations, Profile, Relation};
+use crate::lts::graph::{Label, Numbered, State};
 
 /// A larger graph is divided by bisimilarity.
 const MOST_STATES: usize = 30;
@@ -143,11 +143,7 @@ impl Painter<'_> {
 }
 
 impl Comparison {
-    pub(in crate::explore) fn new(
-        judge: &Judge,
-        source: &dyn Side,
-        target: &dyn Side,
-    ) -> Agreement<Self> {
+    pub(crate) fn new(judge: &Judge, source: &dyn Side, target: &dyn Side) -> Agreement<Self> {
         let mut classifier = Classifier::new(Relation::Bisimilar);
         let source = Classified::new(source, &mut classifier, judge.budget)?;
         let target = Classified::new(target, &mut classifier, judge.budget)?;

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display, Formatter};
 
 use super::layout::{Point, Span, arrange};
-use crate::explore::graph::{Alphabet, Label};
 use crate::explore::witness::listed;
+use crate::lts::graph::{Alphabet, Label};
 
 pub(super) const INK: &str = "#24292f";
 pub(super) const FAINT: &str = "#8c959f";

@@ -14,11 +14,11 @@ use super::graph::{Components, Graph, Label, Numbered, State};
 
 /// The barbs that a state can reach, and whether it can reach success.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(super) struct Observations(FixedBitSet);
+pub(crate) struct Observations(FixedBitSet);
 
 impl Observations {
     /// Tau is no barb, so its place is free for success.
-    pub(super) const SUCCESS: Label = Label::TAU;
+    pub(crate) const SUCCESS: Label = Label::TAU;
 
     fn add(&mut self, graph: &Graph, state: State) {
         let barbs = graph.edges(state).iter().map(|edge| edge.label);
@@ -29,20 +29,20 @@ impl Observations {
     }
 
     /// All that was found anywhere in `graph`.
-    pub(super) fn in_graph(graph: &Graph) -> Self {
+    pub(crate) fn in_graph(graph: &Graph) -> Self {
         let mut all = Observations::default();
         graph.states().for_each(|state| all.add(graph, state));
         all
     }
 
     /// The barbs in order, and then success.
-    pub(super) fn iter(&self) -> impl Iterator<Item = Label> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Label> {
         let barbs = self.0.ones().map(|label| Label(label as u32));
         let success = self.contains(Self::SUCCESS).then_some(Self::SUCCESS);
         barbs.filter(|label| label.is_visible()).chain(success)
     }
 
-    pub(super) fn contains(&self, label: Label) -> bool {
+    pub(crate) fn contains(&self, label: Label) -> bool {
         self.0.contains(label.0 as usize)
     }
 }
@@ -58,29 +58,29 @@ pub(crate) enum Relation {
 
 /// What a state can do. The numbers compare across all graphs of one `Classifier`.
 #[derive(Clone, Copy)]
-pub(super) struct Profile {
-    pub(super) observations: usize,
+pub(crate) struct Profile {
+    pub(crate) observations: usize,
     /// The set of its ends.
-    pub(super) ends: usize,
+    pub(crate) ends: usize,
     /// Equal for related states.
-    pub(super) class: usize,
-    pub(super) is_end: bool,
+    pub(crate) class: usize,
+    pub(crate) is_end: bool,
 }
 
 /// The profile of each state of one graph.
-pub(super) struct Profiles {
+pub(crate) struct Profiles {
     components: Components,
     profiles: Vec<Profile>,
 }
 
 impl Profiles {
-    pub(super) fn of(&self, state: State) -> Profile {
+    pub(crate) fn of(&self, state: State) -> Profile {
         self.profiles[self.components.of[state as usize] as usize]
     }
 }
 
 impl Relation {
-    pub(super) fn adjective(self) -> &'static str {
+    pub(crate) fn adjective(self) -> &'static str {
         match self {
             Relation::Bisimilar => "bisimilar",
             Relation::CoupledSimilar => "coupled similar",
@@ -88,18 +88,18 @@ impl Relation {
     }
 }
 
-pub(super) struct Classifier {
+pub(crate) struct Classifier {
     relation: Relation,
-    pub(super) observations: Numbered<Observations>,
+    pub(crate) observations: Numbered<Observations>,
     /// Sets of numbers of observations.
-    pub(super) ends: Numbered<FixedBitSet>,
+    pub(crate) ends: Numbered<FixedBitSet>,
     /// A class's observations, and the other classes that it reaches (bisimilarity) or the number
     /// of its ends (coupled similarity). A class reaches only classes of lower number.
     classes: Numbered<(usize, FixedBitSet, usize)>,
 }
 
 impl Classifier {
-    pub(super) fn new(relation: Relation) -> Self {
+    pub(crate) fn new(relation: Relation) -> Self {
         Classifier {
             relation,
             observations: Numbered::default(),
@@ -109,7 +109,7 @@ impl Classifier {
     }
 
     /// `graph` must be complete.
-    pub(super) fn classify(&mut self, graph: &Graph, meter: &Meter) -> Result<Profiles, Limit> {
+    pub(crate) fn classify(&mut self, graph: &Graph, meter: &Meter) -> Result<Profiles, Limit> {
         let components = graph.components();
         let mut profiles: Vec<Profile> = Vec::new();
         for members in components.iter() {
@@ -176,7 +176,7 @@ impl Classifier {
     }
 
     /// Whether the states of one bisimilarity class reach some of another.
-    pub(super) fn reaches(&self, from: usize, to: usize) -> bool {
+    pub(crate) fn reaches(&self, from: usize, to: usize) -> bool {
         from == to || self.classes[from].1.contains(to)
     }
 }

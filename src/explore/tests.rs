@@ -4,16 +4,16 @@ use clap::ValueEnum;
 use quickcheck::{Arbitrary, Gen};
 use rayon::prelude::*;
 
-use super::cases;
 use crate::csp::{Event, Term};
 use crate::encoding::{Coordinator, Variant, encode};
 use crate::explore::compare::{Judge, Obstacle};
-use crate::explore::equivalence::Relation;
-use crate::explore::graph::{Alphabet, Edge, Label};
 use crate::explore::target::{Target, TargetRules, TargetSystem};
 use crate::explore::witness::Side;
 use crate::explore::{Budget, Checker, Reduction, Reductions, Subject, Verdict};
-use crate::property::Property;
+use crate::lts::equivalence::Relation;
+use crate::lts::graph::{Alphabet, Edge, Label};
+use crate::lts::tests::cases;
+use crate::property::Claim;
 
 fn generated(size: usize, seed: u64) -> (Term, Variant, Coordinator) {
     let variant = [Variant::Repaired, Variant::Printed][seed as usize / 2 % 2];
@@ -26,15 +26,15 @@ fn verdicts(
     (source, variant, coordinator): &(Term, Variant, Coordinator),
     reductions: Reductions,
     max_states: usize,
-) -> Vec<(Property, Option<bool>)> {
+) -> Vec<(Claim, Option<bool>)> {
     let subject = Subject {
         source,
         coordinator: *coordinator,
         encode: &|source: &Term| encode(*variant, *coordinator, source),
         reductions,
     };
-    let properties: Vec<Property> = Property::all()
-        .filter(|&p| p >= Property::NameInvariant)
+    let properties: Vec<Claim> = Claim::all()
+        .filter(|claim| claim.is_checked_by_default())
         .collect();
     let answers = Checker::new(subject, Budget::of_states(max_states))
         .check(&properties, &"b=a".parse().unwrap());

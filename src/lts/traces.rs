@@ -8,17 +8,17 @@ use rustc_hash::FxBuildHasher;
 use super::budget::{Budget, Limit};
 use super::graph::{Graph, Label, Move, Numbered, State};
 
-pub(super) type Trace = Vec<Label>;
+pub(crate) type Trace = Vec<Label>;
 
 /// What the states after one trace can do between them, before any further event.
 #[derive(Default)]
-pub(super) struct After {
-    pub(super) next: BTreeMap<Label, Vec<State>>,
-    pub(super) can_succeed: bool,
-    pub(super) can_halt: bool,
-    pub(super) independent: BTreeSet<[Move; 2]>,
+pub(crate) struct After {
+    pub(crate) next: BTreeMap<Label, Vec<State>>,
+    pub(crate) can_succeed: bool,
+    pub(crate) can_halt: bool,
+    pub(crate) independent: BTreeSet<[Move; 2]>,
     /// Whether some of the states are unexplored, so that they may be able to do more.
-    pub(super) is_open: bool,
+    pub(crate) is_open: bool,
 }
 
 /// The subset construction, as far as it is asked for.
@@ -79,7 +79,7 @@ impl<'a> Subsets<'a> {
 }
 
 /// A shortest trace of `first` after which `differ` finds something, or a limit and how far it got.
-pub(super) fn find_difference<D>(
+pub(crate) fn find_difference<D>(
     first: &Graph,
     second: &Graph,
     differ: impl Fn(&After, &After) -> Option<D>,

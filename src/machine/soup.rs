@@ -1,7 +1,7 @@
 //! How threads are stored. Adding or removing one takes constant time, however much junk there is.
 
 use super::{Code, CodeId, Kind, Machine, Shape, Value};
-use crate::property::locks::{Broken, Tally};
+use crate::machine::locks::{Broken, Tally};
 
 /// Where a thread starts in `Soup::words`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 use std::rc::Rc;
 
 use super::svg::{Arrow, Drawing, Vertex};
-use crate::explore::graph::{Alphabet, State};
 use crate::explore::witness::Side;
+use crate::lts::graph::{Alphabet, State};
 
 pub(crate) struct Space {
     side: Rc<dyn Side>,
@@ -13,7 +13,7 @@ pub(crate) struct Space {
 }
 
 impl Space {
-    pub(in crate::explore) fn new(side: Rc<dyn Side>, alphabet: Alphabet) -> Self {
+    pub(crate) fn new(side: Rc<dyn Side>, alphabet: Alphabet) -> Self {
         Space { side, alphabet }
     }
 

@@ -9,12 +9,12 @@ use crate::csp::{Event, EventSet};
 
 /// A function on events. One that it does not list stays as it is.
 #[derive(Clone, Debug)]
-pub(crate) struct Renaming(IndexMap<Event, Event>);
+pub struct Renaming(IndexMap<Event, Event>);
 
 impl Renaming {
     /// An injective renaming that moves each of `events`: to the next one, or if it is alone to a
     /// new name.
-    pub(crate) fn moving(events: &EventSet) -> Self {
+    pub fn moving(events: &EventSet) -> Self {
         let mut images: Vec<Event> = events.iter().cloned().collect();
         match images.as_mut_slice() {
             [] => {}
@@ -25,17 +25,17 @@ impl Renaming {
     }
 
     /// What `event` becomes.
-    pub(crate) fn apply(&self, event: &Event) -> Event {
+    pub fn apply(&self, event: &Event) -> Event {
         self.0.get(event).unwrap_or(event).clone()
     }
 
     /// The events that it lists.
-    pub(crate) fn domain(&self) -> impl Iterator<Item = &Event> {
+    pub fn domain(&self) -> impl Iterator<Item = &Event> {
         self.0.keys()
     }
 
     /// Two of `events` that get the same name, if there are any.
-    pub(crate) fn merged<'a>(&self, events: &'a EventSet) -> Option<(&'a Event, &'a Event)> {
+    pub fn merged<'a>(&self, events: &'a EventSet) -> Option<(&'a Event, &'a Event)> {
         let mut origins: HashMap<Event, &Event> = HashMap::new();
         events
             .iter()

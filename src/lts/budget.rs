@@ -80,7 +80,7 @@ impl Budget<'_> {
 
 /// Watches time and memory during one piece of work.
 pub(crate) struct Meter {
-    pub(super) max_state_size: usize,
+    pub(crate) max_state_size: usize,
     began: Instant,
     deadline: Option<Instant>,
     max_memory: Option<usize>,

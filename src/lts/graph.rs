@@ -8,33 +8,33 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::budget::Limit;
 use crate::csp::{Action, Event, EventSet};
-use crate::pi::machine::story::spell;
-use crate::property::locks::Broken;
+use crate::machine::locks::Broken;
+use crate::machine::story::spell;
 
-pub(super) type State = u32;
-pub(super) type Numbered<T> = IndexSet<T, FxBuildHasher>;
+pub(crate) type State = u32;
+pub(crate) type Numbered<T> = IndexSet<T, FxBuildHasher>;
 
 /// An internal step, or the place of an event in an `Alphabet`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct Label(pub(super) u32);
+pub(crate) struct Label(pub(crate) u32);
 
 impl Label {
-    pub(super) const TAU: Label = Label(0);
+    pub(crate) const TAU: Label = Label(0);
     /// An internal step that takes a lock.
-    pub(super) const TAKE: Label = Label(1);
+    pub(crate) const TAKE: Label = Label(1);
     const FIRST_EVENT: usize = 2;
 
-    pub(super) fn is_visible(self) -> bool {
+    pub(crate) fn is_visible(self) -> bool {
         self > Label::TAKE
     }
 }
 
 /// The events of the state spaces that are compared.
 #[derive(Clone)]
-pub(super) struct Alphabet(pub(super) EventSet);
+pub(crate) struct Alphabet(pub(crate) EventSet);
 
 impl Alphabet {
-    pub(super) fn label(&self, action: &Action) -> Label {
+    pub(crate) fn label(&self, action: &Action) -> Label {
         match action {
             Action::Tau => Label::TAU,
             Action::Visible(event) => {
@@ -44,7 +44,7 @@ impl Alphabet {
         }
     }
 
-    pub(super) fn spell(&self, label: Label) -> String {
+    pub(crate) fn spell(&self, label: Label) -> String {
         let Some(place) = (label.0 as usize).checked_sub(Label::FIRST_EVENT) else {
             return spell(&Action::Tau);
         };
@@ -57,7 +57,7 @@ impl Alphabet {
 
 /// A kind of step that `distributable` speaks of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Move {
+pub(crate) enum Move {
     /// An event, which may be hidden.
     Commit(Label),
     Choose,
@@ -67,15 +67,15 @@ pub(super) enum Move {
 
 /// What is true of one state, apart from its edges.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Facts {
-    pub(super) has_success: bool,
-    pub(super) broken: Broken,
+pub(crate) struct Facts {
+    pub(crate) has_success: bool,
+    pub(crate) broken: Broken,
     /// If asked for: the pairs of moves that the state can make independently.
-    pub(super) independent: Vec<[Move; 2]>,
+    pub(crate) independent: Vec<[Move; 2]>,
 }
 
 /// The sorted pairs of `moves` whose resources are not `in_conflict`.
-pub(super) fn independent_pairs<R>(
+pub(crate) fn independent_pairs<R>(
     moves: &[(Move, R)],
     in_conflict: impl Fn(&R, &R) -> bool,
 ) -> Vec<[Move; 2]> {
@@ -90,18 +90,18 @@ pub(super) fn independent_pairs<R>(
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Edge {
-    pub(super) label: Label,
-    pub(super) to: State,
+pub(crate) struct Edge {
+    pub(crate) label: Label,
+    pub(crate) to: State,
 }
 
 /// States are numbered breadth first from the roots. State 0 is the first root.
 #[derive(Default)]
-pub(super) struct Graph {
-    pub(super) roots: Vec<State>,
+pub(crate) struct Graph {
+    pub(crate) roots: Vec<State>,
     /// How many states were found. Unless the search was complete, the last have no edges yet.
-    pub(super) len: usize,
-    pub(super) stopped: Option<Limit>,
+    pub(crate) len: usize,
+    pub(crate) stopped: Option<Limit>,
     /// For each expanded state: where its edges end, and the number of its facts.
     expanded: Vec<(usize, u32)>,
     edges: Vec<Edge>,
@@ -110,7 +110,7 @@ pub(super) struct Graph {
 
 impl Graph {
     /// One state, of which nothing is known.
-    pub(super) fn unexplored(limit: Limit) -> Self {
+    pub(crate) fn unexplored(limit: Limit) -> Self {
         Graph {
             roots: vec![0],
             len: 1,
@@ -120,7 +120,7 @@ impl Graph {
     }
 
     /// Adds what is known of the next state that has not been expanded.
-    pub(super) fn push(&mut self, facts: Facts, mut edges: Vec<Edge>) {
+    pub(crate) fn push(&mut self, facts: Facts, mut edges: Vec<Edge>) {
         edges.sort_unstable();
         edges.dedup();
         self.edges.extend(edges);
@@ -128,11 +128,11 @@ impl Graph {
         self.expanded.push((self.edges.len(), facts as u32));
     }
 
-    pub(super) fn states(&self) -> std::ops::Range<State> {
+    pub(crate) fn states(&self) -> std::ops::Range<State> {
         0..self.len as State
     }
 
-    pub(super) fn edges(&self, state: State) -> &[Edge] {
+    pub(crate) fn edges(&self, state: State) -> &[Edge] {
         let state = state as usize;
         match (state.checked_sub(1), self.expanded.get(state)) {
             (_, None) => &[],
@@ -142,21 +142,21 @@ impl Graph {
     }
 
     /// None if the state has not been expanded.
-    pub(super) fn facts(&self, state: State) -> Option<&Facts> {
+    pub(crate) fn facts(&self, state: State) -> Option<&Facts> {
         let &(_, facts) = self.expanded.get(state as usize)?;
         Some(&self.facts[facts as usize])
     }
 
-    pub(super) fn has_success(&self, state: State) -> bool {
+    pub(crate) fn has_success(&self, state: State) -> bool {
         self.facts(state).is_some_and(|facts| facts.has_success)
     }
 
-    pub(super) fn is_halted(&self, state: State) -> bool {
+    pub(crate) fn is_halted(&self, state: State) -> bool {
         self.facts(state).is_some() && self.edges(state).is_empty()
     }
 
     /// A shortest path, of at least one edge unless `from` is a goal.
-    pub(super) fn path(&self, from: State, is_goal: impl Fn(State) -> bool) -> Option<Vec<Edge>> {
+    pub(crate) fn path(&self, from: State, is_goal: impl Fn(State) -> bool) -> Option<Vec<Edge>> {
         self.shortest(
             from,
             |&state| state,
@@ -166,7 +166,7 @@ impl Graph {
     }
 
     /// A shortest path from state 0 whose visible labels are `trace`.
-    pub(super) fn path_along(
+    pub(crate) fn path_along(
         &self,
         trace: &[Label],
         is_goal: impl Fn(State) -> bool,
@@ -209,7 +209,7 @@ impl Graph {
 
     /// The strongly connected components, successors first. This is Tarjan's algorithm without
     /// recursion, which `petgraph`'s would need as deep as the graph is long.
-    pub(super) fn components(&self) -> Components {
+    pub(crate) fn components(&self) -> Components {
         const UNSEEN: u32 = u32::MAX;
         let mut found = Components {
             of: vec![UNSEEN; self.len],
@@ -253,7 +253,7 @@ impl Graph {
     }
 
     /// A path from state 0, and a cycle from its end.
-    pub(super) fn lasso(&self) -> Option<(Vec<Edge>, Vec<Edge>)> {
+    pub(crate) fn lasso(&self) -> Option<(Vec<Edge>, Vec<Edge>)> {
         let of = self.components().of;
         let staying = |state: State| {
             let mut edges = self.edges(state).iter();
@@ -268,15 +268,15 @@ impl Graph {
     }
 }
 
-pub(super) struct Components {
+pub(crate) struct Components {
     /// The number of each state's component. Edges never lead to a higher number.
-    pub(super) of: Vec<u32>,
+    pub(crate) of: Vec<u32>,
     members: Vec<State>,
 }
 
 impl Components {
     /// The states of each component, in order of number.
-    pub(super) fn iter(&self) -> impl Iterator<Item = &[State]> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[State]> {
         (self.members).chunk_by(|&a, &b| self.of[a as usize] == self.of[b as usize])
     }
 }

@@ -1,9 +1,9 @@
 use quickcheck::{Arbitrary, Gen};
 
-use super::Term;
 use crate::csp;
 use crate::encoding::{Coordinator, Variant, encode};
-use crate::property::run::{Claim, Ending, Runnable, Schedule};
+use crate::machine::run::{Ending, Expectation, Runnable, Schedule};
+use crate::pi::Term;
 
 fn read(body: &str) -> Term {
     Term::from_sexp(&format!("(pi 1 {body})")).unwrap()
@@ -163,7 +163,7 @@ fn a_long_chain_is_encoded_and_run_without_deep_recursion() {
         seed: 1,
         steps: 100_000,
     };
-    let run = runnable.run(&source, schedule, &[Claim::FollowsSource], None);
+    let run = runnable.run(&source, schedule, &[Expectation::FollowsSource], None);
     assert_eq!((run.ending, run.trace.len()), (Ending::Halted, 5000));
     assert!(run.has_success && run.is_followed);
 }

@@ -4,8 +4,8 @@ use std::fmt::{self, Display};
 
 use super::layout::Point;
 use super::svg::{ALERT, FAINT, INK, caption, head, open, width};
-use crate::explore::graph::Numbered;
-use crate::pi::machine::story::{Actor, Note, Word};
+use crate::lts::graph::Numbered;
+use crate::machine::story::{Actor, Note, Word};
 
 /// Of a longer run only the end is drawn.
 pub(super) const MOST_MESSAGES: usize = 80;

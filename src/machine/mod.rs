@@ -1,12 +1,16 @@
 //! A machine for target terms: a multiset of threads, indexed by their channels.
 
 mod compile;
+pub(crate) mod locks;
 mod program;
 mod readback;
+pub(crate) mod run;
 mod schedule;
 mod shape;
 mod soup;
 pub(crate) mod story;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use program::{Body, Code, CodeId, Kind, Program, Value};
 use program::{Instruction, Operand};

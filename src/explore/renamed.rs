@@ -1,7 +1,7 @@
 //! `name-invariant`: encoding the renamed source gives the renamed encoding.
 
 use crate::encoding::Encoder;
-use crate::renaming::Renaming;
+use crate::property::Renaming;
 use crate::{csp, pi};
 
 /// The two terms that must be congruent, or bisimilar if the renaming merges events.
