@@ -6,7 +6,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 export CARGO_TARGET_DIR="${CARGO_TARGET_DIR:-$checkout/target}"
 
-cargo install --locked --git "file://$checkout" --rev "$(git rev-parse HEAD)" --root "$work/cloned" csp2ccs
+cargo install --locked --git "file://$checkout" --rev "$(git rev-parse HEAD)" --root "$work/cloned"
 cargo package --locked --no-verify --target-dir "$work/target"
 tar -xzf "$work"/target/package/csp2ccs-*.crate -C "$work"
 cargo install --locked --path "$work"/csp2ccs-* --root "$work/packaged"

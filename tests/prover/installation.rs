@@ -97,3 +97,40 @@ fn make_says_how_to_get_what_is_missing() {
         .success()
         .stdout(predicates::str::is_match("apt-get install .* coq").unwrap());
 }
+
+/// `make check-install` goes on to build it. This stops once Cargo has chosen a package.
+#[test]
+fn cargo_install_from_a_repository_needs_no_crate_name() {
+    let scratch = Scratch::new();
+    let is_source = |entry: &walkdir::DirEntry| {
+        entry.depth() != 1
+            || !["target", "build", ".git"].contains(&entry.file_name().to_str().unwrap())
+    };
+    for entry in walkdir::WalkDir::new(root())
+        .into_iter()
+        .filter_entry(is_source)
+    {
+        let path = entry.unwrap().into_path();
+        let name = path.strip_prefix(root()).unwrap().to_str().unwrap();
+        if name.ends_with(".rs") || name.ends_with("Cargo.toml") {
+            scratch.write(&format!("repository/{name}"), read(&path));
+        }
+    }
+    let commit = "git init -q && git add -A && git -c user.name=t -c user.email=t@t commit -qm t";
+    let mut shell = limited("sh");
+    shell
+        .args(["-c", commit])
+        .current_dir(scratch.path("repository"))
+        .assert()
+        .success();
+    let mut cargo = limited(env!("CARGO"));
+    cargo
+        .args(["install", "--git"])
+        .arg(format!("file://{}", scratch.path("repository").display()))
+        .args(["--config", "source.crates-io.replace-with='none'"])
+        .args(["--config", "source.none.directory='none'"])
+        .env("CARGO_HOME", scratch.path("cargo"))
+        .current_dir(scratch.path(""))
+        .assert()
+        .stderr(predicates::str::contains("Installing csp2ccs v"));
+}
