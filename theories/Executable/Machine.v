@@ -108,7 +108,7 @@ Proof.
     eapply shows_congruent; [|symmetry; exact Hafter].
     apply Hclose; apply react_after; eauto using shows_permutation, Permutation_sym.
   - unfold input_of. destruct (replicated r); cbn;
-      rewrite map_length, Hlength, PeanoNat.Nat.eqb_refl; now destruct name_eq_dec.
+      rewrite length_map, Hlength, PeanoNat.Nat.eqb_refl; now destruct name_eq_dec.
 Qed.
 
 Theorem machine_leads (T : pi) (M M' : machine) :
@@ -124,7 +124,7 @@ Proof.
   { destruct O as [| | | |c vs| | |], I as [| | | | |d ys P|d ys P|]; try discriminate Hreceives;
       cbn in Hreceives;
       (destruct name_eq_dec as [<-%(world_injective _ _ HW)|]; [|easy]);
-        rewrite map_length in Hreceives; apply PeanoNat.Nat.eqb_eq in Hreceives;
+        rewrite length_map in Hreceives; apply PeanoNat.Nat.eqb_eq in Hreceives;
       [exists (Redex xs c vs false ys P (product Ps))
         | exists (Redex xs c vs true ys P (product Ps))]; auto. }
   exists (restrict (binders r) (after r)). split.

@@ -1,6 +1,7 @@
 (** Induction over source terms, and the list functions that the encoder uses. *)
 From Coq Require Export Lia PeanoNat Bool.
 From Csp2ccs.Spec Require Export Encoding.
+From Csp2ccs.Proof Require Export Lengths.
 
 Section Induction.
   Variable claim : csp -> Prop.

@@ -37,7 +37,7 @@ Proof.
 Qed.
 
 Lemma within_strict (o : operand) (p : site) : ~ within (o :: p) p.
-Proof. intros [more Heq%(f_equal (@length _))]. rewrite app_length in Heq. cbn in Heq. lia. Qed.
+Proof. intros [more Heq%(f_equal (@length _))]. rewrite length_app in Heq. cbn in Heq. lia. Qed.
 
 Lemma derives_within (p : site) (e : action) (a : ann) :
   derives p e a -> forall u, In u (sums a) -> within p (sum_site u).

@@ -125,7 +125,7 @@ Section Progress.
     { intros j' K' n l r Hin HK Heq%only_positive. destruct a; [easy|]. injection Heq
         as -> -> ->. destruct HK as [-> | ->].
       - apply (IH l) in Hin; [assumption | | apply Ha | reflexivity]. unfold ltof. cbn.
-        rewrite app_length.
+        rewrite length_app.
         pose proof (first_in r). destruct (sums r); [easy | cbn; lia].
       - exists j', n, l, r. split; [assumption | apply Ha; [apply (first_in l) | apply first_in]]. }
     destruct (total_witness (serves (only (node_of a))) (soup st)) as (t & Ht & Hweight).

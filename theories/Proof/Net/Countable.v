@@ -73,7 +73,7 @@ Qed.
 
 #[export, refine] Instance list_countable (A : Type) `{Countable A} : Countable (list A) :=
   { code xs := forks (map code xs) }.
-Proof. intros xs ys. apply forks_injective. auto using code_injective. Defined.
+Proof. intros xs ys. apply forks_injective. intros x _. apply code_injective. Defined.
 
 Fixpoint csp_code (S : csp) : tree :=
   let named := fun items => forks (map (fun b => Fork (Tip (fst b)) (csp_code (snd b))) items) in

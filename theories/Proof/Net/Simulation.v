@@ -109,7 +109,7 @@ Section Simulation.
             yields cfg n (subst W (receive (parameters r) (values r) (continuation r))) (n + d) out)
       as [Hlength (C & HC & Hout)].
     { unfold input_of in Haccepts. destruct (replicated r), Haccepts as [Hlength Hyields];
-        rewrite map_length in Hlength; now rewrite subst_receive. }
+        rewrite length_map in Hlength; now rewrite subst_receive. }
     assert (stands W n (if replicated r then Par (input_of r) (others r) else others r)
               ((if replicated r then [q] else []) ++ rest)) as (D & HD & Hothers)
       by (destruct (replicated r); [now apply stands_cons | assumption]).

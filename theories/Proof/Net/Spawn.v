@@ -107,7 +107,7 @@ Section Spawn.
       rewrite <- (map_map fst x_).
       apply (yields_family cfg Recursion x_ (fun j Y => NCall j fr (frames_of sc) Y)); auto;
         [now intros a b [=]|].
-      intros rho' Hnames. rewrite map_length.
+      intros rho' Hnames. rewrite length_map.
       assert (Hinner : forall Y, rho' @ x_ Y ~> call_chan (fr :: frames_of sc) Y).
       { intros Y. rewrite Hnames. cbn. now destruct last_place. }
       apply yields_cons.

@@ -153,7 +153,7 @@ Section Yields.
     apply (yields_family R mk (fun j _ => fresh (j - n))); auto.
     - intros; apply Hfresh.
     - intros j _ Hj. rewrite (proj2 (Hfresh _)). lia.
-    - intros rho' Hnames. rewrite map_length, seq_length. apply Hbody. intros i Hi.
+    - intros rho' Hnames. rewrite length_map, length_seq. apply Hbody. intros i Hi.
       rewrite Hnames, (plus_n_O n) at 1. rewrite last_place_seq.
       destruct (Nat.ltb_spec i (0 + length items)); [|lia]. cbn. do 2 f_equal. lia.
   Qed.

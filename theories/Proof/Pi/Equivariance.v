@@ -21,8 +21,8 @@ Lemma step_subst (P Q : pi) : step P Q -> forall sigma, injective sigma ->
   step (subst sigma P) (subst sigma Q).
 Proof.
   induction 1; intros sigma Hinj; cbn [subst]; rewrite ?subst_receive by assumption.
-  - apply step_com. now rewrite map_length.
-  - apply step_rep. now rewrite map_length.
+  - apply step_com. now rewrite length_map.
+  - apply step_rep. now rewrite length_map.
   - auto using step_par.
   - apply step_new, IHstep, (unders_injective [x]), Hinj.
   - eauto using step_congruent, congruent_subst.

@@ -1,6 +1,7 @@
 (** The algebra of substitutions. *)
 From Coq Require Import Bool.
 From Csp2ccs.Spec Require Export Pi.
+From Csp2ccs.Proof Require Export Lengths.
 
 Lemma same_ident_spec (x y : ident) : reflect (x = y) (same_ident x y).
 Proof.
@@ -112,7 +113,7 @@ Lemma subst_receive (xs : list ident) (vs : list name) (rho : name -> name) (P :
   length xs = length vs ->
   subst rho (receive xs vs P) = receive xs (map rho vs) (subst (fold_left under xs rho) P).
 Proof.
-  intros Hlength. rewrite receive_subst by now rewrite map_length.
+  intros Hlength. rewrite receive_subst by now rewrite length_map.
   unfold receive. rewrite subst_compose. now apply subst_ext, bind_all_compose.
 Qed.
 
