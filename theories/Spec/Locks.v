@@ -17,6 +17,12 @@ Definition instantiates (U : pi) (value : name -> pi) (l : name) : Prop :=
 Definition input_on (c : name) (P : pi) : Prop :=
   exists xs Q, P = Inp c xs Q \/ P = Rep c xs Q.
 
+(** Every unguarded input on a lock is, to the letter, a [yes] or a [no]. So the claims below,
+    which look for just those two terms, miss no instantiation. *)
+Definition lock_inputs_answer (T0 : pi) : Prop :=
+  forall T xs l P rest, steps T0 T -> has_role Lock l -> input_on l P ->
+  T == restrict xs (Par P rest) -> P = yes l \/ P = no l.
+
 Definition lock_unique (T0 : pi) : Prop :=
   forall T l, steps T0 T -> has_role Lock l -> ~ side_by_side T (yes l) (yes l).
 
