@@ -43,7 +43,10 @@ impl Failure {
 impl From<cspm::Error> for Failure {
     fn from(error: cspm::Error) -> Self {
         Self {
-            exit: Exit::BadInput,
+            exit: match error.is_timeout() {
+                true => Exit::Unknown,
+                false => Exit::BadInput,
+            },
             diagnostic: error.into(),
         }
     }

@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod failure;
+mod model;
 mod options;
 mod output;
 mod print;

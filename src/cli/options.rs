@@ -1,85 +1,15 @@
 //! Options that several commands share.
 
-use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, ValueHint};
+use clap::Args;
 
-use super::{Failure, output};
-use crate::csp::{self, EventSet};
-use crate::cspm::{self, Wanted};
+use super::Failure;
+use super::model::Process;
+use crate::csp::EventSet;
 use crate::encoding::{Coordinator, Variant};
 use crate::property::Claim;
 use crate::property::Renaming;
-
-/// The file, and which of its processes.
-#[derive(Args)]
-pub(super) struct Model {
-    /// A CSPM file, a core term if its name ends in .sexp, or - for standard input
-    #[arg(value_hint = ValueHint::FilePath)]
-    pub(super) file: PathBuf,
-    /// A process expression in the file's scope; may be repeated [default: MAIN, else the
-    /// processes in the file's assertions, else its last process without parameters]
-    #[arg(short, long = "process", value_name = "EXPR")]
-    processes: Vec<String>,
-    #[command(flatten)]
-    limits: cspm::Limits,
-}
-
-/// A process that was lowered to the core.
-pub(super) struct Process {
-    pub(super) name: String,
-    pub(super) term: csp::Term,
-}
-
-/// A default process that could not be lowered.
-#[derive(Clone, serde::Serialize)]
-pub(super) struct Skipped {
-    pub(super) process: String,
-    reason: String,
-}
-
-pub(super) struct Loaded {
-    /// Never empty.
-    pub(super) processes: Vec<Process>,
-    pub(super) skipped: Vec<Skipped>,
-}
-
-impl Model {
-    /// Every chosen process. A default one that cannot be lowered is reported and left out.
-    pub(super) fn load_all(&self) -> Result<Loaded, Failure> {
-        self.load(Wanted::All)
-    }
-
-    /// The first chosen process, for a command that prints one thing.
-    pub(super) fn load_first(&self) -> Result<Process, Failure> {
-        Ok(self.load(Wanted::First)?.processes.swap_remove(0))
-    }
-
-    fn load(&self, wanted: Wanted) -> Result<Loaded, Failure> {
-        let input = cspm::Input::read(&self.file, &self.limits)?;
-        let found = cspm::load(&input, &self.processes, wanted, &self.limits)?;
-        let count = found.len();
-        let (mut processes, mut skipped) = (Vec::new(), Vec::new());
-        for cspm::Process { name, term } in found {
-            match term {
-                Ok(term) => processes.push(Process { name, term }),
-                Err(error) if !self.processes.is_empty() || skipped.len() + 1 == count => {
-                    return Err(error.into());
-                }
-                Err(error) => {
-                    output::note(format_args!("Skipping {name}, which cannot be lowered:"));
-                    output::diagnose(&error);
-                    skipped.push(Skipped {
-                        process: name,
-                        reason: error.to_string(),
-                    });
-                }
-            }
-        }
-        Ok(Loaded { processes, skipped })
-    }
-}
 
 /// Which translation.
 #[derive(Args)]

@@ -2,7 +2,8 @@
 
 use clap::{Args, ValueEnum};
 
-use super::options::{Model, Translation};
+use super::model::Model;
+use super::options::Translation;
 use super::{Exit, Failure, output};
 use crate::encoding::encode;
 use crate::export::latex;

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 
 use clap::{Args, ValueEnum, ValueHint};
 
-use super::options::{Model, Properties, Rename, Skipped, Translation, seconds};
+use super::model::{Model, Skipped};
+use super::options::{Properties, Rename, Translation, seconds};
 use super::progress::Meter;
 use super::report::{Row, Style, Verdict};
 use super::{Exit, Failure, output};

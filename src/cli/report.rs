@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
 
-use super::options::Skipped;
+use super::model::Skipped;
 use super::{Exit, Failure, output};
 use crate::encoding::{Coordinator, Variant};
 use crate::property::Claim;

@@ -17,6 +17,8 @@ pub struct Error {
     message: String,
     help: Option<String>,
     excerpt: Option<Arc<Excerpt>>,
+    related: Vec<Error>,
+    is_timeout: bool,
 }
 
 #[derive(Debug)]
@@ -47,7 +49,27 @@ impl Error {
             message: printable(message.as_ref()),
             help: None,
             excerpt: None,
+            related: Vec::new(),
+            is_timeout: false,
         }
+    }
+
+    pub(super) fn timeout() -> Self {
+        Self {
+            is_timeout: true,
+            ..Self::new("the time ran out while the model was read and lowered (--timeout)")
+        }
+    }
+
+    /// Whether the deadline passed, which says nothing about the model.
+    pub fn is_timeout(&self) -> bool {
+        self.is_timeout
+    }
+
+    /// Adds errors that a [`Diagnostic`] report shows after this one.
+    pub fn with_related(mut self, others: impl IntoIterator<Item = Error>) -> Self {
+        self.related.extend(others);
+        self
     }
 
     pub(super) fn help(self, help: Option<&str>) -> Self {
@@ -100,6 +122,11 @@ impl Diagnostic for Error {
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         let label = LabeledSpan::underline(self.excerpt.as_ref()?.marked.clone());
         Some(Box::new(std::iter::once(label)))
+    }
+
+    fn related(&self) -> Option<Box<dyn Iterator<Item = &dyn Diagnostic> + '_>> {
+        let others = self.related.iter().map(|other| other as &dyn Diagnostic);
+        Some(Box::new(others))
     }
 }
 

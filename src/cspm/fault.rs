@@ -1,6 +1,8 @@
 //! Errors as they travel inside the reader, and the files that their positions refer to.
 
-use super::{Error, Input};
+use std::sync::Arc;
+
+use super::{Error, Input, Position};
 
 /// Bytes of the files, which are numbered as if they followed one another.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -26,6 +28,8 @@ pub(super) enum Cause {
     Undefined,
     /// Something grew past a limit.
     Growth,
+    /// The deadline has passed.
+    Timeout,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,6 +67,10 @@ impl Fault {
         Self::new(Cause::Growth, message.into())
     }
 
+    pub fn timeout() -> Self {
+        Self::new(Cause::Timeout, String::new())
+    }
+
     /// Gives a position, unless a closer one is known.
     pub fn at(mut self, span: Span) -> Self {
         self.0.span.get_or_insert(span);
@@ -75,33 +83,63 @@ impl Fault {
     }
 }
 
-/// Every file read so far, with the position of its first byte.
+struct Source {
+    /// The position of its first byte.
+    start: u32,
+    input: Arc<Input>,
+    /// The offsets at which its lines start.
+    lines: Vec<usize>,
+}
+
+/// Every file read so far.
 #[derive(Default)]
-pub(super) struct Sources(Vec<(u32, std::rc::Rc<Input>)>);
+pub(super) struct Sources(Vec<Source>);
 
 impl Sources {
     /// The position after all files so far.
     pub fn end(&self) -> u32 {
         let last = self.0.last();
-        last.map_or(0, |(start, input)| start + input.text.len() as u32 + 1)
+        last.map_or(0, |last| last.start + last.input.text.len() as u32 + 1)
     }
 
-    pub fn add(&mut self, input: std::rc::Rc<Input>) {
-        self.0.push((self.end(), input));
-    }
-
-    fn find(&self, span: Span) -> (&Input, std::ops::Range<usize>) {
-        let (start, input) = &self.0[self.0.partition_point(|(s, _)| *s <= span.start) - 1];
-        (
+    pub fn add(&mut self, input: Arc<Input>) {
+        let breaks = input.text.match_indices('\n').map(|(at, _)| at + 1);
+        self.0.push(Source {
+            start: self.end(),
+            lines: [0].into_iter().chain(breaks).collect(),
             input,
-            (span.start - start) as usize..(span.end - start) as usize,
-        )
+        });
+    }
+
+    fn find(&self, span: Span) -> (&Source, std::ops::Range<usize>) {
+        let source = &self.0[self.0.partition_point(|s| s.start <= span.start) - 1];
+        let offset = |position: u32| (position - source.start) as usize;
+        (source, offset(span.start)..offset(span.end))
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        let (source, at) = self.find(span);
+        &source.input.text[at]
+    }
+
+    pub fn position(&self, span: Span) -> Position {
+        let (source, at) = self.find(span);
+        let line = source.lines.partition_point(|start| *start <= at.start);
+        let before = &source.input.text[source.lines[line - 1]..at.start];
+        Position {
+            file: source.input.name(),
+            line,
+            column: before.chars().count() + 1,
+        }
     }
 
     pub fn report(&self, fault: Fault) -> Error {
+        if fault.0.cause == Cause::Timeout {
+            return Error::timeout();
+        }
         let error = Error::new(&fault.0.message).help(fault.0.help.as_deref());
         match fault.0.span.map(|span| self.find(span)) {
-            Some((input, at)) => error.at(&input.name(), &input.text, at),
+            Some((Source { input, .. }, at)) => error.at(&input.name(), &input.text, at),
             None => error,
         }
     }

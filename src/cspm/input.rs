@@ -3,10 +3,15 @@
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Instant;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::{Error, Limits};
+use super::{Error, Limits, Options};
+
+const STANDARD_INPUT: &str = "<stdin>";
 
 /// The text of a model, and where it came from.
 #[derive(Clone, Debug)]
@@ -19,11 +24,26 @@ impl Input {
     /// Reads the file at `path`, or standard input if that is `-`.
     pub fn read(path: &Path, limits: &Limits) -> Result<Self, Error> {
         let input = if path == Path::new("-") {
-            Self::drain(Path::new("<stdin>"), io::stdin().lock(), 0, limits)
+            Self::drain(Path::new(STANDARD_INPUT), io::stdin().lock(), 0, limits)
         } else {
             Self::open(path, 0, limits)
         };
         input.map_err(|cause| Error::new(format!("cannot read {}: {cause}", path.display())))
+    }
+
+    /// A pipe can keep its reader waiting, so under a deadline another thread does the waiting.
+    pub(super) fn read_in_time(path: &Path, options: &Options) -> Result<Self, Error> {
+        let may_wait = path == Path::new("-") || (path.exists() && !path.is_file());
+        let Some(deadline) = options.deadline.filter(|_| may_wait) else {
+            return Self::read(path, &options.limits);
+        };
+        let (sender, receiver) = mpsc::channel();
+        let (path, limits) = (path.to_owned(), options.limits.clone());
+        thread::Builder::new()
+            .spawn(move || sender.send(Self::read(&path, &limits)).is_ok())
+            .map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
+        let waited = receiver.recv_timeout(deadline.saturating_duration_since(Instant::now()));
+        waited.unwrap_or_else(|_| Err(Error::timeout()))
     }
 
     /// A model held in memory. `name` stands for its path, in messages and for `include`.
@@ -53,6 +73,18 @@ impl Input {
             path: path.into(),
             text: text_of(&bytes),
         })
+    }
+
+    /// The same file without its text.
+    pub(super) fn emptied(&self) -> Self {
+        Self {
+            path: self.path.clone(),
+            text: String::new(),
+        }
+    }
+
+    pub(super) fn file(&self) -> Option<PathBuf> {
+        (self.path != Path::new(STANDARD_INPUT)).then(|| self.path.clone())
     }
 
     pub(super) fn name(&self) -> String {

@@ -1,5 +1,9 @@
 //! The bounds that keep reading a file quick, whatever it holds.
 
+use std::time::Instant;
+
+use super::fault::{Fault, Result};
+
 const DEFAULT: Limits = Limits {
     max_input_bytes: 16 << 20,
     max_depth: 50_000,
@@ -38,5 +42,29 @@ pub struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         DEFAULT
+    }
+}
+
+/// How far, and until when, reading and lowering may go.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The bounds on sizes.
+    pub limits: Limits,
+    /// Work that is not done by then ends in an error for which [`super::Error::is_timeout`] holds.
+    pub deadline: Option<Instant>,
+}
+
+impl Options {
+    /// These limits and this deadline.
+    pub fn new(limits: Limits, deadline: Option<Instant>) -> Self {
+        Self { limits, deadline }
+    }
+
+    pub(super) fn check_deadline(&self) -> Result<()> {
+        match self.deadline {
+            Some(deadline) if Instant::now() >= deadline => Err(Fault::timeout()),
+            _ => Ok(()),
+        }
     }
 }

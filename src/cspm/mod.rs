@@ -1,23 +1,41 @@
 //! Reads a model, in CSPM or as a core s-expression, and lowers it to core terms.
+//!
+//! A [`Script`] is a file that has been read. It gives its processes, with what a user should be
+//! told about them, and its assertions. [`load`] is the short way to the terms alone.
+//!
+//! ```
+//! use csp2ccs::cspm::{Input, Options, Script, Wanted};
+//!
+//! let text = "channel tea\nPot = tea -> Pot\nTwo = Pot ||| Pot";
+//! let options = Options::default();
+//! let mut script = Script::new(&Input::from_bytes("pots.csp", text), &options)?;
+//! let loaded = script.load(&[], Wanted::All, &options)?;
+//! assert_eq!(loaded.notes, ["Chose Two, the file's last process without parameters."]);
+//! let names = loaded.processes[0].components.iter().map(|part| part.name.as_str());
+//! assert_eq!(Vec::from_iter(names), ["Pot", "Two"]);
+//! # Ok::<(), csp2ccs::cspm::Error>(())
+//! ```
 
+mod assertion;
+mod choice;
+mod component;
 mod error;
 mod eval;
 mod fault;
 mod input;
 mod limits;
 mod lower;
+mod script;
 mod syntax;
 
+pub use assertion::{Assertion, Form, Operand, SemanticModel};
+pub use component::{Component, Components, Position};
 pub use error::Error;
 pub use input::Input;
-pub use limits::Limits;
+pub use limits::{Limits, Options};
+pub use script::{Loaded, Lowered, Script, Skipped};
 
-use rustc_hash::FxHashSet;
-
-use crate::csp::{Term, sexp};
-use eval::Evaluator;
-use fault::Fault;
-use syntax::{BlockId, Body, Expr, ExprId, Program};
+use crate::csp::Term;
 
 /// How many of the chosen processes to lower.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,102 +63,13 @@ pub fn load(
     wanted: Wanted,
     limits: &Limits,
 ) -> Result<Vec<Process>, Error> {
-    if input.is_sexp() {
-        return load_core(input, expressions, limits).map(|process| vec![process]);
-    }
-    let mut program = Program::default();
-    let read = program.read_file(input, limits);
-    let chosen = read.and_then(|()| choose(&mut program, expressions, limits));
-    let mut chosen = chosen.map_err(|fault| program.sources.report(fault))?;
-    if chosen.is_empty() {
-        let none = format!("{}: found no process without parameters", input.name());
-        return Err(Error::new(none).help(Some("choose one with -p, as in -p 'P(0)'")));
-    }
-    if wanted == Wanted::First && !expressions.is_empty() {
-        chosen.truncate(1);
-    }
-    let mut processes = Vec::new();
-    for (name, expr) in chosen {
-        let term = lower::lower(&program, expr, limits);
-        let term = term.map_err(|fault| program.sources.report(fault.at(program.span(expr))));
-        let enough = wanted == Wanted::First && term.is_ok();
-        processes.push(Process { name, term });
-        if enough {
-            break;
-        }
-    }
-    Ok(processes)
-}
-
-/// The expressions; else `MAIN`; else the processes in assertions; else the last process.
-fn choose(
-    program: &mut Program,
-    expressions: &[String],
-    limits: &Limits,
-) -> Result<Vec<(String, ExprId)>, Fault> {
-    if !expressions.is_empty() {
-        let read = |text: &String| Ok((text.trim().into(), program.read_expression(text, limits)?));
-        return expressions.iter().map(read).collect();
-    }
-    let mut candidates = Vec::new();
-    for definition in &program.block(BlockId::FILE).definitions {
-        let possible = match definition.body {
-            Body::Value(value) => could_be_process(program.expr(value)),
-            _ => false,
-        };
-        if possible {
-            candidates.push((definition.name, definition.span));
-        }
-    }
-    let main = candidates
-        .iter()
-        .find(|(name, _)| program.spelling(*name) == "MAIN");
-    if let Some(&(name, span)) = main {
-        return Ok(vec![program.reference(name, span)]);
-    }
-    if !program.asserted.is_empty() {
-        let mut seen = FxHashSet::default();
-        let distinct = program
-            .asserted
-            .iter()
-            .filter(|(text, _)| seen.insert(text));
-        return Ok(distinct.cloned().collect());
-    }
-    let candidates = candidates
-        .into_iter()
-        .rev()
-        .map(|(name, span)| program.reference(name, span));
-    let candidates = Vec::from_iter(candidates);
-    let mut evaluator = Evaluator::new(program, limits);
-    // One that fails may be the process that is meant, so its fault must be shown.
-    let last = candidates
-        .into_iter()
-        .find(|(_, expr)| evaluator.is_process(*expr) != Ok(false));
-    Ok(Vec::from_iter(last))
-}
-
-fn could_be_process(expr: &Expr) -> bool {
-    use Expr::*;
-    matches!(
-        expr,
-        Process(_) | Guard(..) | Name(_) | Qualified(_) | Apply(..) | Let(..) | If(..)
-    )
-}
-
-fn load_core(input: &Input, expressions: &[String], limits: &Limits) -> Result<Process, Error> {
-    let name = String::from("MAIN");
-    if let Some(other) = expressions.iter().find(|e| e.trim() != name) {
-        let only = format!("a core term has one process, MAIN, so `{other}` cannot be chosen");
-        return Err(Error::new(only));
-    }
-    let term = sexp::read(&input.text, limits.max_depth)
-        .map_err(|e| Error::new(e.message).at(&input.name(), &input.text, e.at))?;
-    if term.size() > limits.max_term_size {
-        let most = limits.max_term_size;
-        return Err(Error::new(format!(
-            "the term has more than {most} operators and listed events (--max-term-size)"
-        )));
-    }
-    let term = Ok(term);
-    Ok(Process { name, term })
+    let options = Options::new(limits.clone(), None);
+    let mut script = Script::new(input, &options)?;
+    let choice = script.choose(expressions, wanted, &options)?;
+    let outcomes = script.lower_each(&choice.operands, wanted, &options);
+    let process = |(operand, outcome): (&Operand, Result<Lowered, Error>)| Process {
+        name: operand.text.clone(),
+        term: outcome.map(|lowered| lowered.term),
+    };
+    Ok(choice.operands.iter().zip(outcomes).map(process).collect())
 }

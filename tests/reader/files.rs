@@ -3,7 +3,7 @@
 use std::fs;
 
 use csp2ccs::csp::Term;
-use csp2ccs::cspm::Limits;
+use csp2ccs::cspm::{Limits, Options, Script};
 
 use crate::{assert_mentions, complaint, first, open, read};
 
@@ -72,4 +72,19 @@ fn includes_are_relative_to_the_including_file() {
             &[message],
         );
     }
+}
+
+#[test]
+fn a_script_lists_each_file_that_it_read() {
+    let root = tempfile::tempdir().unwrap();
+    let [main, events] = ["main.csp", "events.csp"].map(|name| root.path().join(name));
+    fs::write(&events, "channel a\nassert true").unwrap();
+    fs::write(
+        &main,
+        "include \"events.csp\"\ninclude \"events.csp\"\nassert true",
+    )
+    .unwrap();
+    let script = Script::read(&main, &Options::default()).unwrap();
+    assert_eq!(script.files(), [main, events]);
+    assert_eq!(script.assert_lines(), 2);
 }

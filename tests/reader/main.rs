@@ -1,5 +1,8 @@
 //! Tests of reading and lowering CSPM and core terms.
 
+mod assertions;
+mod choice;
+mod components;
 mod corpus;
 mod errors;
 mod files;
@@ -14,7 +17,7 @@ mod structure;
 use std::path::Path;
 
 use csp2ccs::csp::Term;
-use csp2ccs::cspm::{self, Error, Input, Limits, Wanted};
+use csp2ccs::cspm::{self, Error, Input, Limits, Options, Script, Wanted};
 
 fn first(input: &Input, expressions: &[&str], limits: &Limits) -> Result<Term, Error> {
     let expressions: Vec<String> = expressions.iter().map(|e| e.to_string()).collect();
@@ -39,6 +42,20 @@ fn lower(text: &str, expression: &str) -> Term {
 /// The default process of a file with this name and content.
 fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Term, Error> {
     first(&Input::from_bytes(name, content), &[], &Limits::default())
+}
+
+#[track_caller]
+fn script(text: &str) -> Script {
+    Script::new(&Input::from_bytes("t.csp", text), &Options::default()).unwrap()
+}
+
+/// The exit code and the standard error of a command that reads `text`.
+fn run(arguments: &str, text: &str) -> (i32, String) {
+    let mut command = tool();
+    command.args(arguments.split(' ')).arg("-");
+    let output = command.write_stdin(text).output().unwrap();
+    let said = String::from_utf8(output.stderr).unwrap();
+    (output.status.code().unwrap(), said)
 }
 
 fn open(path: &Path) -> Input {

@@ -7,7 +7,8 @@ use clap::{Args, ValueHint};
 use serde_json::{Map, Value, json};
 
 use super::search::{Search, Ticker};
-use crate::cli::options::{Model, Properties, Rename, Translation};
+use crate::cli::model::Model;
+use crate::cli::options::{Properties, Rename, Translation};
 use crate::cli::report::{Row, Style, Verdict};
 use crate::cli::{Exit, Failure};
 use crate::csp;

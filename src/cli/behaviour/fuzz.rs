@@ -9,7 +9,8 @@ use serde_json::json;
 
 use super::print_json;
 use super::search::Ticker;
-use crate::cli::options::{Model, Properties, Translation, seconds};
+use crate::cli::model::Model;
+use crate::cli::options::{Properties, Translation, seconds};
 use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output};
 use crate::encoding::encode;

@@ -3,7 +3,8 @@
 use clap::{Args, ValueEnum};
 
 use super::search::{Search, Ticker};
-use crate::cli::options::{Model, Translation};
+use crate::cli::model::Model;
+use crate::cli::options::Translation;
 use crate::cli::{Exit, Failure, output};
 use crate::csp;
 use crate::encoding::encode;

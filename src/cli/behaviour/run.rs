@@ -6,7 +6,8 @@ use clap::Args;
 use serde_json::json;
 
 use super::print_json;
-use crate::cli::options::{Model, SizeLimit, Translation};
+use crate::cli::model::Model;
+use crate::cli::options::{SizeLimit, Translation};
 use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output};
 use crate::encoding::{admit, encode};

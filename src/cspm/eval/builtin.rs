@@ -289,7 +289,10 @@ impl Evaluator<'_> {
                         let ranks = ranks.collect::<Result<_>>()?;
                         self.build(Op::Unary(Unary::Prioritise(ranks), process))
                     }
-                    _ => Ok(process),
+                    _ => {
+                        self.points.compressed.push(process);
+                        Ok(process)
+                    }
                 }
             }
         }

@@ -18,7 +18,7 @@ impl From<Def> for Shared<Function> {
 }
 
 impl<'p> Evaluator<'p> {
-    fn clauses(&self, def: Def) -> &'p [Clause] {
+    pub(super) fn clauses(&self, def: Def) -> &'p [Clause] {
         match &self.definition(def).body {
             Body::Function(clauses) => clauses,
             _ => &[],

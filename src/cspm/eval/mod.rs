@@ -12,6 +12,7 @@ mod operator;
 mod pattern;
 mod prefix;
 mod process;
+mod root;
 mod scope;
 mod set;
 mod show;
@@ -19,15 +20,16 @@ mod value;
 
 pub(super) use event::Label;
 pub(super) use process::{Binary, Looping, Op, Point, Renaming, Selection, Unary};
+pub(super) use root::Sort;
 pub(super) use set::Set;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::Limits;
 use super::fault::{Fault, Result};
-use super::syntax::{ExprId, Program};
-use value::{Function, Measure, Shared, Value};
+use super::syntax::Program;
+use super::{Limits, Options};
+use value::{Function, Measure, Shared};
 
 /// Values are compared, hashed and dropped by plain recursion.
 const DEEPEST_VALUE: u32 = 500;
@@ -38,6 +40,9 @@ const LEVELS_PER_CALL: usize = 4;
 /// Atoms that the members of the largest set can have, on average.
 const ATOMS_PER_MEMBER: usize = 8;
 
+/// Steps between two looks at the clock.
+const CLOCK_STEPS: usize = 4096;
+
 /// Runs `level` with enough stack left for the deepest value.
 pub(super) fn with_room<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(1 << 20, 16 << 20, level)
@@ -46,7 +51,12 @@ pub(super) fn with_room<T>(level: impl FnOnce() -> T) -> T {
 pub(super) struct Evaluator<'p> {
     program: &'p Program,
     pub limits: &'p Limits,
+    options: &'p Options,
     spent: usize,
+    /// The value of `spent` up to which no limit needs checking.
+    allowance: usize,
+    /// What FDR would have refused, though it has a meaning here.
+    pub warnings: Vec<Fault>,
     depth: usize,
     /// The calls that have not yet returned, outermost first.
     running: IndexSet<Shared<Function>, FxBuildHasher>,
@@ -57,11 +67,14 @@ pub(super) struct Evaluator<'p> {
 }
 
 impl<'p> Evaluator<'p> {
-    pub fn new(program: &'p Program, limits: &'p Limits) -> Self {
+    pub fn new(program: &'p Program, options: &'p Options) -> Self {
         Self {
             program,
-            limits,
+            limits: &options.limits,
+            options,
             spent: 0,
+            allowance: 0,
+            warnings: Vec::new(),
             depth: 0,
             running: Default::default(),
             uses: Default::default(),
@@ -71,28 +84,24 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    /// The process that `expr` stands for in the file's scope.
-    pub fn root(&mut self, expr: ExprId) -> Result<Point> {
-        self.points.here = self.program.span(expr);
-        self.process(expr, &mut scope::Env::file())
-    }
-
-    /// Whether `expr` stands for a process in the file's scope.
-    pub fn is_process(&mut self, expr: ExprId) -> Result<bool> {
-        Ok(matches!(
-            self.eval(expr, &mut scope::Env::file())?,
-            Value::Process(_)
-        ))
-    }
-
     /// Counts work. Whatever takes time or memory in proportion to a value pays here.
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.spent = self.spent.saturating_add(steps);
+        match self.spent > self.allowance {
+            true => self.renew_allowance(),
+            false => Ok(()),
+        }
+    }
+
+    #[cold]
+    fn renew_allowance(&mut self) -> Result<()> {
+        self.options.check_deadline()?;
         let most = self.limits.max_evaluation;
         if self.spent > most {
             let limit = format!("evaluation takes more than {most} steps (--max-evaluation)");
             return Err(Fault::growth(limit));
         }
+        self.allowance = most.min(self.spent.saturating_add(CLOCK_STEPS));
         Ok(())
     }
 

@@ -118,6 +118,8 @@ pub(super) struct Points {
     all: IndexMap<Source, (Option<Op>, Span), FxBuildHasher>,
     /// The position that a point without a text of its own gets.
     pub here: Span,
+    /// Those that the model applies a compression to.
+    pub compressed: Vec<Point>,
 }
 
 impl Op {
@@ -240,6 +242,10 @@ impl Evaluator<'_> {
             .call_at(point)
             .filter(|call| matches!(call.code, Code::Defined(_)))?;
         Some(self.brief(&Value::Function(call.clone())))
+    }
+
+    pub fn compressed(&self) -> &[Point] {
+        &self.points.compressed
     }
 
     pub fn is_call(&self, point: Point) -> bool {

@@ -373,6 +373,16 @@ impl<'p> Evaluator<'p> {
         })
     }
 
+    /// The scope that a chain of modules leads to from the file.
+    pub(super) fn inside(&mut self, modules: &[Name]) -> Result<Env> {
+        let mut env = Env::file();
+        for name in modules {
+            let def = self.follow(&[*name], &env)?;
+            env.module = self.module(def)?;
+        }
+        Ok(env)
+    }
+
     fn definitions(&self, scope: ScopeId) -> impl DoubleEndedIterator<Item = Def> + use<> {
         let count = self
             .program

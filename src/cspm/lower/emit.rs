@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Lowering;
 use super::alphabet::{Alphabet, Alphabets, has, merged};
 use super::graph::reach;
+use super::naming::Closed;
 use super::shape::{Network, Shape, Static};
 use crate::csp::{Event, Group, Node, Term, Variable};
 use crate::cspm::eval::{Evaluator, Label, Renaming, Selection, with_room};
@@ -38,13 +39,14 @@ struct Emitter<'a, 'p> {
     components: FxHashMap<usize, Piece>,
     events: FxHashMap<Label, Event>,
     event_names: FxHashSet<Event>,
+    closed: Vec<Closed>,
 }
 
 pub(super) fn emit(
     lowering: &mut Lowering,
     network: &Network,
     alphabets: &Alphabets,
-) -> Result<Term> {
+) -> Result<(Term, Vec<Closed>)> {
     let mut emitter = Emitter {
         lowering,
         network,
@@ -53,12 +55,17 @@ pub(super) fn emit(
         components: Default::default(),
         events: Default::default(),
         event_names: Default::default(),
+        closed: Vec::new(),
     };
     let term = emitter.component(0, 0)?.term;
-    Ok(match emitter.events.remove(&Label::STEP) {
+    let term = match emitter.events.remove(&Label::STEP) {
         Some(step) => Term::hide([step], term),
         None => term,
-    })
+    };
+    if let Some(whole) = emitter.closed.last_mut() {
+        whole.term = term.clone();
+    }
+    Ok((term, emitter.closed))
 }
 
 fn under_parallel(network: &Network) -> Vec<bool> {
@@ -173,7 +180,16 @@ impl<'p> Emitter<'_, 'p> {
         let piece =
             piece.map_err(|fault| fault.at(self.lowering.eval.span(self.network.point(entry))))?;
         self.check(entry, piece.term.size(), piece.height)?;
+        self.note_closed(entry, &piece.term, true);
         Ok(self.components.entry(entry).or_insert(piece).clone())
+    }
+
+    fn note_closed(&mut self, place: usize, term: &Term, is_operand: bool) {
+        self.closed.push(Closed {
+            point: self.network.point(place),
+            term: term.clone(),
+            is_operand,
+        });
     }
 
     fn write_component(&mut self, entry: usize, depth: usize) -> Result<Piece> {
@@ -208,6 +224,9 @@ impl<'p> Emitter<'_, 'p> {
                 });
             }
             let mut piece = self.piece(place, operands)?;
+            if place != entry && piece.term.is_closed() {
+                self.note_closed(place, &piece.term, false);
+            }
             let copied = references[local]
                 .saturating_sub(1)
                 .saturating_mul(piece.term.size());

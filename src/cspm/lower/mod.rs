@@ -11,6 +11,7 @@ mod alphabet;
 mod context;
 mod emit;
 mod graph;
+mod naming;
 mod shape;
 mod steps;
 mod survey;
@@ -19,13 +20,29 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Limits;
 use super::eval::{Evaluator, Label, Looping, Point, with_room};
-use super::fault::{Cause, Fault, Result};
-use super::syntax::{ExprId, Program};
+use super::fault::{Cause, Fault, Result, Span};
+use super::syntax::Program;
+use super::{Operand, Options};
 use crate::csp::Term;
 
 type Steps = Rc<[(Label, Point)]>;
+
+/// A closed subterm that the model names or compresses.
+pub(super) struct Part {
+    pub term: Term,
+    /// With the place of its definition.
+    pub name: Option<(String, Span)>,
+    pub is_operand: bool,
+    pub is_compressed: bool,
+}
+
+pub(super) struct Output {
+    pub term: Term,
+    /// Some may have been dropped from `term` again.
+    pub parts: Vec<Part>,
+    pub warnings: Vec<Fault>,
+}
 
 struct Lowering<'p> {
     eval: Evaluator<'p>,
@@ -39,6 +56,8 @@ struct Lowering<'p> {
     resolved: FxHashMap<Point, Point>,
     /// The call that stands for a resolved point.
     names: FxHashMap<Point, Point>,
+    /// The outermost call by which a resolved point is the whole or the operand of an operator.
+    entered_as: FxHashMap<Point, Point>,
     /// `None` while they are being computed.
     steps: FxHashMap<Point, Option<Steps>>,
     has_few_states: FxHashMap<Point, bool>,
@@ -50,35 +69,33 @@ const EXPLORING_SHARE: usize = 4;
 /// The most states of a whole process that are explored.
 const EXPLORED_STATES: usize = 20_000;
 
-pub(super) fn lower(program: &Program, expr: ExprId, limits: &Limits) -> Result<Term> {
-    let (mut lowering, root) = Lowering::start(program, expr, limits, false)?;
+pub(super) fn lower(program: &Program, operand: &Operand, options: &Options) -> Result<Output> {
+    let (mut lowering, root) = Lowering::start(program, operand, options, false)?;
     let fault = match lowering.survey(root) {
         Ok(()) => return lowering.finish(root),
         Err(fault) if fault.0.cause == Cause::Growth => fault,
         Err(fault) => return Err(fault),
     };
     drop(lowering);
-    let limits = Limits {
-        max_evaluation: limits.max_evaluation / EXPLORING_SHARE,
-        ..limits.clone()
-    };
+    let mut options = options.clone();
+    options.limits.max_evaluation /= EXPLORING_SHARE;
     let in_context = || {
-        let (mut lowering, root) = Lowering::start(program, expr, &limits, true).ok()?;
+        let (mut lowering, root) = Lowering::start(program, operand, &options, true).ok()?;
         lowering.states(root, EXPLORED_STATES).ok()??;
         lowering.finish(root).ok()
     };
-    in_context().ok_or(fault)
+    in_context().ok_or_else(|| options.check_deadline().err().unwrap_or(fault))
 }
 
 impl<'p> Lowering<'p> {
     fn start(
         program: &'p Program,
-        expr: ExprId,
-        limits: &'p Limits,
+        operand: &Operand,
+        options: &'p Options,
         explored: bool,
     ) -> Result<(Self, Point)> {
-        let mut eval = Evaluator::new(program, limits);
-        let root = eval.root(expr)?;
+        let mut eval = Evaluator::new(program, options);
+        let root = eval.root(operand)?;
         let lowering = Lowering {
             eval,
             explored,
@@ -87,16 +104,22 @@ impl<'p> Lowering<'p> {
             looping: Default::default(),
             resolved: Default::default(),
             names: Default::default(),
+            entered_as: Default::default(),
             steps: Default::default(),
             has_few_states: Default::default(),
         };
         Ok((lowering, root))
     }
 
-    fn finish(mut self, root: Point) -> Result<Term> {
+    fn finish(mut self, root: Point) -> Result<Output> {
         let network = self.network(root)?;
         let alphabets = alphabet::analyse(&mut self.eval, &network)?;
-        emit::emit(&mut self, &network, &alphabets)
+        let (term, closed) = emit::emit(&mut self, &network, &alphabets)?;
+        Ok(Output {
+            term,
+            parts: self.parts(closed),
+            warnings: self.eval.warnings,
+        })
     }
 
     /// Runs one level of a recursion over operands.

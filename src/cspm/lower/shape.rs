@@ -52,11 +52,17 @@ impl Lowering<'_> {
     pub(super) fn network(&mut self, root: Point) -> Result<Network> {
         let mut shapes = Vec::new();
         let start = self
-            .resolve(root)
+            .enter(root)
+            .and_then(|()| self.resolve(root))
             .map_err(|fault| fault.at(self.eval.span(root)))?;
         let graph = reach(start, |point| {
             self.eval.stand_at(point);
             let (shape, operands) = self.shape(point)?;
+            if let Shape::Static(_) = shape {
+                operands
+                    .iter()
+                    .try_for_each(|operand| self.enter(*operand))?;
+            }
             shapes.push(shape);
             operands
                 .into_iter()

@@ -2,19 +2,20 @@
 
 use std::io;
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::sync::Arc;
 
 use nom::Parser;
 use nom::combinator::opt;
 use nom::multi::{many0, separated_list1};
 use nom::sequence::{preceded, separated_pair, terminated};
 
+use super::assertion::{Assertion, assertion};
 use super::expression::{Level, Reach, bracketed, path, pattern};
 use super::lexer::{Kind, tokenize, unquote};
 use super::tokens::{File, Parsed, Reader, Stuck, Tokens, commas, expect, failure, mark, name};
-use super::{BlockId, Body, Clause, Definition, Expr, ExprId, Name, Program};
+use super::{BlockId, Body, Clause, Definition, Entry, Expr, ExprId, Name, Program};
 use crate::cspm::fault::{Fault, Result, Span};
-use crate::cspm::{Input, Limits};
+use crate::cspm::{Input, Options};
 
 /// Where a declaration stands.
 #[derive(Clone, Copy)]
@@ -43,6 +44,10 @@ impl Place {
         if matches!(body, Body::Channel(_) | Body::Constructor(_)) {
             program.symbols.insert(name);
         }
+        if matches!(body, Body::Module { .. } | Body::Instance { .. }) {
+            let entries = &mut program.blocks[self.block.0 as usize].entries;
+            entries.push(Entry::Module(name));
+        }
         let Self {
             exported, timed, ..
         } = self;
@@ -62,9 +67,10 @@ impl Place {
 
 impl Program {
     /// Reads the model itself.
-    pub fn read_file(&mut self, input: &Input, limits: &Limits) -> Result<()> {
+    pub fn read_file(&mut self, input: &Input, options: &Options) -> Result<()> {
         let place = Place::new(self.open_block());
-        self.read(limits, |reader| {
+        self.files.extend(input.file());
+        self.read(options, |reader| {
             reader
                 .open_files
                 .borrow_mut()
@@ -74,20 +80,38 @@ impl Program {
     }
 
     /// Reads an expression in the model's scope.
-    pub fn read_expression(&mut self, text: &str, limits: &Limits) -> Result<ExprId> {
+    pub fn read_expression(&mut self, text: &str, options: &Options) -> Result<ExprId> {
         let input = Input {
             path: "--process".into(),
             text: text.into(),
         };
-        self.read(limits, |reader| {
+        self.read(options, |reader| {
             reader.parse(input, |tokens| { Reach::ALL }.parse(tokens))
         })
     }
 
-    fn read<T>(&mut self, limits: &Limits, parse: impl FnOnce(&Reader) -> Result<T>) -> Result<T> {
+    /// Reads an assertion in the model's scope. The word `assert` may be left out.
+    pub fn read_assertion(&mut self, text: &str, options: &Options) -> Result<Assertion> {
+        let input = Input {
+            path: "<assertion>".into(),
+            text: text.into(),
+        };
+        self.read(options, |reader| {
+            reader.parse(input, |tokens| {
+                let (rest, _) = opt(mark("assert")).parse(tokens)?;
+                assertion(rest, tokens.first().span)
+            })
+        })
+    }
+
+    fn read<T>(
+        &mut self,
+        options: &Options,
+        parse: impl FnOnce(&Reader) -> Result<T>,
+    ) -> Result<T> {
         let parsed = parse(&Reader {
             program: (&mut *self).into(),
-            limits,
+            options,
             depth: 0.into(),
             open_files: Default::default(),
             included: Default::default(),
@@ -103,10 +127,10 @@ impl<'p> Reader<'p> {
         input: Input,
         grammar: impl for<'a> FnOnce(Tokens<'a, 'p>) -> Parsed<'a, 'p, T>,
     ) -> Result<T> {
-        let input = Rc::new(input);
+        let input = Arc::new(input);
         let base = self.program.borrow().sources.end();
         self.program.borrow_mut().sources.add(input.clone());
-        let tokens = tokenize(&input.text, base)?;
+        let tokens = tokenize(&input.text, base, self.options)?;
         let file = File {
             reader: self,
             input: &input,
@@ -137,8 +161,15 @@ impl<'p> Reader<'p> {
         if !self.included.borrow_mut().insert((block, identity.clone())) {
             return Ok(None);
         }
-        let used = self.program.borrow().sources.end() as usize;
-        Ok(Some((identity, Input::open(path, used, self.limits)?)))
+        let mut program = self.program.borrow_mut();
+        if !program.files.iter().any(|known| known == path) {
+            program.files.push(path.into());
+        }
+        let used = program.sources.end() as usize;
+        Ok(Some((
+            identity,
+            Input::open(path, used, &self.options.limits)?,
+        )))
     }
 }
 
@@ -182,7 +213,14 @@ fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()
         "nametype" => separated_pair(name, expect("="), Reach::ALL)
             .map(|(name, set)| place.define(input, name, Body::Nametype(set)))
             .parse(after),
-        "assert" => assertion(after, place),
+        "assert" => {
+            let (rest, assertion) = assertion(after, input.first().span)?;
+            let mut program = input.program();
+            program.assertions_in_files += 1;
+            let entries = &mut program.blocks[place.block.0 as usize].entries;
+            entries.push(Entry::Assertion(assertion));
+            Ok((rest, ()))
+        }
         "print" => Reach::ALL.map(drop).parse(after),
         "include" => include(after, place),
         "module" => module(after, place),
@@ -298,62 +336,6 @@ fn alternatives<'a, 'p>(input: Tokens<'a, 'p>, place: Place, new: bool) -> Parse
         .parse(input)
 }
 
-fn assertion<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
-    let subject = |start: Tokens<'a, 'p>| {
-        let (rest, expr) = { Reach::ALL }.parse(start)?;
-        Ok((rest, (quote(start, rest), expr)))
-    };
-    let (mut rest, first) = preceded(opt(mark("not")), subject).parse(input)?;
-    let mut subjects = vec![first];
-    match (rest.first().kind, rest.peek()) {
-        (Kind::Refinement, _) => {
-            (rest, ()) = subject.map(|s| subjects.push(s)).parse(rest.advance())?
-        }
-        (_, "|=") => (rest, _) = (name, expect(":"), Reach::ALL).parse(rest.advance())?,
-        (_, ":") => {}
-        _ => subjects.clear(),
-    }
-    let (rest, _) = many0(preceded(mark(":"), option)).parse(rest)?;
-    if place.block == BlockId::FILE {
-        input.program().asserted.extend(subjects);
-    }
-    Ok((rest, ()))
-}
-
-/// The tokens from `start` up to `end`, with one space for each gap.
-fn quote(start: Tokens, end: Tokens) -> String {
-    let mut text = String::new();
-    let mut reached = start.first().span.start;
-    for token in &start.rest[..start.rest.len() - end.rest.len()] {
-        let gap = if token.span.start > reached { " " } else { "" };
-        text.extend([gap, start.source(token.span)]);
-        reached = token.span.end;
-    }
-    text
-}
-
-/// What follows a colon in an assertion: `[deadlock free [F]]`, or an argument such as a trace.
-fn option<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ()> {
-    if input.peek() != "[" {
-        return Reach::ALL.map(drop).parse(input);
-    }
-    let (mut rest, mut depth) = (input.advance(), 1);
-    while depth > 0 {
-        match (rest.first().kind, rest.peek()) {
-            (_, "[") => depth += 1,
-            (_, "]") => depth -= 1,
-            (Kind::End, _) | (_, "=" | "assert") => return rest.expected("`]`"),
-            _ => {}
-        }
-        rest = rest.advance();
-    }
-    // `:[tau priority over] {tock}` needs no second colon.
-    match rest.peek() {
-        "{" | "{|" if !rest.first().starts_line => Reach::ALL.map(drop).parse(rest),
-        _ => Ok((rest, ())),
-    }
-}
-
 fn include<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
     if input.first().kind != Kind::Text {
         return input.expected("a file name in double quotes");
@@ -381,6 +363,7 @@ fn module<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
         _ => (rest, Vec::new()),
     };
     let block = input.program().open_block();
+    input.program().blocks[block.0 as usize].outer = Some(outer.block);
     outer.define(input, name, Body::Module { parameters, block });
     let private = Place {
         timed: outer.timed,

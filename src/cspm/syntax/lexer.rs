@@ -9,6 +9,7 @@ use nom::sequence::{preceded, terminated};
 use nom::{IResult, Parser};
 
 use crate::csp::spelling::is_name_character;
+use crate::cspm::Options;
 use crate::cspm::fault::{Fault, Result, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -142,7 +143,7 @@ fn token(input: &str) -> IResult<&str, Kind> {
 }
 
 /// The tokens of `text`, whose first byte is at `base`. The last is `End`.
-pub(super) fn tokenize(text: &str, base: u32) -> Result<Vec<Token>> {
+pub(super) fn tokenize(text: &str, base: u32, options: &Options) -> Result<Vec<Token>> {
     let position = |rest: &str| base + (text.len() - rest.len()) as u32;
     let span = |from: &str, to: &str| Span {
         start: position(from),
@@ -150,6 +151,9 @@ pub(super) fn tokenize(text: &str, base: u32) -> Result<Vec<Token>> {
     };
     let (mut tokens, mut rest, mut starts_line) = (Vec::<Token>::new(), text, true);
     loop {
+        if tokens.len() % 4096 == 0 {
+            options.check_deadline()?;
+        }
         let mut after = blank(rest).map_or(rest, |(after, _)| after);
         if let Some(inside) = after.strip_prefix("{-") {
             let unclosed = |_| {

@@ -1,10 +1,16 @@
 //! The syntax tree of CSPM. Patterns and types are written as expressions.
 
+mod assertion;
 mod declaration;
 mod expression;
 mod lexer;
+mod module;
 mod process;
 mod tokens;
+
+pub(super) use assertion::{Assertion, Claim, Property, Quoted};
+
+use std::path::PathBuf;
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
@@ -48,6 +54,16 @@ pub(super) enum Expr {
     Map(Vec<(ExprId, ExprId)>),
     Collection(Box<Collection>),
     Process(Box<Process>),
+}
+
+impl Expr {
+    pub fn could_be_process(&self) -> bool {
+        use Expr::*;
+        matches!(
+            self,
+            Process(_) | Guard(..) | Name(_) | Qualified(_) | Apply(..) | Let(..) | If(..)
+        )
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -163,7 +179,17 @@ pub(super) enum Replicated {
 pub(super) struct Block {
     pub definitions: Vec<Definition>,
     pub index: FxHashMap<Name, u32>,
+    pub entries: Vec<Entry>,
+    /// For a module, the module or file around it.
+    pub outer: Option<BlockId>,
     pending: Vec<Definition>,
+}
+
+/// What brings assertions into a block.
+pub(super) enum Entry {
+    Assertion(Assertion),
+    /// A module or an instance.
+    Module(Name),
 }
 
 pub(super) struct Definition {
@@ -211,8 +237,8 @@ pub(super) struct Clause {
 #[derive(Default)]
 pub(super) struct Program {
     pub sources: Sources,
-    /// The processes in assertions, each with its text.
-    pub asserted: Vec<(String, ExprId)>,
+    pub files: Vec<PathBuf>,
+    pub assertions_in_files: usize,
     /// Names that a pattern or a `let` binds somewhere. No other name needs capturing.
     pub local_names: FxHashSet<Name>,
     symbols: FxHashSet<Name>,
@@ -238,9 +264,23 @@ impl Program {
         &self.names[name.0 as usize]
     }
 
-    /// A use of `name`, with its text.
-    pub fn reference(&mut self, name: Name, span: Span) -> (String, ExprId) {
-        (self.spelling(name).into(), self.add(Expr::Name(name), span))
+    /// A use of `name`.
+    pub fn reference(&mut self, name: Name, span: Span) -> ExprId {
+        self.add(Expr::Name(name), span)
+    }
+
+    /// The items of a sequence as they are written, for a file that declares no channels.
+    pub fn spelled_items(&self, sequence: ExprId) -> Result<Vec<String>> {
+        let spelled = |item: &ExprId| match self.expr(*item) {
+            Expr::Text(text) => text.clone(),
+            _ => self.sources.text(self.span(*item)).replace(' ', ""),
+        };
+        if let Expr::Collection(written) = self.expr(sequence)
+            && let (Items::Listed(items), []) = (&written.items, &written.statements[..])
+        {
+            return Ok(items.iter().map(spelled).collect());
+        }
+        Err(Fault::invalid("expected a list of events, as in `<a, b>`"))
     }
 
     /// Whether some channel or constructor has this name.

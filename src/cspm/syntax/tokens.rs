@@ -15,12 +15,12 @@ use super::lexer::{Kind, Token};
 use super::{BlockId, Expr, ExprId, Name, Program};
 use crate::csp::deep;
 use crate::cspm::fault::{Fault, Span};
-use crate::cspm::{Input, Limits};
+use crate::cspm::{Input, Options};
 
 /// What the parsers of a file and of its includes share.
 pub(super) struct Reader<'p> {
     pub program: RefCell<&'p mut Program>,
-    pub limits: &'p Limits,
+    pub options: &'p Options,
     pub depth: Cell<usize>,
     pub open_files: RefCell<Vec<PathBuf>>,
     pub included: RefCell<FxHashSet<(BlockId, PathBuf)>>,
@@ -110,7 +110,9 @@ impl<'a, 'p> Tokens<'a, 'p> {
 
     /// Counts one more level of nesting, until the enclosing [`Self::nested`] ends.
     pub fn descend(self) -> Result<(), nom::Err<Stuck>> {
-        let Reader { depth, limits, .. } = self.file.reader;
+        let Reader { depth, options, .. } = self.file.reader;
+        let limits = &options.limits;
+        options.check_deadline().map_err(failure)?;
         depth.set(depth.get() + 1);
         if depth.get() <= limits.max_depth {
             return Ok(());

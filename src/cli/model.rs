@@ -1,0 +1,158 @@
+//! The model that a command reads, and what the user is told about it.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::{Args, ValueHint};
+use miette::{Diagnostic, LabeledSpan, Severity, SourceCode};
+
+use super::output;
+use crate::cspm::{self, Error, Options, Script, Wanted};
+
+/// A process that was lowered to the core.
+pub(super) type Process = cspm::Lowered;
+
+/// How a file is read.
+#[derive(Args)]
+pub(super) struct Reading {
+    /// Refuse, with exit 2, whatever would be a warning, such as a type error or a skipped process
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    limits: cspm::Limits,
+}
+
+impl Reading {
+    pub(super) fn options(&self, deadline: Option<Instant>) -> Options {
+        Options::new(self.limits.clone(), deadline)
+    }
+
+    pub(super) fn open(&self, file: &Path, deadline: Option<Instant>) -> Result<Script, Error> {
+        Script::read(file, &self.options(deadline))
+    }
+
+    /// Shows `warnings`. Under `--strict` they are an error instead.
+    pub(super) fn warn(&self, warnings: &[Error]) -> Result<(), Error> {
+        match warnings {
+            [first, others @ ..] if self.strict => {
+                Err(first.clone().with_related(others.iter().cloned()))
+            }
+            _ => {
+                warnings.iter().for_each(|w| output::diagnose(&Warning(w)));
+                Ok(())
+            }
+        }
+    }
+}
+
+/// The file, and which of its processes.
+#[derive(Args)]
+pub(super) struct Model {
+    /// A CSPM file, a core term if its name ends in .sexp, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) file: PathBuf,
+    /// A process expression in the file's scope; may be repeated [default: MAIN, else the
+    /// processes in the file's assertions, else its last process without parameters]
+    #[arg(short, long = "process", value_name = "EXPR")]
+    processes: Vec<String>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// A default process that could not be lowered.
+#[derive(Clone, serde::Serialize)]
+pub(super) struct Skipped {
+    pub(super) process: String,
+    pub(super) reason: String,
+}
+
+pub(super) struct Loaded {
+    /// Never empty.
+    pub(super) processes: Vec<Process>,
+    pub(super) skipped: Vec<Skipped>,
+    pub(super) script: Script,
+}
+
+impl Loaded {
+    /// For a command whose verdicts could be taken for those of the file's assertions.
+    pub(super) fn note_assertions(&self) {
+        let (count, lines) = match self.script.assert_lines() {
+            0 => return,
+            1 => (1, "line was"),
+            count => (count, "lines were"),
+        };
+        output::note(format_args!(
+            "{count} `assert` {lines} not decided: this command is about the encoding."
+        ));
+    }
+}
+
+impl Model {
+    /// Every chosen process, for a command that gives verdicts on the encoding.
+    pub(super) fn load_all(&self) -> Result<Loaded, Error> {
+        self.load(Wanted::All, None)
+            .inspect(Loaded::note_assertions)
+    }
+
+    /// The first chosen process, for a command that prints one thing.
+    pub(super) fn load_first(&self) -> Result<Process, Error> {
+        Ok(self.load(Wanted::First, None)?.processes.swap_remove(0))
+    }
+
+    /// Shows the notes and warnings. A default process that cannot be lowered is left out.
+    pub(super) fn load(&self, wanted: Wanted, deadline: Option<Instant>) -> Result<Loaded, Error> {
+        let mut script = self.reading.open(&self.file, deadline)?;
+        let loaded = script.load(&self.processes, wanted, &self.reading.options(deadline))?;
+        self.reading.warn(&loaded.warnings)?;
+        let mut skipped = Vec::new();
+        for cspm::Skipped { name, reason } in loaded.skipped {
+            let verb = match self.reading.strict {
+                true => "--strict forbids skipping",
+                false => "Skipping",
+            };
+            output::note(format_args!("{verb} {name}, which cannot be lowered:"));
+            self.reading.warn(std::slice::from_ref(&reason))?;
+            skipped.push(Skipped {
+                process: name,
+                reason: reason.to_string(),
+            });
+        }
+        loaded.notes.iter().for_each(output::note);
+        Ok(Loaded {
+            processes: loaded.processes,
+            skipped,
+            script,
+        })
+    }
+}
+
+/// An error that does not stop the command.
+#[derive(Debug)]
+struct Warning<'a>(&'a Error);
+
+impl fmt::Display for Warning<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "warning: {}", self.0)
+    }
+}
+
+impl std::error::Error for Warning<'_> {}
+
+impl Diagnostic for Warning<'_> {
+    fn severity(&self) -> Option<Severity> {
+        Some(Severity::Warning)
+    }
+
+    fn help(&self) -> Option<Box<dyn fmt::Display + '_>> {
+        Diagnostic::help(self.0)
+    }
+
+    fn source_code(&self) -> Option<&dyn SourceCode> {
+        self.0.source_code()
+    }
+
+    fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
+        self.0.labels()
+    }
+}

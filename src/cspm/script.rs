@@ -1,0 +1,206 @@
+//! A file that has been read, and the lowering of its processes.
+
+use std::path::{Path, PathBuf};
+
+use super::fault::Fault;
+use super::syntax::Program;
+use super::{Components, Error, Input, Operand, Options, Wanted, lower};
+use crate::csp::{Term, sexp};
+
+/// The one process of a file that holds a core term.
+pub(super) const MAIN: &str = "MAIN";
+
+/// A model with all that it includes, parsed but not yet evaluated.
+pub struct Script {
+    pub(super) name: String,
+    /// Without definitions, if the file holds a core term.
+    pub(super) program: Program,
+    pub(super) core: Option<Term>,
+}
+
+/// A process as a core term.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Lowered {
+    /// The expression that chose it.
+    pub name: String,
+    /// Its closed core term.
+    pub term: Term,
+    /// What the model calls the parts of `term`.
+    pub components: Components,
+    /// What FDR would have refused while evaluating this process.
+    pub warnings: Vec<Error>,
+}
+
+/// A default process that could not be lowered.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Skipped {
+    /// The expression that chose it.
+    pub name: String,
+    /// Why it has no term.
+    pub reason: Error,
+}
+
+/// The chosen processes, and what a user should be told about them.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loaded {
+    /// Never empty.
+    pub processes: Vec<Lowered>,
+    /// The default processes that were left out.
+    pub skipped: Vec<Skipped>,
+    /// Signs that the model is not what its author meant, those of `processes` among them.
+    pub warnings: Vec<Error>,
+    /// Sentences that say which processes were chosen, if there was a choice.
+    pub notes: Vec<String>,
+}
+
+impl Script {
+    /// Reads the file at `path`, or standard input if that is `-`.
+    pub fn read(path: &Path, options: &Options) -> Result<Self, Error> {
+        Self::new(&Input::read_in_time(path, options)?, options)
+    }
+
+    /// Parses `input` and the files that it includes.
+    pub fn new(input: &Input, options: &Options) -> Result<Self, Error> {
+        let mut script = Self {
+            name: input.name(),
+            program: Program::default(),
+            core: None,
+        };
+        let read = if input.is_sexp() {
+            script.core = Some(read_core(input, options)?);
+            script.program.read_file(&input.emptied(), options)
+        } else {
+            script.program.read_file(input, options)
+        };
+        read.map_err(|fault| script.report(fault))?;
+        Ok(script)
+    }
+
+    /// The paths of the model and of the files that it includes. Standard input has none.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.program.files
+    }
+
+    /// How many `assert` lines these files have.
+    pub fn assert_lines(&self) -> usize {
+        self.program.assertions_in_files
+    }
+
+    /// Lowers `expressions` in the file's scope, or its default processes if there are none.
+    ///
+    /// A default process that cannot be lowered is skipped, unless none can. Passing the deadline
+    /// is always an error.
+    pub fn load(
+        &mut self,
+        expressions: &[String],
+        wanted: Wanted,
+        options: &Options,
+    ) -> Result<Loaded, Error> {
+        let choice = self.choose(expressions, wanted, options)?;
+        let outcomes = self.lower_each(&choice.operands, wanted, options);
+        let (mut processes, mut skipped) = (Vec::new(), Vec::new());
+        for (operand, outcome) in choice.operands.iter().zip(outcomes) {
+            match outcome {
+                Ok(process) => processes.push(process),
+                Err(error) if error.is_timeout() || !expressions.is_empty() => return Err(error),
+                Err(reason) => skipped.push(Skipped {
+                    name: operand.text.clone(),
+                    reason,
+                }),
+            }
+        }
+        if processes.is_empty() {
+            let last = skipped.remove(skipped.len() - 1).reason;
+            return Err(last.with_related(skipped.into_iter().map(|other| other.reason)));
+        }
+        let notes = Vec::from_iter(choice.note(&processes));
+        let mut warnings = choice.warnings;
+        warnings.extend(processes.iter().flat_map(|p| &p.warnings).cloned());
+        let mut seen = rustc_hash::FxHashSet::default();
+        warnings.retain(|warning| seen.insert(warning.to_string()));
+        Ok(Loaded {
+            processes,
+            skipped,
+            warnings,
+            notes,
+        })
+    }
+
+    /// The outcomes for as many of `operands` as are wanted.
+    pub(super) fn lower_each(
+        &self,
+        operands: &[Operand],
+        wanted: Wanted,
+        options: &Options,
+    ) -> Vec<Result<Lowered, Error>> {
+        let mut outcomes = Vec::new();
+        for operand in operands {
+            let outcome = self.lower(operand, options);
+            let enough = match &outcome {
+                Ok(_) => wanted == Wanted::First,
+                Err(error) => error.is_timeout(),
+            };
+            outcomes.push(outcome);
+            if enough {
+                break;
+            }
+        }
+        outcomes
+    }
+
+    /// Lowers a process of one of this script's assertions. An event has the same name in every
+    /// process of the script, and termination is `_tick` in all of them.
+    pub fn lower(&self, operand: &Operand, options: &Options) -> Result<Lowered, Error> {
+        let name = operand.text.clone();
+        if let Some(term) = &self.core {
+            expect_main(&name)?;
+            return Ok(Lowered {
+                name,
+                term: term.clone(),
+                components: Components::default(),
+                warnings: Vec::new(),
+            });
+        }
+        let lowered = lower::lower(&self.program, operand, options);
+        let lowered = lowered.map_err(|fault| self.blame(fault, operand))?;
+        let warnings = lowered.warnings.into_iter();
+        Ok(Lowered {
+            name,
+            components: Components::new(&lowered.term, lowered.parts, &self.program.sources),
+            term: lowered.term,
+            warnings: warnings.map(|fault| self.blame(fault, operand)).collect(),
+        })
+    }
+
+    pub(super) fn report(&self, fault: Fault) -> Error {
+        self.program.sources.report(fault)
+    }
+
+    pub(super) fn blame(&self, fault: Fault, operand: &Operand) -> Error {
+        self.report(fault.at(self.program.span(operand.expr)))
+    }
+}
+
+pub(super) fn expect_main(expression: &str) -> Result<(), Error> {
+    if expression.trim() == MAIN {
+        return Ok(());
+    }
+    Err(Error::new(format!(
+        "a core term has one process, {MAIN}, so `{expression}` cannot be chosen"
+    )))
+}
+
+fn read_core(input: &Input, options: &Options) -> Result<Term, Error> {
+    let term = sexp::read(&input.text, options.limits.max_depth)
+        .map_err(|e| Error::new(e.message).at(&input.name(), &input.text, e.at))?;
+    let most = options.limits.max_term_size;
+    if term.size() > most {
+        return Err(Error::new(format!(
+            "the term has more than {most} operators and listed events (--max-term-size)"
+        )));
+    }
+    Ok(term)
+}

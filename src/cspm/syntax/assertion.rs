@@ -1,0 +1,191 @@
+//! Assertions.
+
+use nom::Parser;
+use nom::combinator::opt;
+use nom::sequence::preceded;
+
+use super::ExprId;
+use super::expression::Reach;
+use super::lexer::Kind;
+use super::tokens::{Parsed, Tokens, expect, mark, name};
+use crate::cspm::SemanticModel;
+use crate::cspm::fault::Span;
+
+pub(in crate::cspm) struct Assertion {
+    pub span: Span,
+    pub text: String,
+    pub negated: bool,
+    pub claim: Claim,
+    pub model: SemanticModel,
+    /// The set of `:[tau priority]`.
+    pub delayed: Option<ExprId>,
+    /// Why it cannot be decided, if it has a part that FDR does not know.
+    pub unsupported: Option<String>,
+}
+
+/// An expression with its text.
+pub(in crate::cspm) struct Quoted {
+    pub text: String,
+    pub expr: ExprId,
+}
+
+pub(in crate::cspm) enum Claim {
+    Refinement(Quoted, Quoted),
+    Property(Quoted, Property),
+    Boolean(Quoted),
+}
+
+pub(in crate::cspm) enum Property {
+    DeadlockFree,
+    DivergenceFree,
+    Deterministic,
+    HasTrace(Quoted),
+    Other,
+}
+
+impl Claim {
+    pub fn processes(&self) -> Vec<&Quoted> {
+        match self {
+            Claim::Refinement(specification, implementation) => vec![specification, implementation],
+            Claim::Property(process, _) => vec![process],
+            Claim::Boolean(_) => Vec::new(),
+        }
+    }
+}
+
+/// `:[words [model]]: argument`.
+struct Attribute {
+    words: String,
+    model: Option<String>,
+    argument: Option<Quoted>,
+}
+
+impl Assertion {
+    fn refuse(&mut self, reason: String) {
+        self.unsupported.get_or_insert(reason);
+    }
+
+    fn set_model(&mut self, letters: &str) {
+        match SemanticModel::from_letters(letters) {
+            Some(model) => self.model = model,
+            None => self.refuse(format!("the model `{letters}` is not known")),
+        }
+    }
+
+    fn add(&mut self, attribute: Attribute) {
+        let property = match (attribute.words.as_str(), attribute.argument) {
+            ("partial order reduce", None) => return,
+            ("tau priority" | "tau priority over", Some(set)) if self.delayed.is_none() => {
+                return self.delayed = Some(set.expr);
+            }
+            ("deadlock free", None) => Property::DeadlockFree,
+            ("divergence free" | "livelock free", None) => Property::DivergenceFree,
+            ("deterministic", None) => Property::Deterministic,
+            ("has trace", Some(trace)) => Property::HasTrace(trace),
+            _ => Property::Other,
+        };
+        match (&mut self.claim, property) {
+            (_, Property::Other) => self.refuse(format!("`:[{}]` is not known", attribute.words)),
+            (Claim::Property(_, open @ Property::Other), property) => {
+                *open = property;
+                if let Some(letters) = attribute.model {
+                    self.set_model(&letters);
+                }
+            }
+            _ => self.refuse(format!("`:[{}]` is a second claim", attribute.words)),
+        }
+    }
+}
+
+/// What follows `assert`, which stands at `keyword`.
+pub(super) fn assertion<'a, 'p>(input: Tokens<'a, 'p>, keyword: Span) -> Parsed<'a, 'p, Assertion> {
+    let (mut rest, (not, first)) = (opt(mark("not")), quoted).parse(input)?;
+    let (kind, sign) = (rest.first().kind, rest.peek());
+    let (mut negated, mut unsupported) = (not.is_some(), None);
+    let claim = match (kind, sign) {
+        (Kind::Refinement, _) => {
+            let second;
+            (rest, second) = quoted(rest.advance())?;
+            Claim::Refinement(first, second)
+        }
+        (_, "|=") => {
+            (rest, _) = (name, expect(":"), Reach::ALL).parse(rest.advance())?;
+            unsupported = Some("temporal logic is not supported".into());
+            Claim::Property(first, Property::Other)
+        }
+        (_, ":") => Claim::Property(first, Property::Other),
+        // In `not a or b`, the `not` covers only `a`.
+        _ if std::mem::take(&mut negated) => Claim::Boolean(quoted(input)?.1),
+        _ => Claim::Boolean(first),
+    };
+    let mut assertion = Assertion {
+        span: keyword,
+        text: String::new(),
+        negated,
+        claim,
+        model: SemanticModel::FailuresDivergences,
+        delayed: None,
+        unsupported,
+    };
+    if kind == Kind::Refinement {
+        assertion.set_model(sign.trim_matches(['[', '=']));
+    }
+    while rest.peek() == ":" {
+        let found;
+        (rest, found) = attribute(rest.advance())?;
+        assertion.add(found);
+    }
+    assertion.text = quote(input, rest);
+    Ok((rest, assertion))
+}
+
+fn quoted<'a, 'p>(start: Tokens<'a, 'p>) -> Parsed<'a, 'p, Quoted> {
+    let (rest, expr) = { Reach::ALL }.parse(start)?;
+    let text = quote(start, rest);
+    Ok((rest, Quoted { text, expr }))
+}
+
+/// The tokens from `start` up to `end`, with one space for each gap.
+fn quote(start: Tokens, end: Tokens) -> String {
+    let mut text = String::new();
+    let mut reached = start.first().span.start;
+    for token in &start.rest[..start.rest.len() - end.rest.len()] {
+        let gap = if token.span.start > reached { " " } else { "" };
+        text.extend([gap, start.source(token.span)]);
+        reached = token.span.end;
+    }
+    text
+}
+
+/// What follows the first colon of an [`Attribute`].
+fn attribute<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Attribute> {
+    let (mut rest, ()) = expect("[").parse(input)?;
+    let mut words = Vec::new();
+    while !matches!(rest.peek(), "[" | "]") {
+        if rest.first().kind == Kind::End || matches!(rest.peek(), "=" | "assert") {
+            return rest.expected("`]`");
+        }
+        words.extend(Some(rest.peek()).filter(|word| *word != "-"));
+        rest = rest.advance();
+    }
+    let words = words.join(" ");
+    let model = (rest.peek() == "[").then(|| rest.advance().peek().to_owned());
+    (rest, _) = (opt((mark("["), name, expect("]"))), expect("]")).parse(rest)?;
+
+    let after_colon = rest.advance();
+    let has_colon = rest.peek() == ":" && after_colon.peek() != "[";
+    let takes_argument = words == "has trace" || words.starts_with("tau priority");
+    let argument;
+    (rest, argument) = match has_colon {
+        _ if takes_argument => preceded(opt(mark(":")), quoted).map(Some).parse(rest)?,
+        true if after_colon.first().starts_line || after_colon.peek() == ":" => (after_colon, None),
+        true => quoted.map(Some).parse(after_colon)?,
+        false => (rest, None),
+    };
+    let attribute = Attribute {
+        words,
+        model,
+        argument,
+    };
+    Ok((rest, attribute))
+}
