@@ -1,7 +1,12 @@
 (** The paper's invariants, for every closed source, both variants and both coordinators.
     Spec/Locks.v defines the properties, and Examples.v shows that they say something. *)
 From Csp2ccs.Spec Require Export Locks.
-From Csp2ccs.Proof Require Locks.Claims NameInvariance.
+From Csp2ccs.Proof Require Locks.Claims Locks.Witness NameInvariance.
+
+(** Every input on a lock is a [yes] or a [no], so the next three claims overlook none. *)
+Theorem encoding_lock_inputs_answer (v : variant) (co : coordinator) (S : csp) :
+  closed S -> lock_inputs_answer (encode v co S).
+Proof. intros _. exact (Witness.inputs_answer _ _ _ (Simulation.encode_tracks v co S)). Qed.
 
 (** A lock has at most one positive instantiation (lem:sumLocks 1, under either coordinator). *)
 Theorem encoding_lock_unique (v : variant) (co : coordinator) (S : csp) :

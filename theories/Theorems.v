@@ -1,14 +1,38 @@
-(** The paper's main theorems, for the repaired encoding and every closed source.
-    Spec/Criteria.v defines the properties. Errata.v shows why they cannot be had as printed, and
-    Invariants.v, which this file exports, has the claims about locks and names. *)
-From Csp2ccs Require Export Spec.Criteria Invariants.
+(** What the repaired encoding does, for every closed source.
+    Spec/Labelled.v defines the first four properties, and Spec/Criteria.v the paper's. Errata.v
+    shows why those cannot be had as printed, and Invariants.v, which this file exports, has the
+    claims about locks and names. *)
+From Csp2ccs Require Export Spec.Criteria Spec.Labelled Invariants.
 From Csp2ccs.Proof Require Behaviour.Criteria Behaviour.Distributable Behaviour.Serial.
-From Csp2ccs.Proof Require Errata.PartialCommitment.
+From Csp2ccs.Proof Require Behaviour.LabelledCriteria Errata.PartialCommitment.
 
 Section Theorems.
-  Import Behaviour.Criteria Behaviour.Distributable.
+  Import Behaviour.Criteria Behaviour.Distributable Behaviour.LabelledCriteria.
 
-  (** * Both coordinators *)
+  (** * Event for event *)
+
+  (** If after some trace the translation can take silent steps for ever, then after that trace
+      the source can take internal steps for ever. *)
+  Theorem encoding_livelock_reflected (co : coordinator) (S : csp) :
+    closed S -> livelock_reflected co S (encode Repaired co S).
+  Proof. intros HS. exact (faithful_livelock_reflected _ _ _ _ (encode_faithful co S HS)). Qed.
+
+  (** Source and translation weakly simulate each other. *)
+  Theorem encoding_labelled_similar (co : coordinator) (S : csp) :
+    closed S -> labelled_similar co S (encode Repaired co S).
+  Proof. intros HS. exact (faithful_labelled_similar _ _ _ _ (encode_faithful co S HS)). Qed.
+
+  (** Under the central coordinator they are weakly bisimilar. *)
+  Theorem encoding_labelled_bisimilar (S : csp) :
+    closed S -> labelled_bisimilar Central S (encode Repaired Central S).
+  Proof. intros HS. exact (faithful_labelled_bisimilar _ _ _ (encode_faithful Central S HS)). Qed.
+
+  (** And after each trace their stable states offer the same sets of events. *)
+  Theorem encoding_same_failures (S : csp) :
+    closed S -> same_failures Central S (encode Repaired Central S).
+  Proof. intros HS. exact (faithful_same_failures _ _ _ (encode_faithful Central S HS)). Qed.
+
+  (** * The paper's theorems for both coordinators *)
 
   (** The source can reach success exactly when its translation can (thm:successSensitiveness). *)
   Theorem encoding_success_sensitive (co : coordinator) (S : csp) :

@@ -77,4 +77,23 @@ Section Witness.
           (eapply instantiates_moved; [assumption | intros; apply subst_value | exact Hl
             | eapply says_instantiates; eassumption]).
   Qed.
+
+  (** An unguarded input on a lock stands for a [LockIs] token, which is a [yes] or a [no]. *)
+  Theorem inputs_answer (source : csp) (T0 : pi) :
+    tracks cfg outside T0 (start cfg source) -> lock_inputs_answer T0.
+  Proof.
+    intros Hstart T xs l P rest Hsteps Hrole Hinput Hcong.
+    destruct (derivative_state _ _ _ Hstart _ Hsteps) as (st & _ & _ & HT).
+    destruct (stands_restrict _ _ _ _ _ _ _ HT Hcong) as (W & _ & Hinside).
+    apply stands_prime in Hinside as (t & ts & _ & Ht & HW%stands_world);
+      [|now destruct Hinput as (? & ? & [->| ->])].
+    destruct (realises_input _ _ (W l) _ Ht) as [Hshape%listener_role Hl].
+    { destruct Hinput as (ys & Q & [->| ->]); do 2 eexists; [now left | now right]. }
+    assert (Hlock : chan_role (subject t) = Lock).
+    { rewrite <- concrete_role, <- Hl, <- Hrole. apply (world_roles _ _ HW). }
+    rewrite Hlock in Hshape. destruct Hshape as (o & b & ->).
+    cbn [realises] in Ht. rewrite <- Hl, <- subst_value in Ht.
+    apply subst_injective in Ht as ->; [|exact (world_injective _ _ HW)].
+    destruct b; auto.
+  Qed.
 End Witness.

@@ -1,0 +1,356 @@
+(** Silent steps. Each is an internal step of the source, or one of finitely
+    many that leave the source where it is. So a translation livelocks only if
+    its source does, and comes to rest whenever its source is stable. *)
+From Csp2ccs.Spec Require Import Labelled.
+From Csp2ccs.Proof Require Import Behaviour.Correspondence.
+
+Lemma sort_is (s : sort) (m q : token) : sort_of m q = s \/ sort_of m q <> s.
+Proof. destruct (sort_of m q), s; auto; now right. Qed.
+
+Section SilentInduction.
+  Variables (cfg : setting) (source : csp).
+  Hypothesis repaired : variant_of cfg = Repaired.
+
+  Variables (S : csp) (claim : state -> Prop).
+
+  (** The source matches a step to [st'] by an internal step, or it stays and
+      [claim] is known of [st']. *)
+  Definition moved_or_known (st' : state) : Prop :=
+    (exists S', transition S Tau S' /\ mirrors cfg st' S') \/
+    mirrors cfg st' S /\ claim st'.
+
+  Hypothesis claim_step : forall st,
+    reachable cfg source st ->
+    mirrors cfg st S ->
+    (forall m q out st',
+       fires cfg st m q out st' ->
+       (forall a, ~ commit_step cfg st m q (Visible a)) ->
+       moved_or_known st') ->
+    claim st.
+
+  (** A step that grants nothing is a step of the source, or a descent in the
+      well-founded order [follows]. *)
+  Lemma ungranted_step (debt : list ann) (st st' : state) (m q : token)
+      (out : list token) :
+    reachable cfg source st ->
+    fires cfg st m q out st' ->
+    sort_of m q <> Granting ->
+    stands_for cfg debt st S ->
+    (exists S', transition S Tau S' /\ stands_for cfg debt st' S') \/
+    follows cfg st' st /\ stands_for cfg debt st' S.
+  Proof.
+    intros Hreach Hfires Hsort HS.
+    destruct (stands_for_fires _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hsort HS)
+      as (S' & Hsilent & HS').
+    unfold follows.
+    destruct (sort_of m q) eqn:Hcase; cbn in Hsilent; subst; eauto 9.
+    contradiction.
+  Qed.
+
+  Lemma decentral_induction (st : state) :
+    coordinator_of cfg = Decentral ->
+    reachable cfg source st ->
+    stands_for cfg [] st S ->
+    claim st.
+  Proof.
+    intros Hco.
+    induction (follows_well_founded cfg st) as [st _ IH].
+    intros Hreach HS.
+    apply claim_step; unfold moved_or_known, mirrors, commit_step;
+      rewrite ?Hco; try assumption.
+    intros m q out st' Hfires Hsilent.
+    destruct (sort_is Granting m q) as [Hsort|Hsort].
+    - destruct (stands_for_grant _ _ repaired _ _ _ _ _ _ Hreach Hfires Hsort HS)
+        as (j & [|e] & a & S' & -> & -> & Hstep & HS').
+      + eauto.
+      + destruct (Hsilent e).
+        eauto.
+    - destruct (ungranted_step _ _ _ _ _ _ Hreach Hfires Hsort HS)
+        as [Hmoved|[Hfollows HS']]; eauto using reachable_fires.
+  Qed.
+
+  Lemma calm_induction (st : state) :
+    coordinator_of cfg = Central ->
+    reachable cfg source st ->
+    calm cfg st S ->
+    claim st.
+  Proof.
+    intros Hco.
+    induction (follows_well_founded cfg st) as [st _ IH].
+    intros Hreach Hcalm.
+    apply claim_step; unfold moved_or_known, mirrors, commit_step;
+      rewrite ?Hco; auto.
+    intros m q out st' Hfires Hsilent.
+    destruct Hcalm as [Hdoomed HS].
+    pose proof (all_doomed_no_grant _ _ _ _ _ _ _ Hreach Hfires Hdoomed)
+      as Hsort.
+    assert (all_doomed st' \/
+            exists c a, m = Announce [] c a /\ q = Listener /\ alive st a)
+      as [Hdoomed'|(c & a & -> & -> & Halive)].
+    { pose proof (all_doomed_fires _ _ _ _ _ _ Hfires Hdoomed) as Hstays.
+      destruct (sort_is Taking m q) as [Htaking|Hother].
+      - destruct (fires_taking _ _ _ _ _ _ Hfires Htaking) as (c & a & -> & ->).
+        destruct (fires_members _ _ _ _ _ _ Hfires) as [Hm _].
+        destruct Hreach as [seen Hreach].
+        apply (soup_ok _ _ repaired _ _ _ Hreach) in Hm as (_ & _ & Hok).
+        destruct (alive_or_doomed _ _ _ _ a Hreach Hok); [eauto 6|].
+        left.
+        apply Hstays.
+        now intros ? ? [[= _ <-]|[]].
+      - left.
+        apply Hstays.
+        now rewrite (taken_none _ _ Hother). }
+    - (* No attempt can succeed, as before. *)
+      unfold calm in *.
+      destruct (ungranted_step _ _ _ _ _ _ Hreach Hfires Hsort HS)
+        as [(S' & Hstep & HS')|[Hfollows HS']].
+      + left.
+        eauto.
+      + right.
+        split; [|apply IH]; eauto using reachable_fires.
+    - (* The coordinator commits, so the event is a hidden one. *)
+      destruct (fires_members _ _ _ _ _ _ Hfires) as [Hm Hq].
+      apply (listening_attempts _ _ _ Hreach Hco) in Hq.
+      pose proof Hreach as [seen Hseen].
+      apply (soup_ok _ _ repaired _ _ _ Hseen) in Hm.
+      destruct (stands_for_promise _ _ _ _ _ _ HS Hm Halive)
+        as ([|e] & S' & -> & Hstep & HS').
+      + apply (stands_for_fires _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hsort)
+          in HS' as (? & -> & HS').
+        left.
+        exists S'.
+        split; [assumption|].
+        right.
+        exists (Public Tau), a.
+        eauto using take_solo.
+      + destruct (Hsilent e).
+        eauto.
+  Qed.
+
+  Lemma ahead_induction (st : state) :
+    coordinator_of cfg = Central ->
+    reachable cfg source st ->
+    ahead cfg st S ->
+    claim st.
+  Proof.
+    intros Hco.
+    induction (follows_well_founded cfg st) as [st _ IH].
+    intros Hreach Hahead.
+    apply claim_step; unfold moved_or_known, mirrors; rewrite ?Hco; auto.
+    intros m q out st' Hfires _.
+    destruct Hahead as (c & a & Hsolo & HS).
+    pose proof (reachable_fires _ _ _ _ _ _ _ Hfires Hreach) as Hreach'.
+    assert (Hbusy : sort_of m q <> Taking).
+    { intros (? & ? & -> & ->)%(fires_taking _ _ _ _ _ _ Hfires).
+      destruct (fires_members _ _ _ _ _ _ Hfires) as [_ Hq].
+      destruct Hsolo as [Hone _].
+      rewrite (listening_attempts _ _ _ Hreach Hco Hq) in Hone.
+      discriminate (Hone (fun _ => 1)). }
+    destruct (solo_fires _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hbusy Hsolo)
+      as [(j & -> & -> & Hnone)|[Hsort Hsolo']].
+    - (* The one attempt gets its yes. *)
+      assert (Hcalm : calm cfg st' S)
+        by (split; eauto using no_attempts, stands_for_pay).
+      auto using calm_induction.
+    - unfold ahead in *.
+      destruct (ungranted_step _ _ _ _ _ _ Hreach Hfires Hsort HS)
+        as [(S' & Hstep & HS')|[Hfollows HS']].
+      + left.
+        eauto 7.
+      + right.
+        split; [|apply IH]; eauto.
+  Qed.
+
+  (** Induction along the silent steps that leave the source at [S]. *)
+  Theorem silent_induction (st : state) :
+    reachable cfg source st -> mirrors cfg st S -> claim st.
+  Proof.
+    intros Hreach.
+    assert (coordinator_of cfg = Central \/ coordinator_of cfg = Decentral)
+      as [Hco|Hco] by (destruct (coordinator_of cfg); auto).
+    - unfold mirrors.
+      rewrite Hco.
+      intros [Hcalm|Hahead]; auto using calm_induction, ahead_induction.
+    - unfold mirrors.
+      rewrite Hco.
+      now apply decentral_induction.
+  Qed.
+End SilentInduction.
+
+(** * Livelock *)
+
+Section Livelock.
+  Variables (co : coordinator) (source : csp).
+
+  Let cfg : setting := setting_for Repaired co source.
+  Let repaired : variant_of cfg = Repaired := eq_refl.
+
+  (** An endless silent run of the target soon takes a step of the source. *)
+  Lemma livelock_advances (T : pi) (S : csp) :
+    related co source T S ->
+    target_livelocks co T ->
+    exists S' T',
+      internal_step S S' /\ related co source T' S' /\ target_livelocks co T'.
+  Proof.
+    intros (st & Hreach & HT & Hmirrors).
+    revert T HT.
+    pattern st.
+    apply (silent_induction cfg source repaired S); try assumption.
+    clear st Hreach Hmirrors.
+    intros st Hreach _ IH T HT (forever & Hnow & Hnext).
+    destruct (Hnext T Hnow) as (T' & (r & Htakes & Hsilent) & Hlater).
+    assert (Hlivelocks : target_livelocks co T') by now exists forever.
+    destruct (takes_fires _ _ _ _ _ _ HT Htakes)
+      as (m & q & out & st' & Henacts & Hfires & HT').
+    destruct (IH _ _ _ _ Hfires) as [(S' & Hstep & HS')|[_ Hclaim]].
+    - intros a.
+      rewrite <- (enacts_commits _ _ repaired _ _ _ _ _ Hreach Henacts).
+      apply Hsilent.
+    - exists S', T'.
+      repeat split; try assumption.
+      exists st'.
+      eauto using reachable_fires.
+    - exact (Hclaim T' HT' Hlivelocks).
+  Qed.
+
+  Theorem related_livelocks (T : pi) (S : csp) :
+    related co source T S -> target_livelocks co T -> source_livelocks S.
+  Proof.
+    intros HT Hlivelocks.
+    exists (fun S => exists T, related co source T S /\ target_livelocks co T).
+    split; [eauto|].
+    intros S1 (T1 & HT1 & Hlivelocks1).
+    destruct (livelock_advances _ _ HT1 Hlivelocks1) as (S2 & T2 & ? & ? & ?).
+    eauto.
+  Qed.
+End Livelock.
+
+(** * Stable terms, under the central coordinator *)
+
+Section Stability.
+  Variable source : csp.
+
+  Let cfg : setting := setting_for Repaired Central source.
+  Let repaired : variant_of cfg = Repaired := eq_refl.
+
+  (** The message commits no visible event when it is received. *)
+  Definition uncommitting (st : state) (m : token) : bool :=
+    match m with
+    | Announce [] (Public (Visible _)) a =>
+        negb (forallb (fun u => 0 <? total (only (Offering u)) (holdings st))
+                (sums a))
+    | _ => true
+    end.
+
+  Lemma uncommitting_spec (st : state) (m q : token) :
+    uncommitting st m = false <-> exists e, commit_step cfg st m q (Visible e).
+  Proof.
+    split.
+    - destruct m; try discriminate.
+      destruct p, c as [[|e]|]; try discriminate.
+      cbn [uncommitting].
+      rewrite negb_false_iff, forallb_forall.
+      intros Hoffered.
+      exists e, a.
+      split; [reflexivity|].
+      now intros u Hu%Hoffered%Nat.ltb_lt%in_total.
+    - intros (e & a & -> & Halive).
+      apply negb_false_iff, forallb_forall.
+      now intros u Hu%Halive%in_total%Nat.ltb_lt.
+  Qed.
+
+  (** Where the source is stable, the translation becomes so. *)
+  Theorem related_stabilises (T : pi) (S : csp) :
+    related Central source T S ->
+    source_stable S ->
+    exists T',
+      target_run Central T [] T' /\
+      target_stable Central T' /\
+      related Central source T' S.
+  Proof.
+    intros (st & Hreach & HT & Hmirrors) Hstable.
+    revert T HT.
+    pattern st.
+    apply (silent_induction cfg source repaired S); try assumption.
+    clear st Hreach Hmirrors.
+    intros st Hreach Hmirrors IH T HT.
+    destruct (enabled_or_not cfg (uncommitting st) st)
+      as [(m & q & out & st' & Hfires & Hm)|Hnone].
+    - assert (Hsilent : forall a, ~ commit_step cfg st m q (Visible a)).
+      { intros a Hcommit.
+        rewrite (proj2 (uncommitting_spec st m q)) in Hm; [easy | eauto]. }
+      destruct (IH _ _ _ _ Hfires Hsilent) as [(S' & []%Hstable & _)|[_ Hrest]].
+      destruct (fires_takes _ _ _ _ _ _ _ _ HT Hfires)
+        as (r & T1 & Henacts & Htakes & HT1).
+      destruct (Hrest T1 HT1) as (T' & Hrun & Hend).
+      exists T'.
+      split; [|assumption].
+      apply (target_silent _ _ r T1); try assumption.
+      intros a Hcommit%(enacts_commits cfg _ repaired _ _ _ _ _ Hreach Henacts).
+      exact (Hsilent a Hcommit).
+    - exists T.
+      split; [constructor|].
+      split; [|now exists st].
+      intros T' (r & Htakes & Hsilent).
+      destruct (takes_fires _ _ _ _ _ _ HT Htakes)
+        as (m & q & out & st' & Henacts & Hfires & _).
+      destruct (fires_members _ _ _ _ _ _ Hfires) as [Hm Hq].
+      destruct Hfires as [rest d _ Hmeets%rule_meets].
+      apply (Hnone m q Hm Hq), (uncommitting_spec st m q) in Hmeets
+        as [e Hcommit].
+      apply (Hsilent e).
+      now apply (enacts_commits cfg _ repaired _ _ _ _ _ Hreach Henacts).
+  Qed.
+
+  Lemma stable_stays (co : coordinator) (T T' : pi) :
+    target_stable co T -> target_run co T [] T' -> T' = T.
+  Proof.
+    intros Hstable Hrun.
+    inversion Hrun as [|? r U ? ? Htakes Hsilent|]; [reflexivity|].
+    destruct (Hstable U).
+    now exists r.
+  Qed.
+
+  (** Where the translation is stable, the source is. *)
+  Theorem related_stable (T : pi) (S : csp) :
+    related Central source T S -> target_stable Central T -> source_stable S.
+  Proof.
+    intros HT%central_faithful Hstable S' Hstep; [|reflexivity].
+    destruct (faithful_rests _ _ _ _ HT) as (T' & Hrun & Hrests).
+    apply (stable_stays _ _ _ Hstable) in Hrun as ->.
+    destruct Hrests as (st & Hreach & Htracks & Hsettled & HS).
+    destruct (source_step_ready _ _ repaired _ _ _ _ Hreach Hsettled HS Hstep)
+      as (m & q & out & st' & Hfires & Hcase).
+    destruct (fires_takes _ _ _ _ _ _ _ _ Htracks Hfires)
+      as (r & U & Henacts & Htakes & _).
+    apply (Hstable U).
+    exists r.
+    split; [assumption|].
+    intros e Hcommit%(enacts_commits cfg _ repaired _ _ _ _ _ Hreach Henacts).
+    destruct Hcommit as (a & -> & _).
+    now destruct Hcase as [(_ & [=] & _)|(? & [=] & _)].
+  Qed.
+
+  (** And then the two offer the same events. *)
+  Theorem related_offers (T : pi) (S : csp) :
+    related Central source T S ->
+    target_stable Central T ->
+    same_offers Central S T.
+  Proof.
+    intros HT Hstable a.
+    split.
+    - intros [S' Hstep].
+      apply central_faithful in HT; [|reflexivity].
+      destruct (faithful_transition _ _ _ _ _ _ HT Hstep) as (T' & Hrun & _).
+      inversion Hrun as [|? r U ? ? Htakes Hsilent|? r ? U]; subst.
+      + destruct (Hstable U).
+        now exists r.
+      + now exists r, U.
+    - intros (r & U & Htakes & Hcommit).
+      destruct (related_takes _ _ _ _ _ _ HT Htakes)
+        as (e & S' & Hlabel & Hanswer & _).
+      apply Hlabel in Hcommit as ->.
+      destruct Hanswer as [Hstep|[[=] _]].
+      now exists S'.
+  Qed.
+End Stability.
