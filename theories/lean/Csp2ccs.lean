@@ -1,2 +1,3 @@
 import Csp2ccs.Spec.Criteria
+import Csp2ccs.Spec.Labelled
 import Csp2ccs.Obligation

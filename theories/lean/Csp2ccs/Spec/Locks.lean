@@ -26,6 +26,12 @@ def instantiates (U : pi) (value : name → pi) (l : name) : Prop :=
 def input_on (c : name) (P : pi) : Prop :=
   ∃ (xs : List ident) (Q : pi), P = pi.Inp c xs Q ∨ P = pi.Rep c xs Q
 
+/-- Every unguarded input on a lock is, to the letter, a `yes` or a `no`. So the claims below,
+which look for just those two terms, miss no instantiation. -/
+def lock_inputs_answer (T0 : pi) : Prop :=
+  ∀ (T : pi) (xs : List ident) (l : name) (P rest : pi), steps T0 T → has_role role.Lock l →
+    input_on l P → congruent T (restrict xs (pi.Par P rest)) → P = yes l ∨ P = no l
+
 def lock_unique (T0 : pi) : Prop :=
   ∀ (T : pi) (l : name), steps T0 T → has_role role.Lock l → ¬ side_by_side T (yes l) (yes l)
 
