@@ -26,12 +26,15 @@ pub mod cli;
 pub mod csp;
 pub mod cspm;
 pub mod encoding;
-mod explore;
+pub mod explore;
 mod export;
-mod fuzz;
+pub mod fuzz;
 mod lts;
 mod machine;
+mod network;
 pub mod pi;
 pub mod property;
 mod prover;
 mod report;
+
+pub use lts::budget::Bounds;

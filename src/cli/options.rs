@@ -51,6 +51,11 @@ pub(super) struct Properties {
 }
 
 impl Properties {
+    /// Those that were named, if any were.
+    pub(super) fn named(&self) -> Option<Vec<Claim>> {
+        Some(self.properties.clone()).filter(|named| !named.is_empty())
+    }
+
     /// Those that were named, or else those claimed for `coordinator` that are `usual`.
     pub(super) fn chosen(
         &self,

@@ -1,5 +1,6 @@
 //! Core CSP terms and their steps, as `theories/Spec/Csp.v` defines them.
 
+pub(crate) mod derivation;
 pub(crate) mod effort;
 mod names;
 pub(crate) mod sexp;

@@ -121,25 +121,25 @@ pub(crate) fn parse(text: &str, max_depth: usize) -> Result<Tree, SyntaxError> {
 }
 
 impl Tree {
-    fn expected<T>(&self, what: &str) -> Result<T, SyntaxError> {
+    pub(crate) fn expected<T>(&self, what: &str) -> Result<T, SyntaxError> {
         refuse(self.at.clone(), format!("expected {what}"))
     }
 
-    fn name(&self, what: &str) -> Result<&str, SyntaxError> {
+    pub(crate) fn name(&self, what: &str) -> Result<&str, SyntaxError> {
         match &self.content {
             Content::Atom(name) => Ok(name),
             Content::List(_) => self.expected(what),
         }
     }
 
-    fn list(&self, what: &str) -> Result<&[Tree], SyntaxError> {
+    pub(crate) fn list(&self, what: &str) -> Result<&[Tree], SyntaxError> {
         match &self.content {
             Content::List(items) => Ok(items),
             Content::Atom(_) => self.expected(what),
         }
     }
 
-    fn pair(&self, what: &str) -> Result<(&Tree, &Tree), SyntaxError> {
+    pub(crate) fn pair(&self, what: &str) -> Result<(&Tree, &Tree), SyntaxError> {
         match self.list(what)? {
             [first, second] => Ok((first, second)),
             _ => self.expected(what),

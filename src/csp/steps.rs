@@ -1,4 +1,6 @@
 //! The transitions of a core term, rule by rule as in Coq's `transition`.
+//!
+//! [`walk`] is the only place that knows the rules. A [`Reading`] says what to keep of each step.
 
 use super::{Event, Group, Node, Term, Variable, deep};
 
@@ -9,6 +11,154 @@ pub enum Action {
     Tau,
     /// A visible event.
     Visible(Event),
+}
+
+impl Action {
+    pub(crate) fn event(&self) -> Option<&Event> {
+        match self {
+            Action::Tau => None,
+            Action::Visible(event) => Some(event),
+        }
+    }
+
+    pub(super) fn of(event: Option<&Event>) -> Self {
+        event.cloned().map_or(Action::Tau, Action::Visible)
+    }
+
+    /// How an action is written for people. A user's own `tau` must not pass for an internal step.
+    pub(crate) fn spell(&self) -> String {
+        let Action::Visible(event) = self else {
+            return "tau".to_owned();
+        };
+        let name = event.as_str();
+        let stem = name.trim_start_matches('_');
+        let is_taken = stem == "tau" || (stem == "success" && stem != name);
+        let mut text = String::from(if is_taken { "_" } else { "" });
+        for c in name.chars() {
+            match c.is_control() || "\"\\\u{fffe}\u{ffff}".contains(c) {
+                true => text.extend(c.escape_unicode()),
+                false => text.push(c),
+            }
+        }
+        text
+    }
+}
+
+/// An event, or tau, and what a reading keeps of the step.
+pub(super) type Steps<'t, O> = Vec<(Option<&'t Event>, O)>;
+
+/// What one side of a parallel does in a step.
+pub(super) enum Part<'a, O> {
+    Stays(&'a Term),
+    Moves(&'a O),
+}
+
+/// What to keep of a step, built up along its derivation.
+pub(super) trait Reading {
+    type Outcome: Clone;
+
+    /// Hears of each unguarded operator that can step by itself, and may leave its steps out.
+    fn enters(&mut self, _operator: &Term) -> bool {
+        true
+    }
+
+    /// A step that `operator` takes by itself.
+    fn axiom(&mut self, operator: &Term, next: impl FnOnce() -> Term) -> Self::Outcome;
+
+    /// A step of one or both sides of `parallel`.
+    fn beside(&mut self, parallel: &Node, sides: [Part<Self::Outcome>; 2]) -> Self::Outcome;
+
+    /// A step of the operand of a hiding or renaming. `hidden` is the event that becomes tau here.
+    fn under(&mut self, node: &Node, step: Self::Outcome, hidden: Option<&Event>) -> Self::Outcome;
+
+    /// Sees all steps of each unguarded operator, and may merge them or end the walk.
+    fn gather<'t>(&mut self, steps: Steps<'t, Self::Outcome>) -> Option<Steps<'t, Self::Outcome>> {
+        Some(steps)
+    }
+}
+
+/// Every step of a closed term, unless `reading` ends the walk.
+pub(super) fn walk<'t, R: Reading>(
+    term: &'t Term,
+    reading: &mut R,
+) -> Option<Steps<'t, R::Outcome>> {
+    let mut steps = Vec::new();
+    match term.node() {
+        Node::Stop | Node::Success | Node::Var(_) => {}
+        Node::Div | Node::Sum(_) | Node::Internal(..) | Node::Rec(..) if !reading.enters(term) => {}
+        Node::Div => steps.push((None, reading.axiom(term, || term.clone()))),
+        Node::Sum(branches) => {
+            for (event, next) in branches {
+                steps.push((Some(event), reading.axiom(term, || next.clone())));
+            }
+        }
+        Node::Internal(p, q) => {
+            steps.extend([p, q].map(|next| (None, reading.axiom(term, || next.clone()))));
+        }
+        Node::Rec(start, group) => {
+            if let Some(body) = group.get(start) {
+                steps.push((None, reading.axiom(term, || group.bind(body))));
+            }
+        }
+        node @ Node::Parallel(set, p, q) => {
+            use Part::{Moves, Stays};
+            let is_shared = |e: Option<&Event>| e.is_some_and(|a| set.contains(a));
+            let (left, right) = (deep(|| walk(p, reading))?, deep(|| walk(q, reading))?);
+            let (mut joint, alone): (Vec<_>, Vec<_>) =
+                right.iter().partition(|(e, _)| is_shared(*e));
+            joint.sort_by_key(|(e, _)| *e);
+            for (e, p2) in &left {
+                if !is_shared(*e) {
+                    steps.push((*e, reading.beside(node, [Moves(p2), Stays(q)])));
+                    continue;
+                }
+                let later = &joint[joint.partition_point(|(other, _)| other < e)..];
+                for (_, q2) in later.iter().take_while(|(other, _)| other == e) {
+                    steps.push((*e, reading.beside(node, [Moves(p2), Moves(q2)])));
+                }
+            }
+            for (e, q2) in alone {
+                steps.push((*e, reading.beside(node, [Stays(p), Moves(q2)])));
+            }
+        }
+        node @ Node::Hide(set, p) => {
+            for (e, p2) in deep(|| walk(p, reading))? {
+                let hidden = e.filter(|a| set.contains(a));
+                steps.push((e.xor(hidden), reading.under(node, p2, hidden)));
+            }
+        }
+        node @ Node::Rename(relation, p) => {
+            for (e, p2) in deep(|| walk(p, reading))? {
+                let next = reading.under(node, p2, None);
+                match e {
+                    None => steps.push((None, next)),
+                    Some(a) => {
+                        steps.extend(relation.images(a).iter().map(|b| (Some(b), next.clone())))
+                    }
+                }
+            }
+        }
+    }
+    reading.gather(steps)
+}
+
+/// Keeps the term that a step leads to.
+pub(super) struct Targets;
+
+impl Reading for Targets {
+    type Outcome = Term;
+
+    fn axiom(&mut self, _: &Term, next: impl FnOnce() -> Term) -> Term {
+        next()
+    }
+
+    fn beside(&mut self, parallel: &Node, sides: [Part<Term>; 2]) -> Term {
+        parallel.over(sides.map(|(Part::Stays(side) | Part::Moves(side))| side.clone()))
+    }
+
+    fn under(&mut self, node: &Node, next: Term, _: Option<&Event>) -> Term {
+        node.over([next])
+    }
 }
 
 impl Term {
@@ -24,65 +174,8 @@ impl Term {
 
     /// Every transition of a closed term, once for each way to derive it.
     pub fn transitions(&self) -> Vec<(Action, Term)> {
-        deep(|| match self.node() {
-            Node::Stop | Node::Success | Node::Var(_) => Vec::new(),
-            Node::Div => vec![(Action::Tau, self.clone())],
-            Node::Sum(branches) => branches
-                .iter()
-                .map(|(event, next)| (Action::Visible(event.clone()), next.clone()))
-                .collect(),
-            Node::Internal(p, q) => vec![(Action::Tau, p.clone()), (Action::Tau, q.clone())],
-            Node::Parallel(set, p, q) => {
-                let shared = |e: &Action| matches!(e, Action::Visible(a) if set.contains(a));
-                let beside = |p: &Term, q: &Term| -> Term {
-                    Node::Parallel(set.clone(), p.clone(), q.clone()).into()
-                };
-                let (joint, alone): (Vec<_>, Vec<_>) =
-                    q.transitions().into_iter().partition(|(e, _)| shared(e));
-                let mut steps = Vec::new();
-                for (e, p2) in p.transitions() {
-                    if shared(&e) {
-                        let partners = joint.iter().filter(|(other, _)| *other == e);
-                        steps.extend(partners.map(|(_, q2)| (e.clone(), beside(&p2, q2))));
-                    } else {
-                        steps.push((e, beside(&p2, q)));
-                    }
-                }
-                steps.extend(alone.into_iter().map(|(e, q2)| (e, beside(p, &q2))));
-                steps
-            }
-            Node::Hide(set, p) => {
-                let conceal = |e: Action| match e {
-                    Action::Visible(a) if set.contains(&a) => Action::Tau,
-                    other => other,
-                };
-                p.transitions()
-                    .into_iter()
-                    .map(|(e, next)| (conceal(e), Node::Hide(set.clone(), next).into()))
-                    .collect()
-            }
-            Node::Rename(relation, p) => {
-                let mut steps = Vec::new();
-                for (e, next) in p.transitions() {
-                    let next: Term = Node::Rename(relation.clone(), next).into();
-                    match e {
-                        Action::Tau => steps.push((Action::Tau, next)),
-                        Action::Visible(a) => {
-                            let images = relation.images(&a).iter().cloned();
-                            steps.extend(images.map(|b| (Action::Visible(b), next.clone())));
-                        }
-                    }
-                }
-                steps
-            }
-            Node::Rec(start, group) => {
-                let unfolded = group.unfold(start);
-                unfolded
-                    .map(|body| (Action::Tau, body))
-                    .into_iter()
-                    .collect()
-            }
-        })
+        let steps = walk(self, &mut Targets).unwrap_or_default().into_iter();
+        steps.map(|(e, next)| (Action::of(e), next)).collect()
     }
 }
 

@@ -127,6 +127,13 @@ impl Node {
         }
     }
 
+    /// The same operator over `operands`, from left to right.
+    pub(crate) fn over(&self, operands: impl IntoIterator<Item = Term>) -> Term {
+        let mut operands = operands.into_iter();
+        self.map(|old| operands.next().unwrap_or_else(|| old.clone()))
+            .into()
+    }
+
     /// The same operator over changed subterms.
     pub(crate) fn map(&self, mut change: impl FnMut(&Term) -> Term) -> Node {
         match self {
@@ -255,7 +262,7 @@ impl Term {
         self.0.free.is_empty()
     }
 
-    /// Operators, plus the members of their sets and relations, with shared parts counted each time.
+    /// Operators, plus the members of their sets and relations, shared parts counting each time.
     pub fn size(&self) -> usize {
         self.0.size
     }

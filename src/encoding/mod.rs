@@ -2,13 +2,16 @@
 
 mod coordinators;
 mod inner;
+mod memo;
 pub(crate) mod notation;
 pub(crate) mod reserved;
 mod size;
+mod variants;
 
 use std::cell::RefCell;
 use std::fmt;
 
+use crate::lts::budget::{Limit, Meter};
 use crate::{csp, pi};
 pub use size::{DEFAULT_MAX_SIZE, TooLarge, admit, size};
 
@@ -56,32 +59,22 @@ impl fmt::Display for Coordinator {
 }
 
 /// An encoder for one variant and coordinator. Tests put broken ones in its place.
-pub(crate) type Encoder<'a> = &'a dyn Fn(&csp::Term) -> pi::Term;
+pub(crate) type Encoder<'a> = Box<dyn Fn(&csp::Term, &Meter) -> Result<pi::Term, Limit> + 'a>;
 
-/// Translates many terms, and keeps what they are likely to have in common.
-pub(crate) struct Translator {
-    coordinator: Coordinator,
-    inner: RefCell<inner::Inner>,
+/// An encoder that keeps what its terms are likely to have in common.
+pub(crate) fn encoder(variant: Variant, coordinator: Coordinator) -> Encoder<'static> {
+    let memo = RefCell::new(memo::Memo::new(variant));
+    let outer = match coordinator {
+        Coordinator::Central => coordinators::central,
+        Coordinator::Decentral => coordinators::decentral,
+    };
+    Box::new(move |source, meter| memo.borrow_mut().translate(source, meter).map(outer))
 }
 
-impl Translator {
-    pub(crate) fn new(variant: Variant, coordinator: Coordinator) -> Self {
-        let inner = RefCell::new(inner::Inner::new(variant));
-        Translator { coordinator, inner }
-    }
-
-    pub(crate) fn encode(&self, source: &csp::Term) -> pi::Term {
-        let inner = self.inner.borrow_mut().whole(source);
-        match self.coordinator {
-            Coordinator::Central => coordinators::central(inner),
-            Coordinator::Decentral => coordinators::decentral(inner),
-        }
-    }
-}
-
-/// Translates a closed source term. Repeated parts of the result are shared.
+/// Translates a closed source term. Repeated parts of the result are shared. [`size`] tells in
+/// advance how large it is.
 pub fn encode(variant: Variant, coordinator: Coordinator, source: &csp::Term) -> pi::Term {
-    Translator::new(variant, coordinator).encode(source)
+    encoder(variant, coordinator)(source, &Meter::unlimited()).expect("nothing limits it")
 }
 
 #[cfg(test)]
@@ -93,13 +86,14 @@ mod tests {
     #[test]
     fn a_translator_gives_the_same_term_whatever_it_has_seen_before() {
         for variant in [Variant::Repaired, Variant::Printed] {
-            let translator = Translator::new(variant, Coordinator::Central);
+            let translator = encoder(variant, Coordinator::Central);
             let g = &mut Gen::from_size_and_seed(12, 1);
             for source in (0..500).map(|_| csp::Term::arbitrary(g)) {
                 let next = source.transitions().into_iter().map(|(_, next)| next);
                 for term in next.chain([source]) {
                     assert!(
-                        translator.encode(&term) == encode(variant, Coordinator::Central, &term)
+                        translator(&term, &Meter::unlimited()).unwrap()
+                            == encode(variant, Coordinator::Central, &term)
                     );
                 }
             }

@@ -1,5 +1,6 @@
 //! The operators of pi as functions, and the paper's abbreviations.
 
+use super::memo::constant;
 use super::reserved::{F, L, R, T};
 use crate::pi::{Name, Node, Term};
 
@@ -49,9 +50,9 @@ pub(crate) fn test(lock: Name, if_yes: Term, if_no: Term) -> Term {
 }
 
 pub(crate) fn offer() -> Term {
-    input(R, [], yes(L))
+    constant!(input(R, [], yes(L)))
 }
 
 pub(crate) fn spent() -> Term {
-    serve(R, [], no(L))
+    constant!(serve(R, [], no(L)))
 }

@@ -31,7 +31,7 @@ pub struct TooLarge {
 pub fn size(variant: Variant, coordinator: Coordinator, source: &Term) -> usize {
     let mut estimator = Estimator {
         variant,
-        synch: inner::synch(0, &"a".into(), &inner::sim()).size(),
+        synch: inner::synch(0, &"a".into()).size(),
         parents: FxHashMap::default(),
         shared: FxHashMap::default(),
     };

@@ -6,7 +6,7 @@
 
 use std::hash::{BuildHasher, Hash};
 
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use sha2::{Digest, Sha256};
 
 use crate::machine::locks::Broken;
@@ -68,8 +68,9 @@ fn header_field(bytes: &[u8], field: usize) -> usize {
 /// They are stored once, and come first in each state's soup.
 #[derive(Default)]
 pub(super) struct Frames {
-    numbers: FxHashMap<(usize, Vec<u32>), usize>,
+    numbers: FxHashMap<(usize, Vec<u32>, Vec<Value>), usize>,
     soups: Vec<Soup>,
+    unsent: Vec<Vec<Value>>,
 }
 
 /// Which frame a soup starts with, and where its other threads begin.
@@ -79,7 +80,29 @@ pub(super) struct Frame {
     pub(super) end: usize,
 }
 
+/// The pinned `right` channels of a first state that only their own `Synch` knows, in order. The
+/// right operand's router has no case for their events, so nothing is ever sent on them.
+fn unsent_right_channels(first: &Machine) -> Vec<Value> {
+    let (mut own, mut known) = (Vec::new(), FxHashSet::default());
+    for thread in first.threads_from(0) {
+        let is_right = |v: &Value| v.role() == Role::Right && v.index() < first.soup.pinned;
+        let channels = first.values(thread).filter(is_right);
+        match (first.code(thread).kind, first.channel(thread).role()) {
+            (Kind::Output, Role::Next) => own.extend(channels),
+            _ => known.extend(channels),
+        }
+    }
+    own.retain(|channel| !known.contains(channel));
+    own.sort_unstable();
+    own
+}
+
 impl Frames {
+    /// The channels on which no state with this frame ever gets a right announcement, in order.
+    pub(super) fn unsent(&self, frame: Frame) -> &[Value] {
+        &self.unsent[frame.number]
+    }
+
     /// Moves the threads of a first state so that its frame comes first.
     pub(super) fn arrange(&mut self, machine: &mut Machine) -> Frame {
         let old = machine.clone();
@@ -100,9 +123,15 @@ impl Frames {
                 .into_iter()
                 .chain(old.values(t).map(|v| v.0))
         };
-        let key = (old.soup.pinned, fixed.iter().flat_map(words).collect());
+        let unsent = unsent_right_channels(&old);
+        let key = (
+            old.soup.pinned,
+            fixed.iter().flat_map(words).collect(),
+            unsent.clone(),
+        );
         let number = *self.numbers.entry(key).or_insert_with(|| {
             self.soups.push(machine.soup.clone());
+            self.unsent.push(unsent);
             self.soups.len() - 1
         });
         let end = machine.soup.end();
@@ -144,7 +173,7 @@ impl Frames {
         self.read(Writer::default().write(&machine, frame, keep), &mut machine);
         let blur = |value: Value| match value.role() {
             _ if value.index() < machine.soup.pinned => value,
-            // A chain that has lost its start as junk ends in `syn`, and one pruned bare in `right`.
+            // A chain that has lost its start as junk ends in `syn`; one pruned bare, in `right`.
             Role::Right => Value::new(0, Role::Syn),
             _ => value.renumbered(0),
         };

@@ -4,9 +4,10 @@ use rustc_hash::FxHashSet;
 
 use super::witness::{Side, Witness, capitalised, listed};
 use crate::lts::budget::{Budget, Limit};
-use crate::lts::equivalence::{Classifier, Observations, Profile, Profiles, Relation};
-use crate::lts::graph::{Alphabet, Edge, Label, Move, State};
-use crate::lts::traces::{After, find_difference};
+use crate::lts::equivalence::{Classifier, Equivalence, Observations, Profile, Profiles};
+use crate::lts::graph::{Edge, Label, State};
+use crate::machine::story::Note;
+use crate::network::Alphabet;
 
 /// Why a comparison does not end in agreement.
 pub(crate) enum Obstacle {
@@ -14,6 +15,17 @@ pub(crate) enum Obstacle {
     Unknown(String),
     /// Only state spaces that keep bisimilarity can tell.
     Pruned,
+}
+
+impl Obstacle {
+    /// Why there is no agreement, in a few words.
+    pub(crate) fn reason(self) -> String {
+        match self {
+            Obstacle::Refuted(witness) => witness.conclusion,
+            Obstacle::Unknown(reason) => reason,
+            Obstacle::Pruned => "pruning hides the answer".to_owned(),
+        }
+    }
 }
 
 pub(crate) type Agreement<T = ()> = Result<T, Obstacle>;
@@ -41,7 +53,15 @@ pub(crate) fn refute<T>(
     path: Option<Vec<Edge>>,
     conclusion: String,
 ) -> Agreement<T> {
-    Err(match path.and_then(|path| side.replay(&path)) {
+    refute_by(side, path.and_then(|path| side.replay(&path)), conclusion)
+}
+
+pub(super) fn refute_by<T>(
+    side: &dyn Side,
+    run: Option<Vec<Note>>,
+    conclusion: String,
+) -> Agreement<T> {
+    Err(match run {
         Some(run) => Obstacle::Refuted(Witness {
             side: side.name(),
             run,
@@ -113,7 +133,7 @@ pub(crate) struct Judge<'a> {
     pub(crate) budget: Budget<'a>,
 }
 
-fn both_ways<T: Copy>(a: T, b: T) -> [(T, T); 2] {
+pub(super) fn both_ways<T: Copy>(a: T, b: T) -> [(T, T); 2] {
     [(a, b), (b, a)]
 }
 
@@ -206,15 +226,15 @@ impl Judge<'_> {
         &self,
         first: &dyn Side,
         second: &dyn Side,
-        relation: Relation,
+        relation: Equivalence,
     ) -> Agreement {
         self.same_observations(first, second, |_| true)?;
         let classifier = &mut Classifier::new(relation);
         let first = &Classified::new(first, classifier, self.budget)?;
         let second = &Classified::new(second, classifier, self.budget)?;
-        let is_bisimilarity = relation == Relation::Bisimilar;
+        let is_bisimilarity = relation == Equivalence::Bisimilar;
         for (ours, theirs) in both_ways(first, second) {
-            // Pruning hides some states, but all that it shows are real and reach what they seem to.
+            // Pruning hides some states, but those it shows are real and reach what they seem to.
             if is_bisimilarity && theirs.side.keeps_bisimilarity() {
                 let known: FxHashSet<usize> = theirs.all().map(|p| p.observations).collect();
                 if let Some((path, state)) =
@@ -304,96 +324,5 @@ impl Judge<'_> {
                 format!("can reach {reach}, and can move on to a state that reaches just {sets}")
             }
         }
-    }
-
-    fn after_traces<D>(
-        &self,
-        first: &dyn Side,
-        second: &dyn Side,
-        differ: impl Fn(&After, &After) -> Option<D>,
-    ) -> Agreement<Option<(Vec<Label>, D)>> {
-        let found = find_difference(first.graph(), second.graph(), differ, self.budget);
-        if !matches!(found, Ok(Some(_))) {
-            complete(first).and(complete(second))?;
-        }
-        found.map_err(|(limit, count)| ran_out(limit, count, "sets of states that traces lead to"))
-    }
-
-    pub(crate) fn same_traces(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
-        enum Extra {
-            Event(Label),
-            Success,
-            Halt,
-        }
-        let extra = |ours: &After, theirs: &After| {
-            let event = ours
-                .next
-                .keys()
-                .find(|label| !theirs.next.contains_key(label));
-            (event.map(|&label| Extra::Event(label)))
-                .or((ours.can_succeed && !theirs.can_succeed).then_some(Extra::Success))
-                .or((ours.can_halt && !theirs.can_halt).then_some(Extra::Halt))
-                .filter(|_| !theirs.is_open)
-        };
-        let differ = |of_source: &After, of_target: &After| {
-            (extra(of_source, of_target).map(|extra| (source, target, extra)))
-                .or_else(|| extra(of_target, of_source).map(|extra| (target, source, extra)))
-        };
-        let Some((mut trace, (side, other, extra))) = self.after_traces(source, target, differ)?
-        else {
-            return Ok(());
-        };
-        let (graph, name, other) = (side.graph(), side.name(), other.name());
-        let (path, fact) = match extra {
-            Extra::Event(label) => {
-                trace.push(label);
-                let event = self.alphabet.spell(label);
-                (
-                    graph.path_along(&trace, |_| true),
-                    format!("has done {event}"),
-                )
-            }
-            Extra::Success => (
-                graph.path_along(&trace, |s| graph.has_success(s)),
-                "has succeeded".to_owned(),
-            ),
-            Extra::Halt => (
-                graph.path_along(&trace, |s| graph.is_halted(s)),
-                "has halted".to_owned(),
-            ),
-        };
-        refute(
-            side,
-            path,
-            format!("Now {name} {fact}. After the same events {other} cannot."),
-        )
-    }
-
-    pub(crate) fn distributable(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
-        let differ = |ours: &After, theirs: &After| {
-            let lost = ours.independent.difference(&theirs.independent).next();
-            lost.copied().filter(|_| !theirs.is_open)
-        };
-        let Some((trace, pair)) = self.after_traces(source, target, differ)? else {
-            return Ok(());
-        };
-        let graph = source.graph();
-        let has_pair = |s: State| {
-            graph
-                .facts(s)
-                .is_some_and(|f| f.independent.contains(&pair))
-        };
-        let [first, second] = pair.map(|kind| match kind {
-            Move::Commit(Label::TAU) => "a hidden event".to_owned(),
-            Move::Commit(label) => self.alphabet.spell(label),
-            Move::Choose => "an internal choice".to_owned(),
-            Move::Diverge => "a step of DIV".to_owned(),
-            Move::Unfold => "an unfolding".to_owned(),
-        });
-        let conclusion = format!(
-            "Now the source can do {first} and {second} independently. After the same events no \
-             state of the translation has two such steps that are not in conflict."
-        );
-        refute(source, graph.path_along(&trace, has_pair), conclusion)
     }
 }

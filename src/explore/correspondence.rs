@@ -3,14 +3,14 @@
 use rustc_hash::FxHashSet;
 
 use super::compare::{Agreement, Classified, Judge, Obstacle, ran_out, refute};
+use super::graph::Graph;
 use super::sharing::Sharer;
 use super::source::SourceSystem;
 use super::target::Target;
 use super::witness::Side;
 use crate::encoding::Encoder;
 use crate::lts::budget::Budget;
-use crate::lts::equivalence::{Classifier, Profile, Relation};
-use crate::lts::graph::Graph;
+use crate::lts::equivalence::{Classifier, Equivalence, Profile};
 use crate::lts::search::search;
 
 const NAME: &str = "the derivatives' translations";
@@ -24,21 +24,23 @@ pub(super) struct Derivatives {
 impl Derivatives {
     pub(super) fn new(
         source: &SourceSystem,
-        encode: Encoder,
+        encode: &Encoder,
         mut space: Target,
         mut sharer: Option<Sharer>,
         budget: Budget,
     ) -> Result<Self, String> {
         let (meter, mut roots) = (budget.meter(), Vec::new());
-        for translation in source.terms.iter().map(encode) {
-            let shared = sharer.as_mut().map(|sharer| sharer.share(&translation));
-            let start = space.load(&shared.unwrap_or(translation));
-            let root = meter.check().and_then(|()| space.root(&start, &meter));
+        for derivative in source.terms() {
+            let root = encode(&derivative, &meter).and_then(|translation| {
+                let shared = sharer.as_mut().map(|sharer| sharer.share(&translation));
+                let start = space.load(&shared.unwrap_or(translation), &meter)?;
+                meter.check().and_then(|()| space.root(&start, &meter))
+            });
             let after = || {
                 format!(
                     "after translating {} of {} derivatives",
                     roots.len(),
-                    source.terms.len()
+                    source.graph().len
                 )
             };
             roots.push(root.map_err(|limit| limit.reason(&after()))?);
@@ -59,7 +61,7 @@ impl Derivatives {
 pub(super) struct Correspondence<'a> {
     judge: &'a Judge<'a>,
     classifier: Classifier,
-    relation: Relation,
+    relation: Equivalence,
     source: &'a SourceSystem,
     target: Classified<'a>,
     /// The profile of each source state's translation.
@@ -70,7 +72,7 @@ pub(super) struct Correspondence<'a> {
 impl<'a> Correspondence<'a> {
     pub(super) fn new(
         judge: &'a Judge<'a>,
-        relation: Relation,
+        relation: Equivalence,
         source: &'a SourceSystem,
         target: &'a dyn Side,
         derivatives: &Derivatives,
@@ -88,7 +90,7 @@ impl<'a> Correspondence<'a> {
             source,
             target,
             translations: graph.roots.iter().map(|&root| profiles.of(root)).collect(),
-            is_exact: keeps_bisimilarity || relation == Relation::CoupledSimilar,
+            is_exact: keeps_bisimilarity || relation == Equivalence::CoupledSimilar,
         })
     }
 
@@ -110,7 +112,8 @@ impl<'a> Correspondence<'a> {
             return Ok(());
         };
         let conclusion = format!(
-            "Encode what the source is now. That can reach {}, and no state of the first translation is {} to it.",
+            "Encode what the source is now. That can reach {}, and no state of the first \
+             translation is {} to it.",
             self.judge.reach(
                 &self.classifier,
                 self.translations[lost],
@@ -122,7 +125,7 @@ impl<'a> Correspondence<'a> {
         refute(self.source, path, conclusion)
     }
 
-    /// Weakly, it is enough that each state can go on to one with a match, so that each end has one.
+    /// Weakly, it is enough that each state can go on to one with a match: that each end has one.
     pub(super) fn sound(&self, is_weak: bool) -> Agreement {
         // After pruning, only a difference in observations surely tells real states apart.
         let key = |p: Profile| {
@@ -142,7 +145,8 @@ impl<'a> Correspondence<'a> {
             };
         };
         let conclusion = format!(
-            "Now the translation can reach {}. It is {} {} to the translation of a derivative of the source.",
+            "Now the translation can reach {}. It is {} {} to the translation \
+             of a derivative of the source.",
             self.reach(stray),
             if is_weak { "never again" } else { "not" },
             self.relation.adjective()

@@ -148,6 +148,18 @@ impl Survey {
         dead.map(|&(offer, _)| machine.remove(offer)).count() > 0
     }
 
+    /// Empties the chains that start on one of `unsent`. No right announcement can ever meet their
+    /// left ones, so these are junk, and dropping them keeps bisimilarity.
+    pub(super) fn drop_unheard_chains(&mut self, machine: &mut Machine, unsent: &[Value]) {
+        self.chains.retain(|&first| {
+            let is_unheard = unsent.binary_search(&machine.channel(first)).is_ok();
+            let chain = is_unheard.then(|| Chain::from(machine, first)).flatten();
+            chain
+                .map(|chain| chain.refill(machine, &[], &self.extenders))
+                .is_none()
+        });
+    }
+
     /// Puts each chain's left announcements in an order that does not depend on when they came,
     /// and leaves out dead ones if `drops_dead`. Says whether it left any out.
     pub(super) fn tidy_chains(

@@ -2,9 +2,11 @@
 
 use clap::ValueEnum;
 
+/// One way to make a state space smaller.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Reduction {
-    /// Run auxiliary steps at once. The next three need this one
+#[non_exhaustive]
+pub enum Reduction {
+    /// Run auxiliary steps at once. dead-offers, doomed-attempts and unfolding need this one
     Auxiliary,
     /// Drop announcements whose lock can only say no
     DeadOffers,
@@ -20,17 +22,21 @@ pub(crate) enum Reduction {
 
 /// The reductions that are switched on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Reductions(u8);
+pub struct Reductions(u8);
 
 impl Reductions {
-    pub(crate) const ALL: Reductions = Reductions(u8::MAX);
-    pub(crate) const NONE: Reductions = Reductions(0);
+    /// Every one.
+    pub const ALL: Reductions = Reductions(u8::MAX);
+    /// The plain search.
+    pub const NONE: Reductions = Reductions(0);
 
-    pub(crate) fn has(self, reduction: Reduction) -> bool {
+    /// Whether `reduction` is on.
+    pub fn has(self, reduction: Reduction) -> bool {
         self.0 >> reduction as u8 & 1 == 1
     }
 
-    pub(crate) fn without(self, reductions: &[Reduction]) -> Self {
+    /// Switches off `reductions`, and those that need them.
+    pub fn without(self, reductions: &[Reduction]) -> Self {
         use Reduction::*;
         let dependent: &[Reduction] = match reductions.contains(&Auxiliary) {
             true => &[DeadOffers, DoomedAttempts, Unfolding],

@@ -1,6 +1,7 @@
 //! `name-invariant`: encoding the renamed source gives the renamed encoding.
 
 use crate::encoding::Encoder;
+use crate::lts::budget::{Limit, Meter};
 use crate::property::Renaming;
 use crate::{csp, pi};
 
@@ -11,12 +12,17 @@ pub(crate) struct Renamed {
 }
 
 impl Renamed {
-    pub(crate) fn new(source: &csp::Term, renaming: &Renaming, encode: Encoder) -> Self {
+    pub(crate) fn new(
+        source: &csp::Term,
+        renaming: &Renaming,
+        encode: &Encoder,
+        meter: &Meter,
+    ) -> Result<Self, Limit> {
         let sigma = |event: &csp::Event| renaming.apply(event);
-        Renamed {
-            before_encoding: encode(&source.rename_events(&sigma)),
-            after_encoding: encode(source).rename_events(&sigma),
-        }
+        Ok(Renamed {
+            before_encoding: encode(&source.rename_events(&sigma), meter)?,
+            after_encoding: encode(source, meter)?.rename_events(&sigma, meter)?,
+        })
     }
 
     /// What is wrong, if the renaming is injective.

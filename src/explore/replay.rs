@@ -5,10 +5,11 @@ use std::time::Instant;
 use rustc_hash::FxHashSet;
 
 use super::canonical::fingerprint;
+use super::graph::Graph;
 use super::target::{Scratch, TargetSystem, Tidier};
 use super::witness::Side;
 use crate::lts::budget::{Budget, Meter};
-use crate::lts::graph::{Edge, Graph, Label};
+use crate::lts::graph::{Edge, Label};
 use crate::lts::search::Space;
 use crate::machine::story::{Actor, Narrator, Note, Word};
 use crate::machine::{Machine, Redex, Step};
@@ -59,7 +60,7 @@ fn abridge(mut notes: Vec<Note>) -> Vec<Note> {
 impl TargetSystem {
     /// The bytes of state 0 and of each state along `path`.
     fn states_along(&self, path: &[Edge], meter: &Meter) -> Option<Vec<Box<[u8]>>> {
-        let mut state = self.space.root(&self.start, meter).ok()?;
+        let mut state = self.space.root(self.start.as_ref()?, meter).ok()?;
         let (mut states, mut scratch) = (Vec::new(), Scratch::default());
         for edge in path {
             let (goal, mut next) = (self.keys[edge.to as usize], None);
@@ -75,12 +76,50 @@ impl TargetSystem {
         Some(states)
     }
 
+    /// Whether silent steps lead to a state that has no more of them, and offers just `offer`.
+    fn comes_to_rest(&self, machine: Machine, offer: &[Label], meter: &Meter) -> bool {
+        let mut open = vec![machine];
+        for _ in 0..DETOURS {
+            let Some(machine) = open.pop() else { break };
+            let mut labels: Vec<Label> = Vec::new();
+            for redex in machine.redexes() {
+                let mut next = machine.clone();
+                let Ok(effect) = self
+                    .space
+                    .advance(&mut next, redex, meter, &mut Machine::fire)
+                else {
+                    return false;
+                };
+                labels.push(effect.label);
+                open.extend((!effect.label.is_visible()).then_some(next));
+            }
+            labels.sort_unstable();
+            labels.dedup();
+            if labels == offer {
+                return true;
+            }
+            open.drain(..open.len().saturating_sub(64));
+        }
+        false
+    }
+
     /// The first redex of each edge of a real run whose states reduce to those along `path`.
-    fn follow(&self, first: Machine, path: &[Edge], meter: &Meter) -> Option<Vec<Redex>> {
-        let space = &self.space;
+    fn follow(
+        &self,
+        first: Machine,
+        path: &[Edge],
+        must_rest: bool,
+        meter: &Meter,
+    ) -> Option<Vec<Redex>> {
+        let (space, frame) = (&self.space, self.start.as_ref()?.frame);
         let outline = |bytes: &[u8]| space.frames.outline(&space.program, bytes);
         let states = self.states_along(path, meter)?;
-        let must_halt = self.graph.is_halted(path.last().map_or(0, |edge| edge.to));
+        let last = path.last().map_or(0, |edge| edge.to);
+        let ends_well = |machine: Machine| match self.graph.stable_offer(last) {
+            Some(offer) if offer.is_empty() => winds_down(machine),
+            Some(offer) if must_rest => self.comes_to_rest(machine, &offer, meter),
+            _ => !must_rest,
+        };
         let mut tidier = Tidier::default();
         let mut open = vec![Attempt {
             machine: first,
@@ -90,7 +129,7 @@ impl TargetSystem {
         for _ in 0..=path.len() + DETOURS {
             let attempt = open.pop()?;
             let Some(edge) = path.get(attempt.done) else {
-                match !must_halt || winds_down(attempt.machine) {
+                match ends_well(attempt.machine) {
                     true => return Some(attempt.redexes),
                     false => continue,
                 }
@@ -106,7 +145,7 @@ impl TargetSystem {
                     continue;
                 }
                 let bytes = space
-                    .reduce(&mut machine.clone(), self.start.frame, &mut tidier, meter)
+                    .reduce(&mut machine.clone(), frame, &mut tidier, meter)
                     .ok()?;
                 let fits = effect.label == edge.label && outline(bytes) == there;
                 let is_exact = fits && fingerprint(bytes) == self.keys[edge.to as usize];
@@ -129,6 +168,24 @@ impl TargetSystem {
         }
         None
     }
+
+    fn story(&self, path: &[Edge], must_rest: bool) -> Option<Vec<Note>> {
+        let budget = Budget {
+            deadline: self.patience.map(|time| Instant::now() + time),
+            ..Budget::of_states(usize::MAX)
+        };
+        let (start, meter) = (self.start.as_ref()?, &budget.meter());
+        let mut machine = Machine::resume(&self.space.program, start.soup.clone());
+        let mut narrator = Narrator::new(&machine, &start.body);
+        let mut fire = |machine: &mut Machine, redex: Redex| narrator.fire(machine, redex);
+        self.space.settle(&mut machine, meter, &mut fire).ok()?;
+        for redex in self.follow(machine.clone(), path, must_rest, meter)? {
+            self.space
+                .advance(&mut machine, redex, meter, &mut fire)
+                .ok()?;
+        }
+        Some(abridge(narrator.notes))
+    }
 }
 
 impl Side for TargetSystem {
@@ -145,20 +202,10 @@ impl Side for TargetSystem {
     }
 
     fn replay(&self, path: &[Edge]) -> Option<Vec<Note>> {
-        let budget = Budget {
-            deadline: self.patience.map(|time| Instant::now() + time),
-            ..Budget::of_states(usize::MAX)
-        };
-        let meter = &budget.meter();
-        let mut machine = Machine::resume(&self.space.program, self.start.soup.clone());
-        let mut narrator = Narrator::new(&machine, &self.start.body);
-        let mut fire = |machine: &mut Machine, redex: Redex| narrator.fire(machine, redex);
-        self.space.settle(&mut machine, meter, &mut fire).ok()?;
-        for redex in self.follow(machine.clone(), path, meter)? {
-            self.space
-                .advance(&mut machine, redex, meter, &mut fire)
-                .ok()?;
-        }
-        Some(abridge(narrator.notes))
+        self.story(path, false)
+    }
+
+    fn replay_to_rest(&self, path: &[Edge]) -> Option<Vec<Note>> {
+        self.story(path, true)
     }
 }

@@ -97,7 +97,10 @@ impl Sharer {
             return None;
         };
         let (call, definitions) = body.node().children().split_first()?;
-        let defines = |(name, definition): (&Name, &Term)| matches!(definition.node(), Node::Rep(x @ Name::Recursion(_), ..) if x == name);
+        let defines = |(name, definition): (&Name, &Term)| match definition.node() {
+            Node::Rep(x @ Name::Recursion(_), ..) => x == name,
+            _ => false,
+        };
         if names.len() != definitions.len() || !names.iter().zip(definitions).all(defines) {
             return None;
         }

@@ -2,81 +2,17 @@
 
 use rustc_hash::FxHashSet;
 
+use super::graph::{Facts, Graph, Move, independent_pairs};
 use super::witness::Side;
+use crate::csp::derivation::Derivation;
 use crate::csp::effort::is_manageable;
 use crate::csp::unfolding::Unfolder;
-use crate::csp::{Action, Node, Term, deep};
+use crate::csp::{Action, Node, Term};
 use crate::lts::budget::{Budget, Limit, Meter};
-use crate::lts::graph::{Alphabet, Edge, Facts, Graph, Label, Move, Numbered, independent_pairs};
+use crate::lts::graph::{Edge, Label, Numbered};
 use crate::lts::search::{Space, search};
-use crate::machine::story::{Note, Word, spell};
-
-/// A step of a term: its action if it is an event, and the operators that it uses up.
-struct Use {
-    kind: Result<Action, Move>,
-    operators: Vec<usize>,
-}
-
-/// The steps of `term`. `count` numbers its unguarded operators.
-fn uses(term: &Term, count: &mut usize) -> Vec<Use> {
-    *count += 1;
-    let own = *count;
-    let alone = |kind: Result<Action, Move>| Use {
-        kind,
-        operators: vec![own],
-    };
-    let event = |step: &Use| match &step.kind {
-        Ok(Action::Visible(event)) => Some(event.clone()),
-        _ => None,
-    };
-    deep(|| match term.node() {
-        Node::Stop | Node::Success | Node::Var(_) => Vec::new(),
-        Node::Div => vec![alone(Err(Move::Diverge))],
-        Node::Internal(..) => vec![alone(Err(Move::Choose))],
-        Node::Rec(..) => vec![alone(Err(Move::Unfold))],
-        Node::Sum(branches) => (branches.iter())
-            .map(|(event, _)| alone(Ok(Action::Visible(event.clone()))))
-            .collect(),
-        Node::Hide(hidden, p) => {
-            let mut steps = uses(p, count);
-            for step in &mut steps {
-                if event(step).is_some_and(|event| hidden.contains(&event)) {
-                    step.kind = Ok(Action::Tau);
-                }
-            }
-            steps
-        }
-        Node::Rename(relation, p) => {
-            let renamed = |step: Use| match event(&step) {
-                None => vec![step],
-                Some(old) => (relation.images(&old).iter())
-                    .map(|new| Use {
-                        kind: Ok(Action::Visible(new.clone())),
-                        operators: step.operators.clone(),
-                    })
-                    .collect(),
-            };
-            uses(p, count).into_iter().flat_map(renamed).collect()
-        }
-        Node::Parallel(shared, p, q) => {
-            let is_joint = |step: &Use| event(step).is_some_and(|event| shared.contains(&event));
-            let [(left, mut steps), (right, others)] = [p, q].map(|side| {
-                uses(side, count)
-                    .into_iter()
-                    .partition::<Vec<Use>, _>(is_joint)
-            });
-            steps.extend(others);
-            for first in &left {
-                let partners = right.iter().filter(|second| second.kind == first.kind);
-                steps.extend(partners.map(|second| Use {
-                    kind: first.kind.clone(),
-                    operators: [&first.operators[..], &second.operators].concat(),
-                }));
-            }
-            steps
-        }
-    })
-}
+use crate::machine::story::{Note, Word};
+use crate::network::Alphabet;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct SourceRules {
@@ -99,11 +35,20 @@ impl Source {
     }
 
     fn independent(&self, term: &Term) -> Vec<[Move; 2]> {
-        let as_move = |step: Use| {
-            let commit = |action: Action| Move::Commit(self.alphabet.label(&action));
-            (step.kind.map_or_else(|other| other, commit), step.operators)
+        let as_move = |(action, step): (Action, Derivation)| {
+            let kind = match step.origin.node() {
+                Node::Div => Move::Diverge,
+                Node::Internal(..) => Move::Choose,
+                Node::Rec(..) => Move::Unfold,
+                _ => Move::Commit(self.alphabet.label(&action)),
+            };
+            (kind, step.operators)
         };
-        let moves: Vec<_> = uses(term, &mut 0).into_iter().map(as_move).collect();
+        let moves: Vec<_> = term
+            .derivations(|_| true)
+            .into_iter()
+            .map(as_move)
+            .collect();
         independent_pairs(&moves, |a, b| a.iter().any(|operator| b.contains(operator)))
     }
 }
@@ -111,6 +56,7 @@ impl Source {
 impl Space for Source {
     type Key = Term;
     type Content = ();
+    type Facts = Facts;
     type Scratch = Unfolder;
 
     fn expand(
@@ -166,6 +112,10 @@ impl SourceSystem {
         }
     }
 
+    pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
+        self.terms.iter().cloned()
+    }
+
     /// Whether real internal steps lead from `term` to `goal`, each of them an unfolding.
     fn unfolds_to(&self, mut term: Term, goal: &Term, unfolder: &mut Unfolder) -> bool {
         let mut seen: FxHashSet<Term> = FxHashSet::default();
@@ -198,6 +148,10 @@ impl Side for SourceSystem {
         true
     }
 
+    fn replay_to_rest(&self, path: &[Edge]) -> Option<Vec<Note>> {
+        self.replay(path)
+    }
+
     fn replay(&self, path: &[Edge]) -> Option<Vec<Note>> {
         let unfolder = &mut Unfolder::default();
         let mut term = self.terms.first()?;
@@ -211,7 +165,7 @@ impl Side for SourceSystem {
                     && self.space.settle(next, unfolder) == *goal
                     && self.unfolds_to(next.clone(), goal, unfolder)
             })?;
-            notes.push(Note::of_process(place + 1, Word::Performed, spell(&action)));
+            notes.push(Note::of_process(place + 1, Word::Performed, action.spell()));
             term = goal;
         }
         Some(notes)

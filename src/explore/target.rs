@@ -4,13 +4,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::canonical::{Fingerprint, Frame, Frames, Keep, Writer, fingerprint};
+use super::graph::{Facts, Graph, Move, independent_pairs};
 use super::prune::Survey;
 use super::reductions::{Reduction, Reductions};
 use crate::encoding::Coordinator;
 use crate::lts::budget::{Budget, Limit, Meter};
-use crate::lts::graph::{Alphabet, Facts, Graph, Label, Move, Numbered, independent_pairs};
+use crate::lts::graph::{Label, Numbered};
 use crate::lts::search::{Space, search};
 use crate::machine::{Body, Kind, Machine, Program, Redex, Soup, Step};
+use crate::network::Alphabet;
 use crate::pi::Term;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -97,12 +99,12 @@ impl Target {
         }
     }
 
-    pub(super) fn load(&mut self, term: &Term) -> Start {
-        let body = self.program.compile(term);
+    pub(super) fn load(&mut self, term: &Term, meter: &Meter) -> Result<Start, Limit> {
+        let body = self.program.compile(term, meter)?;
         let mut machine = Machine::start(&self.program, &body);
         let frame = self.frames.arrange(&mut machine);
         let soup = machine.soup;
-        Start { body, soup, frame }
+        Ok(Start { body, soup, frame })
     }
 
     /// The state from which the search of `start` begins.
@@ -193,6 +195,9 @@ impl Target {
                 survey.take(machine, frame);
             }
             has_pruned |= has(Reduction::DeadOffers) && survey.drop_dead_offers(machine);
+            if has(Reduction::Junk) {
+                survey.drop_unheard_chains(machine, self.frames.unsent(frame));
+            }
             has_pruned |= survey.tidy_chains(machine, frame, writer, has(Reduction::DeadOffers));
             if has_pruned && !self.has_pruned.load(Ordering::Relaxed) {
                 self.has_pruned.store(true, Ordering::Relaxed);
@@ -215,6 +220,7 @@ impl Target {
 impl Space for Target {
     type Key = Fingerprint;
     type Content = Box<[u8]>;
+    type Facts = Facts;
     type Scratch = Scratch;
 
     fn expand(
@@ -255,7 +261,8 @@ impl Space for Target {
 pub(super) struct TargetSystem {
     pub(super) name: &'static str,
     pub(super) space: Target,
-    pub(super) start: Start,
+    /// None if a limit was reached before the first state.
+    pub(super) start: Option<Start>,
     pub(super) graph: Graph,
     pub(super) keys: Numbered<Fingerprint>,
     /// How long a replay may take, even if the search has used up its own time.
@@ -263,20 +270,33 @@ pub(super) struct TargetSystem {
 }
 
 impl TargetSystem {
-    pub(super) fn new(name: &'static str, term: &Term, mut space: Target, budget: Budget) -> Self {
+    pub(super) fn new(
+        name: &'static str,
+        term: Result<Term, Limit>,
+        mut space: Target,
+        budget: Budget,
+    ) -> Self {
         let time = |end: Instant| end.saturating_duration_since(Instant::now());
         let patience = budget
             .deadline
             .map(|end| (time(end) / 8).max(Duration::from_secs(1)));
-        let start = space.load(term);
-        let (graph, keys) = match space.root(&start, &budget.meter()) {
+        let meter = &budget.meter();
+        let start = term.and_then(|term| space.load(&term, meter));
+        let root = start
+            .as_ref()
+            .map_err(|&limit| limit)
+            .and_then(|start| space.root(start, meter));
+        if start.is_err() {
+            space = Target::new(&space.alphabet, space.rules);
+        }
+        let (graph, keys) = match root {
             Ok(root) => search(&space, vec![root], name, budget),
             Err(limit) => (Graph::unexplored(limit), Numbered::default()),
         };
         TargetSystem {
             name,
             space,
-            start,
+            start: start.ok(),
             graph,
             keys,
             patience,

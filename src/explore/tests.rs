@@ -5,14 +5,16 @@ use quickcheck::{Arbitrary, Gen};
 use rayon::prelude::*;
 
 use crate::csp::{Event, Term};
-use crate::encoding::{Coordinator, Variant, encode};
+use crate::encoding::{Coordinator, Variant, encode, encoder};
 use crate::explore::compare::{Judge, Obstacle};
 use crate::explore::target::{Target, TargetRules, TargetSystem};
 use crate::explore::witness::Side;
-use crate::explore::{Budget, Checker, Reduction, Reductions, Subject, Verdict};
-use crate::lts::equivalence::Relation;
-use crate::lts::graph::{Alphabet, Edge, Label};
+use crate::explore::{Checker, Reduction, Reductions, Specimen, Verdict};
+use crate::lts::budget::Budget;
+use crate::lts::equivalence::Equivalence;
+use crate::lts::graph::{Edge, Label};
 use crate::lts::tests::cases;
+use crate::network::Alphabet;
 use crate::property::Claim;
 
 fn generated(size: usize, seed: u64) -> (Term, Variant, Coordinator) {
@@ -21,28 +23,28 @@ fn generated(size: usize, seed: u64) -> (Term, Variant, Coordinator) {
     (source, variant, Coordinator::ALL[seed as usize % 2])
 }
 
-/// Whether each behavioural property holds, claimed or not, if the search can tell.
+/// Whether each behavioural claim holds, claimed or not, if the search can tell.
 fn verdicts(
     (source, variant, coordinator): &(Term, Variant, Coordinator),
     reductions: Reductions,
     max_states: usize,
 ) -> Vec<(Claim, Option<bool>)> {
-    let subject = Subject {
+    let specimen = Specimen {
         source,
         coordinator: *coordinator,
-        encode: &|source: &Term| encode(*variant, *coordinator, source),
+        encode: encoder(*variant, *coordinator),
         reductions,
     };
     let properties: Vec<Claim> = Claim::all()
         .filter(|claim| claim.is_checked_by_default())
         .collect();
-    let answers = Checker::new(subject, Budget::of_states(max_states))
+    let answers = Checker::new(specimen, Budget::of_states(max_states))
         .check(&properties, &"b=a".parse().unwrap());
     let truth = |verdict: Verdict| match verdict {
         Verdict::Holds => Some(true),
         Verdict::Refuted(_) => Some(false),
         Verdict::Unknown(reason) => {
-            // Replay cannot tell the doomed attempts that were kept from those that were never begun.
+            // Replay cannot tell doomed attempts that were kept from those never begun.
             let may_not_replay =
                 reductions.has(Reduction::DeadOffers) && !reductions.has(Reduction::DoomedAttempts);
             assert!(
@@ -55,7 +57,7 @@ fn verdicts(
     };
     answers
         .into_iter()
-        .map(|answer| (answer.property, truth(answer.verdict)))
+        .map(|answer| (answer.claim, truth(answer.verdict)))
         .collect()
 }
 
@@ -65,14 +67,14 @@ fn confirmed(size: usize, count: u64, fewer: Reductions, max_states: usize) -> [
         let case = generated(size, seed);
         let (reduced, mut counts) = (verdicts(&case, Reductions::ALL, 100), [0, 0]);
         if reduced.iter().filter(|(_, truth)| truth.is_some()).count() > 4 {
-            for ((property, ours), (_, theirs)) in
+            for ((claim, ours), (_, theirs)) in
                 reduced.into_iter().zip(verdicts(&case, fewer, max_states))
             {
                 if let (Some(ours), Some(theirs)) = (ours, theirs) {
                     assert_eq!(
                         ours,
                         theirs,
-                        "{property} with {fewer:?}: {} {} {}",
+                        "{claim} with {fewer:?}: {} {} {}",
                         case.1,
                         case.2,
                         case.0.to_sexp()
@@ -124,7 +126,7 @@ fn explore(
     let space = Target::new(&Alphabet(source.events()), rules);
     TargetSystem::new(
         "the translation",
-        &term,
+        Ok(term),
         space,
         Budget::of_states(max_states),
     )
@@ -171,8 +173,9 @@ fn pruning_keeps_coupled_similarity_and_traces_and_every_path_is_a_real_run() {
             alphabet: &Alphabet(source.events()),
             budget: Budget::of_states(10_000),
         };
-        let agreement = (judge.related(&pruned, &whole, Relation::CoupledSimilar))
-            .and(judge.same_traces(&pruned, &whole));
+        let agreement = (judge.related(&pruned, &whole, Equivalence::CoupledSimilar))
+            .and(judge.same_traces(&pruned, &whole))
+            .and(judge.labelled_similar(&pruned, &whole));
         match agreement {
             Err(Obstacle::Unknown(_)) if whole.graph.stopped.is_some() => return false,
             agreement => assert!(agreement.is_ok(), "{}", source.to_sexp()),
@@ -181,6 +184,13 @@ fn pruning_keeps_coupled_similarity_and_traces_and_every_path_is_a_real_run() {
             let path = pruned.graph.path(0, |state| state == goal).unwrap();
             assert!(
                 pruned.replay(&path).is_some(),
+                "state {goal} of {}",
+                source.to_sexp()
+            );
+            let is_stable = pruned.graph.stable_offer(goal).is_some();
+            assert_eq!(
+                pruned.replay_to_rest(&path).is_some(),
+                is_stable,
                 "state {goal} of {}",
                 source.to_sexp()
             );

@@ -3,7 +3,8 @@
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use crate::lts::graph::{Edge, Graph};
+use super::graph::Graph;
+use crate::lts::graph::Edge;
 use crate::machine::story::{Actor, Note, Word};
 
 /// One of two state spaces that are compared.
@@ -18,15 +19,21 @@ pub(crate) trait Side {
 
     /// The story of a real run, with no reduction, that follows a path from state 0.
     fn replay(&self, path: &[Edge]) -> Option<Vec<Note>>;
+
+    /// The same, if the real run can then come to rest with the offer of the path's last state.
+    fn replay_to_rest(&self, path: &[Edge]) -> Option<Vec<Note>>;
 }
 
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Witness {
-    /// Whose run this is.
-    pub(crate) side: &'static str,
-    pub(crate) run: Vec<Note>,
+/// A run of one side, and what then tells it from the other.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Witness {
+    /// Whose run this is, such as "the source".
+    pub side: &'static str,
+    /// What happens in it, in order.
+    pub run: Vec<Note>,
     /// What is true at the end of the run.
-    pub(crate) conclusion: String,
+    pub conclusion: String,
 }
 
 pub(crate) fn capitalised(text: &str) -> String {
@@ -74,7 +81,8 @@ impl Witness {
         kept
     }
 
-    pub(crate) fn lines(&self) -> Vec<String> {
+    /// An outline of the run, and the conclusion, for a person.
+    pub fn lines(&self) -> Vec<String> {
         let steps: Vec<String> = self
             .outline()
             .iter()

@@ -45,6 +45,10 @@ pub(super) fn row(property: Claim) -> Row {
         ),
         Distributable => ("distributable $co source $T", Behaviour),
         SameTraces => ("same_traces $co source $T", Behaviour),
+        LivelockReflected => ("livelock_reflected $co source $T", Behaviour),
+        LabelledSimilar => ("labelled_similar $co source $T", Behaviour),
+        LabelledBisimilar => ("labelled_bisimilar $co source $T", Behaviour),
+        SameFailures => ("same_failures $co source $T", Behaviour),
     };
     Row { statement, ground }
 }
@@ -69,6 +73,13 @@ pub(super) fn theorem(property: Claim) -> Option<Theorem> {
 
 /// Whether Coq can prove `property` of every translation of this kind.
 pub(crate) fn has_theorem(property: Claim, variant: Variant, coordinator: Coordinator) -> bool {
+    use Claim::*;
+    if matches!(
+        property,
+        LivelockReflected | LabelledSimilar | LabelledBisimilar | SameFailures
+    ) {
+        return false;
+    }
     row(property).ground != Ground::Behaviour
         || (variant == Variant::Repaired && property.is_claimed_for(coordinator))
 }

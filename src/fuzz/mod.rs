@@ -1,56 +1,97 @@
-//! Tries the properties on random terms and schedules, and shrinks what fails.
+//! Tries the claims on random terms and schedules, and shrinks what fails.
+//!
+//! ```
+//! use csp2ccs::encoding::Variant;
+//! use csp2ccs::fuzz::{Options, fuzz};
+//!
+//! let mut options = Options::new(1);
+//! options.tests = 0..50;
+//! assert!(fuzz(&options).counterexample.is_none());
+//!
+//! options.variant = Variant::Printed;
+//! let found = fuzz(&options).counterexample.expect("the printed encoding is wrong");
+//! assert!(found.source.size() < 10);
+//! ```
 
 mod generate;
+mod plan;
 mod shrink;
 #[cfg(test)]
 mod tests;
 
-use std::time::Instant;
+use std::ops::Range;
+use std::time::Duration;
 
-use quickcheck::{Arbitrary, Gen};
-use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::encoding::Coordinator;
-use crate::explore::renamed::Renamed;
-use crate::explore::{Budget, Checker, Reductions, Subject, Verdict};
-use crate::machine::Scheduler;
-use crate::machine::run::{Ending, Expectation, Runnable};
-use crate::machine::story::Word;
+use crate::csp;
+use crate::encoding::{Coordinator, DEFAULT_MAX_SIZE, Variant, admit, encoder};
+use crate::lts::budget::Bounds;
+pub use crate::machine::run::Expectation;
 use crate::property::{Claim, ClaimKind};
-use crate::{csp, pi};
-use generate::Case;
-
-/// About the most operators in a generated term.
-const SIZE: usize = 14;
-/// Terms whose source has more states than this part of the limit are not explored.
-const SOURCE_PART: usize = 8;
-/// How many smaller cases shrinking may try.
-const SHRINK_TRIALS: usize = 20_000;
+use plan::Plan;
 
 /// What to test.
-pub(crate) struct Plan<'a> {
-    pub(crate) encode: &'a (dyn Fn(Coordinator, &csp::Term) -> pi::Term + Sync),
-    pub(crate) properties: Vec<(Coordinator, Vec<Claim>)>,
-    /// The term whose schedules to try, in the place of random terms.
-    pub(crate) source: Option<csp::Term>,
-    pub(crate) seed: u64,
-    /// The most reductions in a run, if not the generator's.
-    pub(crate) steps: Option<usize>,
-    /// For the state spaces of random terms.
-    pub(crate) max_states: usize,
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Options<'a> {
+    /// The same seed gives the same tests, on any number of cores.
+    pub seed: u64,
+    /// The numbers of the seed's tests to run.
+    pub tests: Range<u64>,
+    /// The reading of the paper.
+    pub variant: Variant,
+    /// Each test tries all of these.
+    pub coordinators: Vec<Coordinator>,
+    /// By default, those claimed for each coordinator. One that [`can_try`] denies is left out.
+    pub claims: Option<Vec<Claim>>,
+    /// The closed term whose schedules to try, in the place of random terms.
+    pub source: Option<csp::Term>,
+    /// The most reductions in a run. By default 1,000, or 20,000 on a given `source`.
+    pub steps: Option<usize>,
+    /// The most states in a state space of a random term. A larger term is only run.
+    pub max_states: usize,
+    /// The most operators in the translation of a given `source`.
+    pub max_translation_size: usize,
+    /// A test that is still under way then does not count. Shrinking gets one second more.
+    pub timeout: Option<Duration>,
+    /// Hears how many tests have passed.
+    pub progress: &'a dyn Fn(u64),
+}
+
+impl Options<'_> {
+    /// A thousand random terms, for the repaired variant with both coordinators.
+    pub fn new(seed: u64) -> Self {
+        Options {
+            seed,
+            tests: 0..1000,
+            variant: Variant::Repaired,
+            coordinators: Coordinator::ALL.to_vec(),
+            claims: None,
+            source: None,
+            steps: None,
+            max_states: 200,
+            max_translation_size: DEFAULT_MAX_SIZE,
+            timeout: None,
+            progress: &|_| {},
+        }
+    }
 }
 
 /// How much was tried.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
-pub(crate) struct Totals {
-    pub(crate) tests: u64,
-    pub(crate) runs: u64,
-    pub(crate) reductions: u64,
+#[non_exhaustive]
+pub struct Totals {
+    /// Tests that passed.
+    pub tests: u64,
+    /// Runs of a translation.
+    pub runs: u64,
+    /// Reductions in all runs.
+    pub reductions: u64,
     /// Runs that were compared with the source to their end.
-    pub(crate) followed: u64,
+    pub followed: u64,
     /// Translations for which exploring decided every property.
-    pub(crate) explored: u64,
+    pub explored: u64,
 }
 
 impl std::ops::AddAssign for Totals {
@@ -63,192 +104,74 @@ impl std::ops::AddAssign for Totals {
     }
 }
 
-pub(crate) struct Failure {
-    pub(crate) source: csp::Term,
-    pub(crate) coordinator: Coordinator,
-    pub(crate) claim: Expectation,
-    /// The run, and what is wrong with it.
-    pub(crate) lines: Vec<String>,
+/// The first test that failed, in its smallest form.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The number of the test.
+    pub test: u64,
+    /// The term.
+    pub source: csp::Term,
+    /// The coordinator of the translation that fails.
+    pub coordinator: Coordinator,
+    /// What is refuted.
+    pub broken: Expectation,
+    /// The run, and what is wrong with it, for a person.
+    pub lines: Vec<String>,
 }
 
-pub(crate) struct Outcome {
-    /// Of the tests before the failure.
-    pub(crate) totals: Totals,
-    /// The number of the first test that failed, and its smallest form.
-    pub(crate) failure: Option<(u64, Failure)>,
+/// What fuzzing found. Passing proves nothing.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Of the tests before any failure.
+    pub totals: Totals,
+    /// The failure, if there was one.
+    pub counterexample: Option<Counterexample>,
+    /// Why the tests could not go on, if memory ran out or the translation is too large.
+    pub unknown: Option<String>,
 }
 
-/// The claims that a single run can contradict, when `properties` are asked for.
-pub(crate) fn claims_of_runs(properties: &[Claim]) -> Vec<Expectation> {
-    let claim = |&property: &Claim| match property {
-        Claim::SameTraces => Some(Expectation::FollowsSource),
-        _ => (property.kind() == ClaimKind::Lock).then_some(Expectation::Claim(property)),
+/// Whether a test can contradict `claim`: on random terms, or else on the runs of a given one.
+pub fn can_try(claim: Claim, has_source: bool) -> bool {
+    match has_source {
+        true => Expectation::of_run(claim).is_some(),
+        false => claim.kind() != ClaimKind::Encoder,
+    }
+}
+
+/// Runs the tests, on all cores, until one fails or the time is over.
+pub fn fuzz(options: &Options) -> Outcome {
+    let (variant, source) = (options.variant, options.source.as_ref());
+    let bounds = Bounds {
+        timeout: options.timeout,
+        ..Bounds::default()
     };
-    properties.iter().filter_map(claim).collect()
-}
-
-impl Plan<'_> {
-    /// The test of this number, which depends on nothing but the seed.
-    fn case(&self, number: u64) -> Case {
-        let seed = Scheduler::new(Scheduler::new(self.seed).bits() ^ number).bits();
-        let mut case = Case::arbitrary(&mut Gen::from_size_and_seed(SIZE, seed));
-        case.source = self.source.clone().unwrap_or(case.source);
-        case.schedule.steps = self.steps.unwrap_or(case.schedule.steps);
-        case
-    }
-
-    fn compile(&self, source: &csp::Term) -> Vec<Runnable> {
-        let translations = self
-            .properties
-            .iter()
-            .map(|&(co, _)| (self.encode)(co, source));
-        translations.map(|term| Runnable::new(&term)).collect()
-    }
-
-    fn trial(&self, case: &Case, runnables: &[Runnable]) -> Result<Totals, Failure> {
-        let mut totals = Totals {
-            tests: 1,
-            ..Totals::default()
+    let budget = bounds.start();
+    let refusal =
+        |&co: &Coordinator| admit(variant, co, source?, options.max_translation_size).err();
+    if let Some(refusal) = options.coordinators.iter().find_map(refusal) {
+        return Outcome {
+            unknown: Some(refusal.to_string()),
+            ..Outcome::default()
         };
-        for (&(coordinator, ref properties), runnable) in self.properties.iter().zip(runnables) {
-            let fail = |(claim, lines): (Expectation, Vec<String>)| Failure {
-                source: case.source.clone(),
-                coordinator,
-                claim,
-                lines,
-            };
-            // A search gives a shorter counterexample than a run does, so it comes first.
-            if self.source.is_none() {
-                totals.explored +=
-                    u64::from(self.explore(case, coordinator, properties).map_err(fail)?);
-            }
-            totals += Self::watch(case, runnable, &claims_of_runs(properties)).map_err(fail)?;
-        }
-        Ok(totals)
     }
-
-    fn watch(
-        case: &Case,
-        runnable: &Runnable,
-        claims: &[Expectation],
-    ) -> Result<Totals, (Expectation, Vec<String>)> {
-        let run = runnable.run(&case.source, case.schedule, claims, None);
-        if let Ending::Broke(claim, conclusion) = run.ending {
-            let mut narrator = runnable.narrator();
-            runnable.run(&case.source, case.schedule, claims, Some(&mut narrator));
-            let notes = narrator
-                .notes
-                .iter()
-                .filter(|note| note.word != Word::Requested);
-            let mut lines = vec!["A run of the translation:".to_owned()];
-            lines.extend(notes.map(|note| format!("  {note}")).chain([conclusion]));
-            return Err((claim, lines));
-        }
-        Ok(Totals {
-            runs: 1,
-            reductions: run.steps as u64,
-            followed: run.is_followed.into(),
-            ..Totals::default()
-        })
-    }
-
-    /// Says whether the term was small enough for a verdict on every property.
-    fn explore(
-        &self,
-        case: &Case,
-        coordinator: Coordinator,
-        properties: &[Claim],
-    ) -> Result<bool, (Expectation, Vec<String>)> {
-        let encode = |source: &csp::Term| (self.encode)(coordinator, source);
-        let renaming = case.permutation.renaming();
-        if properties.contains(&Claim::NameInvariant)
-            && let Some(wrong) = Renamed::new(&case.source, &renaming, &encode).incongruence()
-        {
-            let pairs = renaming
-                .domain()
-                .map(|old| format!("{old}={}", renaming.apply(old)));
-            let lines = vec![
-                format!("Rename {}.", Vec::from_iter(pairs).join(",")),
-                wrong.to_owned(),
-            ];
-            return Err((Expectation::Claim(Claim::NameInvariant), lines));
-        }
-        let subject = Subject {
-            source: &case.source,
-            coordinator,
-            encode: &encode,
-            reductions: Reductions::ALL,
+    let claims = |&coordinator: &Coordinator| {
+        let is_asked = |claim: &Claim| match &options.claims {
+            Some(claims) => claims.contains(claim),
+            None => claim.is_claimed_for(coordinator),
         };
-        let mut checker = Checker::new(subject, Budget::of_states(self.max_states));
-        let behavioural: Vec<Claim> = properties
-            .iter()
-            .copied()
-            .filter(|&p| p.kind() == ClaimKind::Behaviour)
-            .collect();
-        if behavioural.is_empty() || !checker.source_is_within(self.max_states / SOURCE_PART) {
-            return Ok(false);
-        }
-        let mut is_decided = true;
-        for answer in checker.check(&behavioural, &renaming) {
-            match answer.verdict {
-                Verdict::Holds => {}
-                Verdict::Refuted(witness) => {
-                    return Err((Expectation::Claim(answer.property), witness.lines()));
-                }
-                Verdict::Unknown(_) => is_decided = false,
-            }
-        }
-        Ok(is_decided)
-    }
-
-    fn shrink(&self, mut case: Case, mut failure: Failure) -> Failure {
-        let mut trials = 0..SHRINK_TRIALS;
-        while let Some(smaller) = case.shrink().zip(&mut trials).find_map(|(case, _)| {
-            let failure = self.trial(&case, &self.compile(&case.source)).err()?;
-            Some((case, failure))
-        }) {
-            (case, failure) = smaller;
-        }
-        failure
-    }
-
-    /// Runs the tests of these numbers until one fails or the deadline passes.
-    pub(crate) fn fuzz(
-        &self,
-        mut numbers: std::ops::Range<u64>,
-        deadline: Option<Instant>,
-        progress: impl Fn(u64),
-    ) -> Outcome {
-        let given = self.source.as_ref().map(|source| self.compile(source));
-        let test = |&number: &u64| {
-            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                return None;
-            }
-            let case = self.case(number);
-            Some(match &given {
-                Some(runnables) => self.trial(&case, runnables),
-                None => self.trial(&case, &self.compile(&case.source)),
-            })
-        };
-        let mut totals = Totals::default();
-        let failure = 'tests: loop {
-            let batch = totals.tests.clamp(1, 64) as usize * rayon::current_num_threads() * 4;
-            let batch: Vec<u64> = numbers.by_ref().take(batch).collect();
-            let results: Vec<_> = batch.par_iter().with_max_len(1).map(test).collect();
-            for (&number, result) in batch.iter().zip(results) {
-                match result {
-                    Some(Ok(more)) => totals += more,
-                    Some(Err(failure)) => {
-                        break 'tests Some((number, self.shrink(self.case(number), failure)));
-                    }
-                    None => break 'tests None,
-                }
-            }
-            progress(totals.tests);
-            if numbers.is_empty() {
-                break None;
-            }
-        };
-        Outcome { totals, failure }
-    }
+        let possible = Claim::all().filter(|&claim| can_try(claim, source.is_some()));
+        (coordinator, possible.filter(is_asked).collect())
+    };
+    let plan = Plan {
+        encoder: Box::new(move |coordinator| encoder(variant, coordinator)),
+        claims: options.coordinators.iter().map(claims).collect(),
+        source: source.cloned(),
+        seed: options.seed,
+        steps: options.steps.or(source.map(|_| 20_000)),
+        max_states: options.max_states,
+        budget,
+    };
+    plan.fuzz(options.tests.clone(), options.progress)
 }

@@ -1,7 +1,10 @@
 //! When a search must stop.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
+
+use super::memory::Usage;
 
 /// What ran out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -9,6 +12,8 @@ pub(crate) enum Limit {
     States,
     Time,
     Memory,
+    /// The memory that the system allows the process.
+    AddressSpace,
     /// One state was too large.
     StateSize,
 }
@@ -20,6 +25,7 @@ impl Limit {
             Limit::States => format!("stopped {after}; --max-states raises the limit"),
             Limit::Time => format!("ran out of time {after}; --timeout raises the limit"),
             Limit::Memory => format!("ran out of memory {after}; --max-memory raises the limit"),
+            Limit::AddressSpace => format!("ran out of memory {after}; `ulimit` sets the limit"),
             Limit::StateSize => format!("stopped {after}, at a state too large to explore"),
         }
     }
@@ -27,6 +33,48 @@ impl Limit {
 
 /// Hears what is being searched, and how many states have been found.
 pub(crate) type Progress<'a> = &'a (dyn Fn(&str, usize) + Sync);
+
+/// How far a search may go. Reaching a bound gives `unknown`, never `holds`.
+#[derive(Clone, Copy)]
+#[non_exhaustive]
+pub struct Bounds<'a> {
+    /// The most states in one state space.
+    pub max_states: usize,
+    /// The most time for one call.
+    pub timeout: Option<Duration>,
+    /// The most resident bytes of the whole program. This, and `ulimit`, are watched on Linux only.
+    pub max_memory: Option<usize>,
+    /// Hears what is being searched, and how many states have been found.
+    pub progress: &'a (dyn Fn(&str, usize) + Sync),
+}
+
+/// Five million states, and any time and memory.
+impl Default for Bounds<'_> {
+    fn default() -> Self {
+        Bounds {
+            max_states: 5_000_000,
+            timeout: None,
+            max_memory: None,
+            progress: &|_, _| {},
+        }
+    }
+}
+
+impl<'a> Bounds<'a> {
+    /// A budget whose time starts now.
+    pub(crate) fn start(&self) -> Budget<'a> {
+        Budget {
+            // States are numbered in 32 bits, and a search may pass its limit by one batch.
+            max_states: self.max_states.min(1 << 31),
+            max_state_size: Budget::LARGEST_STATE,
+            deadline: self
+                .timeout
+                .and_then(|time| Instant::now().checked_add(time)),
+            max_memory: Some(self.max_memory.unwrap_or(usize::MAX)),
+            progress: self.progress,
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Budget<'a> {
@@ -74,11 +122,12 @@ impl Budget<'_> {
             max_memory: self.max_memory,
             first_reading: AtomicU64::new(0),
             next_reading: AtomicU64::new(0),
+            reached: OnceLock::new(),
         }
     }
 }
 
-/// Watches time and memory during one piece of work.
+/// Watches time and memory during one piece of work. A limit that is reached stays so.
 pub(crate) struct Meter {
     pub(crate) max_state_size: usize,
     began: Instant,
@@ -87,40 +136,59 @@ pub(crate) struct Meter {
     first_reading: AtomicU64,
     /// In units of `READING_INTERVAL` since the beginning.
     next_reading: AtomicU64,
+    reached: OnceLock<Limit>,
 }
 
 const READING_INTERVAL: Duration = Duration::from_millis(10);
 
-/// Known on Linux only.
-fn resident_bytes() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:"))?;
-    let kilobytes: u64 = line.trim().strip_suffix("kB")?.trim().parse().ok()?;
-    Some(kilobytes << 10)
-}
-
 impl Meter {
+    /// One that never stops the work.
+    pub(crate) fn unlimited() -> Self {
+        Budget::of_states(usize::MAX).meter()
+    }
+
+    /// A small search that ends with this work's time.
+    pub(crate) fn budget(&self, max_states: usize) -> Budget<'static> {
+        Budget {
+            deadline: self.deadline,
+            ..Budget::of_states(max_states)
+        }
+    }
+
     pub(crate) fn check(&self) -> Result<(), Limit> {
         if self.deadline.is_none() && self.max_memory.is_none() {
             return Ok(());
         }
+        self.unless_spent(())?;
+        self.read()
+            .map_err(|limit| *self.reached.get_or_init(|| limit))
+    }
+
+    /// The result of work that cuts itself short when `check` fails, if it has not.
+    pub(crate) fn unless_spent<T>(&self, result: T) -> Result<T, Limit> {
+        self.reached.get().map_or(Ok(result), |&limit| Err(limit))
+    }
+
+    fn read(&self) -> Result<(), Limit> {
         let now = Instant::now();
         if self.deadline.is_some_and(|deadline| now >= deadline) {
             return Err(Limit::Time);
         }
         let tick = (now - self.began).div_duration_f32(READING_INTERVAL) as u64;
         if let Some(most) = self.max_memory
+            && self.next_reading.load(Ordering::Relaxed) <= tick
             && self.next_reading.fetch_max(tick + 1, Ordering::Relaxed) <= tick
-            && let Some(bytes) = resident_bytes()
+            && let Some(usage) = Usage::now()
         {
             // The allocator keeps what earlier work freed. Only growth is this work's fault.
-            let first = &self.first_reading;
+            let (first, bytes) = (&self.first_reading, usage.resident);
             let earlier = first.compare_exchange(0, bytes, Ordering::Relaxed, Ordering::Relaxed);
-            if bytes > most as u64 && earlier.is_err_and(|first| bytes > first + (1 << 20)) {
-                self.next_reading.store(0, Ordering::Relaxed);
+            let has_grown = earlier.is_err_and(|first| bytes > first + (1 << 20));
+            if has_grown && bytes > most as u64 {
                 return Err(Limit::Memory);
+            }
+            if has_grown && usage.is_near_ulimit() {
+                return Err(Limit::AddressSpace);
             }
         }
         Ok(())

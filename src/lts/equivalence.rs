@@ -10,7 +10,8 @@
 use fixedbitset::FixedBitSet;
 
 use super::budget::{Limit, Meter};
-use super::graph::{Components, Graph, Label, Numbered, State};
+use super::cycles::Components;
+use super::graph::{Graph, Label, Numbered, Observable, State};
 
 /// The barbs that a state can reach, and whether it can reach success.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -20,7 +21,7 @@ impl Observations {
     /// Tau is no barb, so its place is free for success.
     pub(crate) const SUCCESS: Label = Label::TAU;
 
-    fn add(&mut self, graph: &Graph, state: State) {
+    fn add(&mut self, graph: &Graph<impl Observable>, state: State) {
         let barbs = graph.edges(state).iter().map(|edge| edge.label);
         let success = graph.has_success(state).then_some(Self::SUCCESS);
         for label in barbs.filter(|label| label.is_visible()).chain(success) {
@@ -29,7 +30,7 @@ impl Observations {
     }
 
     /// All that was found anywhere in `graph`.
-    pub(crate) fn in_graph(graph: &Graph) -> Self {
+    pub(crate) fn in_graph(graph: &Graph<impl Observable>) -> Self {
         let mut all = Observations::default();
         graph.states().for_each(|state| all.add(graph, state));
         all
@@ -47,9 +48,11 @@ impl Observations {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+/// An equivalence that counts every step as a reduction, and ignores its label.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[non_exhaustive]
 #[serde(rename_all = "kebab-case")]
-pub(crate) enum Relation {
+pub enum Equivalence {
     /// Weakly reduction bisimilar
     Bisimilar,
     /// Coupled similar
@@ -79,17 +82,17 @@ impl Profiles {
     }
 }
 
-impl Relation {
+impl Equivalence {
     pub(crate) fn adjective(self) -> &'static str {
         match self {
-            Relation::Bisimilar => "bisimilar",
-            Relation::CoupledSimilar => "coupled similar",
+            Equivalence::Bisimilar => "bisimilar",
+            Equivalence::CoupledSimilar => "coupled similar",
         }
     }
 }
 
 pub(crate) struct Classifier {
-    relation: Relation,
+    relation: Equivalence,
     pub(crate) observations: Numbered<Observations>,
     /// Sets of numbers of observations.
     pub(crate) ends: Numbered<FixedBitSet>,
@@ -99,7 +102,7 @@ pub(crate) struct Classifier {
 }
 
 impl Classifier {
-    pub(crate) fn new(relation: Relation) -> Self {
+    pub(crate) fn new(relation: Equivalence) -> Self {
         Classifier {
             relation,
             observations: Numbered::default(),
@@ -109,7 +112,11 @@ impl Classifier {
     }
 
     /// `graph` must be complete.
-    pub(crate) fn classify(&mut self, graph: &Graph, meter: &Meter) -> Result<Profiles, Limit> {
+    pub(crate) fn classify(
+        &mut self,
+        graph: &Graph<impl Observable>,
+        meter: &Meter,
+    ) -> Result<Profiles, Limit> {
         let components = graph.components();
         let mut profiles: Vec<Profile> = Vec::new();
         for members in components.iter() {
@@ -143,8 +150,8 @@ impl Classifier {
         }
         let (ends, _) = self.ends.insert_full(ends);
         let class = match self.relation {
-            Relation::Bisimilar => self.bisimilarity_class(observations, below),
-            Relation::CoupledSimilar => {
+            Equivalence::Bisimilar => self.bisimilarity_class(observations, below),
+            Equivalence::CoupledSimilar => {
                 self.classes
                     .insert_full((observations, FixedBitSet::new(), ends))
                     .0

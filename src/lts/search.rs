@@ -6,7 +6,7 @@ use std::hash::Hash;
 use rayon::prelude::*;
 
 use super::budget::{Budget, Limit, Meter};
-use super::graph::{Edge, Facts, Graph, Label, Numbered, State};
+use super::graph::{Edge, Graph, Label, Numbered, Observable, State};
 
 /// How many states are expanded between two merges.
 const BATCH: usize = 1024;
@@ -18,6 +18,7 @@ pub(crate) trait Space: Sync {
     type Key: Clone + Eq + Hash + Send + Sync;
     /// The rest of a state, which is kept until it is expanded.
     type Content: Send + Sync;
+    type Facts: Observable;
     /// Working memory for one thread.
     type Scratch: Default;
 
@@ -27,7 +28,7 @@ pub(crate) trait Space: Sync {
         scratch: &mut Self::Scratch,
         meter: &Meter,
         successor: impl FnMut(Label, Self::Key, &dyn Fn() -> Self::Content),
-    ) -> Result<Facts, Limit>;
+    ) -> Result<Self::Facts, Limit>;
 }
 
 enum Found<S: Space> {
@@ -41,7 +42,7 @@ pub(crate) fn search<S: Space>(
     roots: Vec<(S::Key, S::Content)>,
     name: &str,
     budget: Budget,
-) -> (Graph, Numbered<S::Key>) {
+) -> (Graph<S::Facts>, Numbered<S::Key>) {
     let mut keys: Numbered<S::Key> = Numbered::default();
     let mut frontier: VecDeque<(S::Key, S::Content)> = VecDeque::new();
     let admit = |keys: &mut Numbered<S::Key>, frontier: &mut VecDeque<_>, key: S::Key, content| {

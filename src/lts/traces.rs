@@ -1,37 +1,34 @@
 //! Compares what two state spaces can do after each sequence of events.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::budget::{Budget, Limit};
-use super::graph::{Graph, Label, Move, Numbered, State};
+use super::graph::{Graph, Label, Numbered, Observable, State};
 
 pub(crate) type Trace = Vec<Label>;
 
-/// What the states after one trace can do between them, before any further event.
-#[derive(Default)]
-pub(crate) struct After {
+/// The states that one trace leads to, and where each further event leads from them.
+pub(crate) struct After<'a> {
+    pub(crate) states: &'a [State],
     pub(crate) next: BTreeMap<Label, Vec<State>>,
-    pub(crate) can_succeed: bool,
-    pub(crate) can_halt: bool,
-    pub(crate) independent: BTreeSet<[Move; 2]>,
     /// Whether some of the states are unexplored, so that they may be able to do more.
     pub(crate) is_open: bool,
 }
 
 /// The subset construction, as far as it is asked for.
-struct Subsets<'a> {
-    graph: &'a Graph,
+struct Subsets<'a, F> {
+    graph: &'a Graph<F>,
     sets: Numbered<Box<[State]>>,
     /// For each state, the last closure that had it.
     marks: Vec<usize>,
     closures: usize,
 }
 
-impl<'a> Subsets<'a> {
-    fn new(graph: &'a Graph) -> Self {
+impl<'a, F: Observable> Subsets<'a, F> {
+    fn new(graph: &'a Graph<F>) -> Self {
         Subsets {
             graph,
             sets: Numbered::default(),
@@ -58,30 +55,38 @@ impl<'a> Subsets<'a> {
         self.sets.insert_full(set.into()).0
     }
 
-    fn after(&self, set: usize) -> After {
-        let mut after = After::default();
-        for &state in &self.sets[set] {
-            let Some(facts) = self.graph.facts(state) else {
-                after.is_open = true;
-                continue;
-            };
-            after.can_succeed |= facts.has_success;
-            after.can_halt |= self.graph.is_halted(state);
-            after.independent.extend(&facts.independent);
-            for edge in self.graph.edges(state) {
-                if edge.label.is_visible() {
-                    after.next.entry(edge.label).or_default().push(edge.to);
-                }
-            }
+    fn after(&self, set: usize) -> After<'_> {
+        let states = &self.sets[set];
+        let mut next: BTreeMap<Label, Vec<State>> = BTreeMap::new();
+        for edge in states
+            .iter()
+            .flat_map(|&state| self.graph.split_edges(state).1)
+        {
+            next.entry(edge.label).or_default().push(edge.to);
         }
-        after
+        let is_open = states
+            .iter()
+            .any(|&state| self.graph.facts(state).is_none());
+        After {
+            states,
+            next,
+            is_open,
+        }
     }
 }
 
-/// A shortest trace of `first` after which `differ` finds something, or a limit and how far it got.
-pub(crate) fn find_difference<D>(
-    first: &Graph,
-    second: &Graph,
+impl After<'_> {
+    /// The first of the states that is `wanted`.
+    pub(crate) fn find(&self, wanted: impl Fn(State) -> bool) -> Option<State> {
+        self.states.iter().copied().find(|&state| wanted(state))
+    }
+}
+
+/// A shortest trace of either graph after which `differ` finds something. A limit comes with
+/// how far the search got.
+pub(crate) fn find_difference<F: Observable, D>(
+    first: &Graph<F>,
+    second: &Graph<F>,
     differ: impl Fn(&After, &After) -> Option<D>,
     budget: Budget,
 ) -> Result<Option<(Trace, D)>, (Limit, usize)> {
@@ -105,9 +110,13 @@ pub(crate) fn find_difference<D>(
             return Ok(Some((trace, difference)));
         }
         if !left.is_open && !right.is_open {
-            for (label, seeds) in &left.next {
-                let others = right.next.get(label).map_or(&[][..], Vec::as_slice);
-                let pair = [sides[0].close(seeds), sides[1].close(others)];
+            let (left, right) = (left.next, right.next);
+            let only_right = right.keys().filter(|label| !left.contains_key(label));
+            for label in left.keys().chain(only_right) {
+                meter.check().map_err(|limit| (limit, done))?;
+                let [ours, theirs] =
+                    [&left, &right].map(|next| next.get(label).map_or(&[][..], Vec::as_slice));
+                let pair = [sides[0].close(ours), sides[1].close(theirs)];
                 pairs.entry(pair).or_insert(Some((done, *label)));
             }
         }

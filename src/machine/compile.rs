@@ -7,6 +7,7 @@ use super::program::{Body, Code, CodeId, Instruction, Kind, Operand, Program, Va
 use super::shape::Shape;
 use crate::csp::deep;
 use crate::encoding::{notation::no, reserved::S};
+use crate::lts::budget::{Limit, Meter};
 use crate::pi::{Name, Node, Role, Term};
 
 fn is_label(name: &Name) -> bool {
@@ -31,30 +32,39 @@ impl Program {
             signal: 0,
         };
         program.signal = program.output(0);
-        program.refusal = program.input(&no(S), &S);
+        program.refusal = program.input(&no(S), &S, &Meter::unlimited());
         program
     }
 
-    /// Adds the code of `term`, and gives what starts it.
-    pub(crate) fn compile(&mut self, term: &Term) -> Body {
+    /// The program of one term, and what starts it.
+    pub(crate) fn of(term: &Term, meter: &Meter) -> Result<(Self, Body), Limit> {
+        let mut program = Program::new();
+        program.compile(term, meter).map(|start| (program, start))
+    }
+
+    /// Adds the code of `term`, and gives what starts it. After a limit the program is of no use.
+    pub(crate) fn compile(&mut self, term: &Term, meter: &Meter) -> Result<Body, Limit> {
         let known = self.rebound.len();
-        self.find_rebound(term, &mut FxHashSet::default());
+        self.find_rebound(term, &mut FxHashSet::default(), meter);
         if self.rebound.len() > known {
             // Earlier code may take one of these for a constant.
             self.inputs.clear();
         }
-        Scope::new(self, None).body(term).0
+        meter.unless_spent(Scope::new(self, None, meter).body(term).0)
     }
 
-    fn find_rebound<'a>(&mut self, term: &'a Term, seen: &mut FxHashSet<&'a Term>) {
+    fn find_rebound<'a>(&mut self, term: &'a Term, seen: &mut FxHashSet<&'a Term>, meter: &Meter) {
         let node = term.node();
         if node.children().is_empty() || self.inputs.contains_key(term) || !seen.insert(term) {
+            return;
+        }
+        if matches!(node, Node::Rep(..)) && meter.check().is_err() {
             return;
         }
         let labels = node.bound().iter().filter(|name| is_label(name));
         self.rebound.extend(labels.cloned());
         for child in node.children() {
-            deep(|| self.find_rebound(child, seen));
+            deep(|| self.find_rebound(child, seen, meter));
         }
     }
 
@@ -79,12 +89,12 @@ impl Program {
         id
     }
 
-    fn input(&mut self, term: &Term, channel: &Name) -> CodeId {
+    fn input(&mut self, term: &Term, channel: &Name, meter: &Meter) -> CodeId {
         if let Some(&id) = self.inputs.get(term) {
             return id;
         }
         let node = term.node();
-        let mut scope = Scope::new(self, Some(channel));
+        let mut scope = Scope::new(self, Some(channel), meter);
         for (place, parameter) in node.bound().iter().enumerate() {
             scope.bind(parameter, Operand::Received(place as u32));
         }
@@ -108,6 +118,7 @@ impl Program {
 /// Compiles one body, as far as its next prefixes.
 struct Scope<'a> {
     program: &'a mut Program,
+    meter: &'a Meter,
     /// Whether this is a whole term, which has nothing to capture from.
     is_whole: bool,
     binders: FxHashMap<Name, Vec<Operand>>,
@@ -116,9 +127,10 @@ struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    fn new(program: &'a mut Program, channel: Option<&Name>) -> Self {
+    fn new(program: &'a mut Program, channel: Option<&Name>, meter: &'a Meter) -> Self {
         Scope {
             program,
+            meter,
             is_whole: channel.is_none(),
             binders: FxHashMap::default(),
             captured: channel.into_iter().cloned().collect(),
@@ -127,7 +139,9 @@ impl<'a> Scope<'a> {
     }
 
     fn body(mut self, term: &Term) -> (Body, Vec<Name>) {
-        self.body.instructions = self.block(term);
+        if self.meter.check().is_ok() {
+            self.body.instructions = self.block(term);
+        }
         (self.body, self.captured.into_iter().collect())
     }
 
@@ -183,7 +197,7 @@ impl<'a> Scope<'a> {
                 ));
             }
             Node::In(channel, ..) | Node::Rep(channel, ..) => {
-                let code = self.program.input(term, channel);
+                let code = self.program.input(term, channel, self.meter);
                 let names = self.program.code(code).captured().to_vec();
                 let operands = names.iter().map(|name| self.operand(name)).collect();
                 instructions.push(Instruction::Spawn(code, operands));

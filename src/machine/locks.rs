@@ -73,9 +73,9 @@ impl Broken {
         };
     }
 
-    /// How `property` is broken, if it is.
-    pub(crate) fn explain(self, property: Claim) -> Option<String> {
-        let place = WATCHED.iter().position(|(p, _)| *p == property)?;
+    /// How `claim` is broken, if it is.
+    pub(crate) fn explain(self, claim: Claim) -> Option<String> {
+        let place = WATCHED.iter().position(|(p, _)| *p == claim)?;
         (self.0 >> place & 1 == 1).then(|| format!("Now {}.", WATCHED[place].1))
     }
 }

@@ -1,6 +1,7 @@
 //! A machine for target terms: a multiset of threads, indexed by their channels.
 
 mod compile;
+mod follower;
 pub(crate) mod locks;
 mod program;
 mod readback;
@@ -38,7 +39,7 @@ pub(crate) struct Machine<'p> {
 }
 
 /// Where a running body finds its operands.
-struct Frame {
+struct Activation {
     redex: Redex,
     first_fresh: usize,
 }
@@ -80,39 +81,39 @@ impl<'p> Machine<'p> {
 
     fn unguard(&mut self, body: &Body, redex: Redex) {
         let first_fresh = self.soup.make_names(body.fresh.len());
-        self.execute(&body.instructions, &Frame { redex, first_fresh });
+        self.execute(&body.instructions, &Activation { redex, first_fresh });
     }
 
-    fn execute(&mut self, instructions: &[Instruction], frame: &Frame) {
+    fn execute(&mut self, instructions: &[Instruction], activation: &Activation) {
         for instruction in instructions {
             match instruction {
                 Instruction::Succeed => self.soup.successes += 1,
                 Instruction::Spawn(code, operands) => {
                     let thread = self.spawn(*code, |machine, place| {
-                        machine.evaluate(operands[place], frame)
+                        machine.evaluate(operands[place], activation)
                     });
                     self.spawned.push(thread);
                 }
                 Instruction::Match(a, b, body) => {
-                    if self.evaluate(*a, frame) == self.evaluate(*b, frame) {
-                        deep(|| self.execute(body, frame));
+                    if self.evaluate(*a, activation) == self.evaluate(*b, activation) {
+                        deep(|| self.execute(body, activation));
                     }
                 }
                 Instruction::Switch(name, cases) => {
-                    if let Some(body) = cases.get(&self.evaluate(*name, frame)) {
-                        deep(|| self.execute(body, frame));
+                    if let Some(body) = cases.get(&self.evaluate(*name, activation)) {
+                        deep(|| self.execute(body, activation));
                     }
                 }
             }
         }
     }
 
-    fn evaluate(&self, operand: Operand, frame: &Frame) -> Value {
+    fn evaluate(&self, operand: Operand, activation: &Activation) -> Value {
         match operand {
-            Operand::Captured(place) => self.value(frame.redex.input, place as usize),
-            Operand::Received(place) => self.value(frame.redex.output, 1 + place as usize),
+            Operand::Captured(place) => self.value(activation.redex.input, place as usize),
+            Operand::Received(place) => self.value(activation.redex.output, 1 + place as usize),
             Operand::Pinned(value) => value.shifted(self.soup.constants),
-            Operand::Fresh(value) => value.shifted(frame.first_fresh),
+            Operand::Fresh(value) => value.shifted(activation.first_fresh),
             Operand::Constant(value) => value,
         }
     }

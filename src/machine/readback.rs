@@ -3,9 +3,10 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::{Machine, Program, Scheduler, Thread, Value};
+use super::{Body, Machine, Program, Scheduler, Thread, Value};
 use crate::csp::deep;
 use crate::encoding::notation::{new, par, send};
+use crate::lts::budget::Meter;
 use crate::pi::{Name, Node, Term};
 
 /// One more than the highest number of a bound name in `term`.
@@ -58,13 +59,16 @@ impl Machine<'_> {
     }
 }
 
+fn compiled(term: &Term) -> (Program, Body) {
+    Program::of(term, &Meter::unlimited()).expect("nothing limits it")
+}
+
 /// For comparing the machine with the one that is extracted from Coq.
 #[doc(hidden)]
 impl Term {
     /// The result of each reduction, once for each redex.
     pub fn successors(&self) -> Vec<Term> {
-        let mut program = Program::new();
-        let start = program.compile(self);
+        let (program, start) = compiled(self);
         let machine = Machine::start(&program, &start);
         let after = |redex| {
             let mut next = machine.clone();
@@ -76,8 +80,7 @@ impl Term {
 
     /// The state after at most `steps` random reductions, and how many were made.
     pub fn after_random_steps(&self, seed: u64, steps: usize) -> (Term, usize) {
-        let mut program = Program::new();
-        let start = program.compile(self);
+        let (program, start) = compiled(self);
         let mut machine = Machine::start(&program, &start);
         let mut scheduler = Scheduler::new(seed);
         let mut made = 0;

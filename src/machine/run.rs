@@ -2,30 +2,40 @@
 
 use std::fmt;
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
+use super::follower::Follower;
 use super::locks::WATCHED;
-use crate::csp::effort::is_manageable;
+use super::story::Narrator;
+use super::{Body, Machine, Program, Scheduler, Step};
 use crate::csp::unfolding::Unfolder;
 use crate::csp::{self, Action};
-use crate::machine::story::{Narrator, spell};
-use crate::machine::{Body, Machine, Program, Scheduler, Step};
+use crate::lts::budget::{Limit, Meter};
 use crate::pi::Term;
-use crate::property::Claim;
+use crate::property::{Claim, ClaimKind};
 
 /// Something that a run or a search can contradict.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Expectation {
+#[non_exhaustive]
+pub enum Expectation {
+    /// One of the claims.
     Claim(Claim),
-    /// The committed events are a trace of the source, which can succeed and halt where the run does.
+    /// The committed events are a trace of the source, which can succeed and halt like the run.
     FollowsSource,
+}
+
+impl Expectation {
+    /// What a single run can contradict of `claim`.
+    pub(crate) fn of_run(claim: Claim) -> Option<Self> {
+        match claim {
+            Claim::SameTraces => Some(Expectation::FollowsSource),
+            _ => (claim.kind() == ClaimKind::Lock).then_some(Expectation::Claim(claim)),
+        }
+    }
 }
 
 impl fmt::Display for Expectation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Expectation::Claim(property) => property.fmt(f),
+            Expectation::Claim(claim) => claim.fmt(f),
             Expectation::FollowsSource => f.pad("follows-source"),
         }
     }
@@ -37,56 +47,13 @@ pub(crate) struct Runnable {
     start: Body,
 }
 
-/// The states in which the source can be after the events so far.
-struct Follower {
-    states: IndexSet<csp::Term, FxBuildHasher>,
-    /// The events of those states, and where they lead.
-    exits: Vec<(Action, csp::Term)>,
-    unfolder: Unfolder,
-    /// Whether one of the states has halted: without success, and with it.
-    halts: [bool; 2],
-    can_succeed: bool,
-}
-
-impl Follower {
-    /// Past this many states, or states this many times larger than the source, following is given up.
-    const MOST_STATES: usize = 256;
-    const MOST_GROWTH: usize = 32;
-
-    fn new(seeds: Vec<csp::Term>, mut unfolder: Unfolder, largest: usize) -> Option<Self> {
-        let mut follower = Follower {
-            states: seeds.iter().map(|seed| unfolder.settle(seed)).collect(),
-            exits: Vec::new(),
-            unfolder,
-            halts: [false; 2],
-            can_succeed: false,
-        };
-        let mut done = 0;
-        while let Some(state) = follower.states.get_index(done) {
-            if follower.states.len() > Self::MOST_STATES || !is_manageable(state, largest) {
-                return None;
-            }
-            let (steps, has_success) = (state.transitions(), state.has_success());
-            follower.halts[usize::from(has_success)] |= steps.is_empty();
-            follower.can_succeed |= has_success;
-            for (action, next) in steps {
-                match action {
-                    Action::Tau => drop(follower.states.insert(follower.unfolder.settle(&next))),
-                    event => follower.exits.push((event, next)),
-                }
-            }
-            done += 1;
-        }
-        Some(follower)
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Halted,
     OutOfSteps,
     /// The state outgrew the machine.
     TooLarge,
+    Stopped(Limit),
     Broke(Expectation, String),
 }
 
@@ -97,7 +64,7 @@ pub(crate) struct Run {
     /// The committed events, without hidden ones.
     pub(crate) trace: Vec<Action>,
     pub(crate) has_success: bool,
-    /// Whether the source was followed to the end of the run. It may have too many states for that.
+    /// Whether the source was followed to the end. It may have too many states for that.
     pub(crate) is_followed: bool,
 }
 
@@ -110,10 +77,8 @@ pub(crate) struct Schedule {
 }
 
 impl Runnable {
-    pub(crate) fn new(translation: &Term) -> Self {
-        let mut program = Program::new();
-        let start = program.compile(translation);
-        Runnable { program, start }
+    pub(crate) fn new(translation: &Term, meter: &Meter) -> Result<Self, Limit> {
+        Program::of(translation, meter).map(|(program, start)| Runnable { program, start })
     }
 
     pub(crate) fn narrator(&self) -> Narrator {
@@ -127,15 +92,16 @@ impl Runnable {
         schedule: Schedule,
         claims: &[Expectation],
         mut narrator: Option<&mut Narrator>,
+        meter: &Meter,
     ) -> Run {
         let mut machine = Machine::start(&self.program, &self.start);
         let mut scheduler = Scheduler::new(schedule.seed);
         let largest = source.size().saturating_mul(Follower::MOST_GROWTH);
-        let follow = |seeds, unfolder| Follower::new(seeds, unfolder, largest);
+        let follow = |seeds, unfolder| Follower::new(seeds, unfolder, largest, meter);
         let mut follower = (claims.contains(&Expectation::FollowsSource))
             .then(|| follow(vec![source.clone()], Unfolder::default()))
             .flatten();
-        let (mut steps, mut trace) = (0, Vec::new());
+        let (mut steps, mut trace) = (0_usize, Vec::new());
         let strays = |how: &str| {
             let how =
                 format!("The translation has {how}. After the same events the source cannot.");
@@ -144,13 +110,11 @@ impl Runnable {
         let ending = loop {
             let has_success = machine.soup.successes > 0;
             if machine.soup.broken != Default::default()
-                && let Some(ending) = WATCHED.iter().find_map(|&(property, _)| {
-                    let claim = claims
-                        .iter()
-                        .find(|&&c| c == Expectation::Claim(property))?;
+                && let Some(ending) = WATCHED.iter().find_map(|&(claim, _)| {
+                    let expected = claims.iter().find(|&&c| c == Expectation::Claim(claim))?;
                     Some(Ending::Broke(
-                        *claim,
-                        machine.soup.broken.explain(property)?,
+                        *expected,
+                        machine.soup.broken.explain(claim)?,
                     ))
                 })
             {
@@ -175,6 +139,11 @@ impl Runnable {
             if machine.soup.is_full() {
                 break Ending::TooLarge;
             }
+            if steps.is_multiple_of(1 << 8)
+                && let Err(limit) = meter.check()
+            {
+                break Ending::Stopped(limit);
+            }
             let step = machine.classify(redex);
             match &mut narrator {
                 Some(narrator) => narrator.fire(&mut machine, redex),
@@ -192,7 +161,7 @@ impl Runnable {
                     let matching = exits.into_iter().filter(|(action, _)| *action == event);
                     let seeds: Vec<csp::Term> = matching.map(|(_, next)| next).collect();
                     if seeds.is_empty() {
-                        break strays(&format!("committed {}", spell(&event)));
+                        break strays(&format!("committed {}", event.spell()));
                     }
                     follower = follow(seeds, unfolder);
                 }

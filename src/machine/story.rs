@@ -12,12 +12,15 @@ use crate::pi::{Name, Role};
 
 /// Who acts. Sums and pairs own a lock each, and are numbered together as they appear.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Actor {
+#[non_exhaustive]
+pub enum Actor {
     /// The process as a whole, for steps that involve no lock.
     Process,
+    /// One execution of a choice among prefixes.
     Sum(usize),
     /// A left and a right announcement of one event, with their combined lock.
     Pair(usize),
+    /// The outer layer.
     Coordinator,
 }
 
@@ -32,18 +35,31 @@ impl Display for Actor {
     }
 }
 
+/// What kind of thing happened.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Word {
+#[non_exhaustive]
+pub enum Word {
+    /// A sum or a pair offers events.
     Announced,
+    /// An attempt asks for a lock.
     Requested,
+    /// A pair gets a lock.
     LockTaken,
+    /// A lock says no.
     Aborted,
+    /// A lock is given back.
     Released,
+    /// The coordinator gets a lock, so the event happens.
     Committed,
+    /// The owner of a lock learns that its event has happened.
     Confirmed,
+    /// An internal choice is made.
     Chose,
+    /// A recursive definition is called.
     Unfolded,
+    /// `DIV` takes a step.
     Diverged,
+    /// `SUCCESS` is unguarded.
     Succeeded,
     /// A transition of the source.
     Performed,
@@ -66,17 +82,21 @@ fn as_text<S: serde::Serializer>(value: &impl Display, out: S) -> Result<S::Ok, 
 
 /// One thing that happened: a message from one actor to another, or to itself.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
-pub(crate) struct Note {
+#[non_exhaustive]
+pub struct Note {
     /// How many reductions had been made.
-    pub(crate) step: usize,
+    pub step: usize,
+    /// What kind of thing happened.
     #[serde(serialize_with = "as_text")]
-    pub(crate) word: Word,
+    pub word: Word,
+    /// The sender.
     #[serde(serialize_with = "as_text")]
-    pub(crate) from: Actor,
+    pub from: Actor,
+    /// The receiver.
     #[serde(serialize_with = "as_text")]
-    pub(crate) to: Actor,
+    pub to: Actor,
     /// The events, or whatever else the note is about.
-    pub(crate) subject: String,
+    pub subject: String,
     /// For a pair's announcement, the left and the right that it combines.
     #[serde(skip)]
     pub(crate) parts: Option<[Actor; 2]>,
@@ -115,24 +135,6 @@ impl Display for Note {
             _ => f.write_str(subject),
         }
     }
-}
-
-/// How an action is written for people. A user's own `tau` must not pass for an internal step.
-pub(crate) fn spell(action: &Action) -> String {
-    let Action::Visible(event) = action else {
-        return "tau".to_owned();
-    };
-    let name = event.as_str();
-    let stem = name.trim_start_matches('_');
-    let is_taken = stem == "tau" || (stem == "success" && stem != name);
-    let mut text = String::from(if is_taken { "_" } else { "" });
-    for c in name.chars() {
-        match c.is_control() || "\"\\\u{fffe}\u{ffff}".contains(c) {
-            true => text.extend(c.escape_unicode()),
-            false => text.push(c),
-        }
-    }
-    text
 }
 
 /// Makes reductions, and notes what they mean.
@@ -196,8 +198,8 @@ impl Narrator {
 
     fn event(&self, label: Option<Value>) -> String {
         match label.map(|label| &self.names[label.index()]) {
-            Some(Name::Event(event)) => spell(&Action::Visible(event.clone())),
-            _ => spell(&Action::Tau),
+            Some(Name::Event(event)) => Action::Visible(event.clone()).spell(),
+            _ => Action::Tau.spell(),
         }
     }
 

@@ -2,6 +2,7 @@ use quickcheck::{Arbitrary, Gen};
 
 use crate::csp;
 use crate::encoding::{Coordinator, Variant, encode};
+use crate::lts::budget::Meter;
 use crate::machine::run::{Ending, Expectation, Runnable, Schedule};
 use crate::pi::Term;
 
@@ -60,7 +61,8 @@ fn different_arities_do_not_react() {
 
 #[test]
 fn a_match_compares_received_names() {
-    let router = "(in a (x) (par (match x ev:e (out b ())) (match x ev:e success) (match x tau (out b (b))) (match x c (out c (c c)))))";
+    let router = "(in a (x) (par (match x ev:e (out b ())) (match x ev:e success) \
+        (match x tau (out b (b))) (match x c (out c (c c)))))";
     assert_successors(&format!("(out a (ev:e)) {router}"), &["(out b ()) success"]);
     assert_successors(&format!("(out a (c)) {router}"), &["(out c (c c))"]);
     assert_successors(&format!("(out a (d)) {router}"), &[""]);
@@ -77,10 +79,12 @@ fn a_received_name_is_not_captured() {
 #[test]
 fn congruence_ignores_order_scope_and_spelling() {
     let a = read(
-        "(new ((x lock) (unused syn)) (par (out x ()) (par) (new ((y lock)) (in y (v) (out x (v))))))",
+        "(new ((x lock) (unused syn)) (par (out x ()) (par) \
+         (new ((y lock)) (in y (v) (out x (v))))))",
     );
     let b = read(
-        "(new ((q lock) (p lock)) (par (in q (w) (par (out p (w)))) (match tau tau (out p ())) (match p q success)))",
+        "(new ((q lock) (p lock)) (par (in q (w) (par (out p (w)))) \
+         (match tau tau (out p ())) (match p q success)))",
     );
     assert!(a.is_congruent(&b));
 }
@@ -158,12 +162,23 @@ fn text_reads_like_the_paper() {
 fn a_long_chain_is_encoded_and_run_without_deep_recursion() {
     let prefix = |next, n: usize| csp::Term::prefix(format!("e{n}"), next);
     let source = (0..5000).fold(csp::Term::success(), prefix);
-    let runnable = Runnable::new(&encode(Variant::Repaired, Coordinator::Central, &source));
+    let meter = &Meter::unlimited();
+    let runnable = Runnable::new(
+        &encode(Variant::Repaired, Coordinator::Central, &source),
+        meter,
+    )
+    .unwrap();
     let schedule = Schedule {
         seed: 1,
         steps: 100_000,
     };
-    let run = runnable.run(&source, schedule, &[Expectation::FollowsSource], None);
+    let run = runnable.run(
+        &source,
+        schedule,
+        &[Expectation::FollowsSource],
+        None,
+        meter,
+    );
     assert_eq!((run.ending, run.trace.len()), (Ending::Halted, 5000));
     assert!(run.has_success && run.is_followed);
 }

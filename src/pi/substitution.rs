@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Name, Term};
 use crate::csp::Event;
+use crate::lts::budget::{Limit, Meter};
 
 type Done = FxHashMap<Term, Term>;
 
@@ -16,9 +17,10 @@ fn remember(term: &Term, done: &mut Done, change: impl FnOnce(&mut Done) -> Term
     changed
 }
 
-fn rename(term: &Term, change: &impl Fn(&Name) -> Name, done: &mut Done) -> Term {
-    remember(term, done, |done| {
-        (term.node()).map(change, change, |child| rename(child, change, done))
+fn rename(term: &Term, change: &impl Fn(&Name) -> Name, done: &mut Done, meter: &Meter) -> Term {
+    remember(term, done, |done| match meter.check() {
+        Ok(()) => (term.node()).map(change, change, |child| rename(child, change, done, meter)),
+        Err(_) => term.clone(),
     })
 }
 
@@ -44,12 +46,16 @@ fn substitute(term: &Term, values: &FxHashMap<Name, Name>, done: &mut Done) -> T
 
 impl Term {
     /// Renames every event, hidden or not, as Coq's `rename_target` does.
-    pub(crate) fn rename_events(&self, sigma: &impl Fn(&Event) -> Event) -> Term {
+    pub(crate) fn rename_events(
+        &self,
+        sigma: &impl Fn(&Event) -> Event,
+        meter: &Meter,
+    ) -> Result<Term, Limit> {
         let change = |name: &Name| match name {
             Name::Event(event) => Name::Event(sigma(event)),
             other => other.clone(),
         };
-        rename(self, &change, &mut Done::default())
+        meter.unless_spent(rename(self, &change, &mut Done::default(), meter))
     }
 
     /// Replaces free names. No binder in the term may have the name of a value.

@@ -48,6 +48,14 @@ pub enum Claim {
     Distributable,
     /// Both sides commit the same sequences of events, and agree on success and halting after each
     SameTraces,
+    /// If after some trace the translation can take silent steps for ever, so can the source
+    LivelockReflected,
+    /// The source and its translation weakly simulate each other, event for event
+    LabelledSimilar,
+    /// The source and its translation are weakly bisimilar, event for event
+    LabelledBisimilar,
+    /// After each trace, the stable states of both sides offer the same sets of events
+    SameFailures,
 }
 
 /// What a claim is about, which settles who can decide it.
@@ -83,7 +91,8 @@ impl Claim {
             LockUnique | LockExclusive | LockFinal | RequestUnique => ClaimKind::Lock,
             NameInvariant => ClaimKind::Renaming,
             SuccessSensitive | BarbsRespected | DivergenceReflected | Complete | Sound
-            | WeaklySound | Bisimilar | CoupledSimilar | Distributable | SameTraces => {
+            | WeaklySound | Bisimilar | CoupledSimilar | Distributable | SameTraces
+            | LivelockReflected | LabelledSimilar | LabelledBisimilar | SameFailures => {
                 ClaimKind::Behaviour
             }
         }
@@ -92,7 +101,9 @@ impl Claim {
     /// Whether the claim is made of the translation with this coordinator.
     pub fn is_claimed_for(self, coordinator: Coordinator) -> bool {
         match self {
-            Claim::Sound | Claim::Bisimilar => coordinator == Coordinator::Central,
+            Claim::Sound | Claim::Bisimilar | Claim::LabelledBisimilar | Claim::SameFailures => {
+                coordinator == Coordinator::Central
+            }
             Claim::Distributable => coordinator == Coordinator::Decentral,
             _ => true,
         }

@@ -1,13 +1,14 @@
 //! Source and translation side by side, with matching states in one colour.
 
 use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
 use super::svg::{Arrow, Drawing, Paint, Vertex};
-use crate::explore::compare::{Agreement, Classified, Judge};
-use crate::explore::witness::Side;
-use crate::lts::equivalence::{Classifier, Observations, Profile, Relation};
+use crate::explore::Checker;
+use crate::explore::compare::{Agreement, Classified, Judge, Obstacle};
+use crate::lts::equivalence::{Classifier, Equivalence, Observations, Profile};
 use crate::lts::graph::{Label, Numbered, State};
 
 /// A larger graph is divided by bisimilarity.
@@ -27,22 +28,22 @@ pub(crate) struct Comparison {
     pub(super) target: Picture,
     pub(super) is_pruned: bool,
     /// What states of one colour are: bisimilar if the first states are, else coupled similar.
-    pub(super) relation: Relation,
+    pub(super) relation: Equivalence,
 }
 
 struct Painter<'a> {
     judge: &'a Judge<'a>,
     classifier: Classifier,
-    relation: Relation,
+    relation: Equivalence,
     /// The classes that both sides have, numbered for their colours.
     matched: Numbered<(usize, usize)>,
 }
 
 /// Equal for related states, given their profiles under bisimilarity.
-fn colour_key(relation: Relation, profile: Profile) -> (usize, usize) {
+fn colour_key(relation: Equivalence, profile: Profile) -> (usize, usize) {
     match relation {
-        Relation::Bisimilar => (profile.class, 0),
-        Relation::CoupledSimilar => (profile.observations, profile.ends),
+        Equivalence::Bisimilar => (profile.class, 0),
+        Equivalence::CoupledSimilar => (profile.observations, profile.ends),
     }
 }
 
@@ -91,7 +92,7 @@ impl Painter<'_> {
         }
     }
 
-    fn picture(&self, side: &Classified) -> Picture {
+    fn picture(&self, side: &Classified) -> Agreement<Picture> {
         let graph = side.side.graph();
         let is_divided = graph.len > MOST_STATES;
         let key = |state: State| match is_divided {
@@ -137,21 +138,30 @@ impl Painter<'_> {
         if firsts.len() > MOST_CLASSES {
             caption += &format!(", of which the first {MOST_CLASSES} are shown");
         }
-        let svg = drawing.svg(self.judge.alphabet);
-        Picture { caption, svg }
+        let svg = drawing.svg(self.judge.alphabet, &self.judge.budget.meter());
+        let svg = svg.map_err(|limit| Obstacle::Unknown(limit.reason("while drawing")))?;
+        Ok(Picture { caption, svg })
     }
 }
 
 impl Comparison {
-    pub(crate) fn new(judge: &Judge, source: &dyn Side, target: &dyn Side) -> Agreement<Self> {
-        let mut classifier = Classifier::new(Relation::Bisimilar);
+    /// Both state spaces as pictures, or why there are none.
+    pub(crate) fn of(checker: &mut Checker) -> Agreement<Self> {
+        /// The verdicts may have used up the time, and drawing is quick.
+        const GRACE: Duration = Duration::from_secs(2);
+        let [source, target] = checker.sides()?;
+        let (source, target) = (&*source, &*target);
+        let mut judge = checker.judge();
+        judge.budget.deadline = (judge.budget.deadline).map(|end| end.max(Instant::now() + GRACE));
+        let judge = &judge;
+        let mut classifier = Classifier::new(Equivalence::Bisimilar);
         let source = Classified::new(source, &mut classifier, judge.budget)?;
         let target = Classified::new(target, &mut classifier, judge.budget)?;
         let is_pruned = !target.side.keeps_bisimilarity();
         let relation =
             match !is_pruned && source.profiles.of(0).class == target.profiles.of(0).class {
-                true => Relation::Bisimilar,
-                false => Relation::CoupledSimilar,
+                true => Equivalence::Bisimilar,
+                false => Equivalence::CoupledSimilar,
             };
         let key = |profile: Profile| colour_key(relation, profile);
         let of_target: FxHashSet<(usize, usize)> = target.all().map(key).collect();
@@ -163,8 +173,8 @@ impl Comparison {
             matched: classes.filter(|class| of_target.contains(class)).collect(),
         };
         Ok(Comparison {
-            source: painter.picture(&source),
-            target: painter.picture(&target),
+            source: painter.picture(&source)?,
+            target: painter.picture(&target)?,
             is_pruned,
             relation,
         })

@@ -4,11 +4,13 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 
+use crate::lts::budget::{Limit, Meter};
+
 const ROW: f64 = 42.0;
 const GAP: f64 = 22.0;
 const MARGIN: f64 = 24.0;
 const SWEEPS: usize = 12;
-/// An edge that crosses more rows than this goes straight, or large graphs would need too many slots.
+/// An edge that crosses more rows than this goes straight, or large graphs need too many slots.
 const LONGEST_ROUTE: usize = 48;
 
 #[derive(Clone, Copy)]
@@ -96,7 +98,7 @@ fn pull(slots: &mut [Slot], row: &mut [usize], sides: &[usize], reorders: bool) 
     }
 }
 
-pub(super) fn arrange(widths: &[f64], spans: &[Span]) -> Layout {
+pub(super) fn arrange(widths: &[f64], spans: &[Span], meter: &Meter) -> Result<Layout, Limit> {
     let slot = |row: usize, width: f64| Slot {
         row,
         width,
@@ -109,6 +111,7 @@ pub(super) fn arrange(widths: &[f64], spans: &[Span]) -> Layout {
         .collect();
     let mut routes: Vec<Vec<usize>> = Vec::new();
     for span in spans {
+        meter.check()?;
         let (start, end) = (slots[span.from].row, slots[span.to].row);
         let between = Some(start.abs_diff(end) - 1).filter(|&n| n <= LONGEST_ROUTE);
         let route: Vec<usize> = (1..=between.unwrap_or(1))
@@ -135,19 +138,24 @@ pub(super) fn arrange(widths: &[f64], spans: &[Span]) -> Layout {
         .iter()
         .enumerate()
         .for_each(|(number, slot)| rows[slot.row].push(number));
+    let mut sweep = |is_downwards: bool, sides: &[usize], reorders: bool| {
+        for step in 0..rows.len() {
+            let row = if is_downwards {
+                step
+            } else {
+                rows.len() - 1 - step
+            };
+            meter.check()?;
+            pull(&mut slots, &mut rows[row], sides, reorders);
+        }
+        Ok(())
+    };
     for _ in 0..SWEEPS {
-        rows.iter_mut()
-            .for_each(|row| pull(&mut slots, row, &[0], true));
-        rows.iter_mut()
-            .rev()
-            .for_each(|row| pull(&mut slots, row, &[1], true));
+        sweep(true, &[0], true)?;
+        sweep(false, &[1], true)?;
     }
-    rows.iter_mut()
-        .for_each(|row| pull(&mut slots, row, &[0], true));
-    for _ in 0..SWEEPS {
-        rows.iter_mut()
-            .for_each(|row| pull(&mut slots, row, &[0, 1], false));
-    }
+    sweep(true, &[0], true)?;
+    (0..SWEEPS).try_for_each(|_| sweep(true, &[0, 1], false))?;
 
     let left = slots
         .iter()
@@ -163,7 +171,7 @@ pub(super) fn arrange(widths: &[f64], spans: &[Span]) -> Layout {
         x: slots[number].x - left,
         y: MARGIN + slots[number].row as f64 * ROW,
     };
-    Layout {
+    Ok(Layout {
         size: Point {
             x: right - left,
             y: 2.0 * MARGIN + (rows.len() as f64 - 1.0) * ROW,
@@ -173,5 +181,5 @@ pub(super) fn arrange(widths: &[f64], spans: &[Span]) -> Layout {
             .iter()
             .map(|route| route.iter().copied().map(point).collect()))
         .collect(),
-    }
+    })
 }

@@ -3,10 +3,10 @@
 mod chart;
 mod comparison;
 mod layout;
+mod listing;
 mod page;
-mod space;
 mod svg;
 
 pub(crate) use comparison::Comparison;
+pub(crate) use listing::{Internal, Listing};
 pub(crate) use page::{Section, page};
-pub(crate) use space::Space;

@@ -9,8 +9,9 @@ use crate::explore::witness::Witness;
 use crate::explore::{Answer, Verdict};
 
 const LEGEND: &str = "Each state shows the events that it can still reach; ✓ marks success. \
-    A dashed red state is a partial commitment: it holds a lock, \
-    and no source state matches it. Any other red state has no match on the other side.";
+    The first state has a thick outline, and ↑ marks an arrow that points up. \
+    A white state with a red outline has no match on the other side. \
+    If that outline is dashed, the state is a partial commitment: it holds a lock.";
 
 const PRUNED: &str = "Dead announcements and doomed attempts are left out, \
     so the translation may have more partial commitments than are shown.";
@@ -67,17 +68,14 @@ fn write_comparison(f: &mut Formatter<'_>, comparison: &Comparison) -> fmt::Resu
 impl Section {
     fn write(&self, f: &mut Formatter<'_>, number: usize) -> fmt::Result {
         writeln!(f, "<h2>{}</h2>\n<table>", escaped(&self.heading))?;
-        for Answer {
-            property, verdict, ..
-        } in &self.answers
-        {
-            write!(f, "<tr><td>{property}</td>")?;
+        for Answer { claim, verdict, .. } in &self.answers {
+            write!(f, "<tr><td>{claim}</td>")?;
             match verdict {
                 Verdict::Holds => write!(f, "<td class=\"holds\">holds")?,
                 Verdict::Refuted(_) => {
                     write!(
                         f,
-                        "<td class=\"refuted\"><a href=\"#{property}-{number}\">refuted</a>"
+                        "<td class=\"refuted\"><a href=\"#{claim}-{number}\">refuted</a>"
                     )?;
                 }
                 Verdict::Unknown(reason) => {
@@ -91,15 +89,9 @@ impl Section {
             Ok(comparison) => write_comparison(f, comparison)?,
             Err(reason) => writeln!(f, "<p class=\"note\">No picture: {}.</p>", escaped(reason))?,
         }
-        for Answer {
-            property, verdict, ..
-        } in &self.answers
-        {
+        for Answer { claim, verdict, .. } in &self.answers {
             if let Verdict::Refuted(witness) = verdict {
-                writeln!(
-                    f,
-                    "<h3 id=\"{property}-{number}\">Why {property} is refuted</h3>"
-                )?;
+                writeln!(f, "<h3 id=\"{claim}-{number}\">Why {claim} is refuted</h3>")?;
                 write_witness(f, witness)?;
             }
         }
@@ -107,7 +99,8 @@ impl Section {
     }
 }
 
-pub(crate) fn page(title: &str, sections: &[Section]) -> impl Display {
+/// `skipped` has the name of each process that was left out, and the reason.
+pub(crate) fn page(title: &str, sections: &[Section], skipped: &[(&str, &str)]) -> impl Display {
     fmt::from_fn(move |f| {
         let (title, style) = (escaped(title), include_str!("page.css"));
         writeln!(
@@ -122,6 +115,13 @@ pub(crate) fn page(title: &str, sections: &[Section]) -> impl Display {
             f,
             "<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>"
         )?;
+        for (process, reason) in skipped {
+            let (process, reason) = (escaped(process), escaped(reason));
+            writeln!(
+                f,
+                "<p class=\"unknown\">Skipped <code>{process}</code>: {reason}</p>"
+            )?;
+        }
         for (number, section) in sections.iter().enumerate() {
             section.write(f, number)?;
         }

@@ -5,12 +5,15 @@ use std::fmt::{self, Display, Formatter};
 
 use super::layout::{Point, Span, arrange};
 use crate::explore::witness::listed;
-use crate::lts::graph::{Alphabet, Label};
+use crate::lts::budget::{Limit, Meter};
+use crate::lts::graph::Label;
+use crate::network::Alphabet;
 
 pub(super) const INK: &str = "#24292f";
 pub(super) const FAINT: &str = "#8c959f";
 pub(super) const ALERT: &str = "#cf222e";
 const HALF_HEIGHT: f64 = 13.0;
+const UP: &str = "↑";
 const LOOP: f64 = 26.0;
 
 /// Text that stays text in HTML and SVG.
@@ -32,7 +35,9 @@ pub(super) fn width(text: &str) -> f64 {
 pub(super) fn open(f: &mut Formatter<'_>, Point { x, y }: Point) -> fmt::Result {
     writeln!(
         f,
-        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{x:.0}" height="{y:.0}" viewBox="0 0 {x:.0} {y:.0}" font-family="monospace" font-size="12" text-anchor="middle">"#
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{x:.0}\" height=\"{y:.0}\" \
+         viewBox=\"0 0 {x:.0} {y:.0}\" font-family=\"monospace\" font-size=\"12\" \
+         text-anchor=\"middle\">"
     )?;
     writeln!(f, r#"<rect width="100%" height="100%" fill="white"/>"#)
 }
@@ -46,7 +51,8 @@ pub(super) fn caption(
 ) -> fmt::Result {
     writeln!(
         f,
-        r#"<text x="{x:.1}" y="{y:.1}" dy="4" fill="{colour}" stroke="white" stroke-width="5" paint-order="stroke">{}</text>"#,
+        "<text x=\"{x:.1}\" y=\"{y:.1}\" dy=\"4\" fill=\"{colour}\" stroke=\"white\" \
+         stroke-width=\"5\" paint-order=\"stroke\">{}</text>",
         escaped(text)
     )
 }
@@ -110,9 +116,9 @@ impl Vertex {
     fn draw(&self, f: &mut Formatter<'_>, centre: Point, is_first: bool) -> fmt::Result {
         let (fill, stroke, dashes) = match self.paint {
             Paint::Plain => ("white".to_owned(), INK, "none"),
-            // Nearby numbers get distant hues, and none gets the red of an alert.
+            // Nearby numbers get distant hues, from yellow to blue: no red, pink or orange.
             Paint::Matched(class) => (
-                format!("hsl({},70%,82%)", 30 + (180 + class * 115) % 300),
+                format!("hsl({},70%,82%)", 50 + (160 + class * 76) % 199),
                 INK,
                 "none",
             ),
@@ -123,7 +129,10 @@ impl Vertex {
         let (x, y) = (centre.x - width / 2.0, centre.y - HALF_HEIGHT);
         writeln!(
             f,
-            r#"<g><title>{}</title><rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{}" rx="{HALF_HEIGHT}" fill="{fill}" stroke="{stroke}" stroke-width="{line}" stroke-dasharray="{dashes}"/><text x="{:.1}" y="{:.1}" dy="4" fill="{stroke}">{}</text></g>"#,
+            "<g><title>{}</title><rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" \
+             height=\"{}\" rx=\"{HALF_HEIGHT}\" fill=\"{fill}\" stroke=\"{stroke}\" \
+             stroke-width=\"{line}\" stroke-dasharray=\"{dashes}\"/>\
+             <text x=\"{:.1}\" y=\"{:.1}\" dy=\"4\" fill=\"{stroke}\">{}</text></g>",
             escaped(&self.title),
             2.0 * HALF_HEIGHT,
             centre.x,
@@ -155,7 +164,7 @@ struct Bundle {
 impl Bundle {
     fn draw(&self, f: &mut Formatter<'_>, from: Point, route: &[Point], to: Point) -> fmt::Result {
         let down = (to.y - from.y).signum();
-        // Arrows that go up keep to the right, so that their heads stay clear of those that go down.
+        // Arrows that go up keep to the right, so that their heads stay clear of the others.
         let aside = if down < 0.0 { 7.0 } else { 0.0 };
         let border = |centre: Point, away: f64| Point {
             x: centre.x + aside,
@@ -177,6 +186,10 @@ impl Bundle {
             at = next;
         }
         writeln!(f, r#""/>"#)?;
+        // Most arrows go down, so one that goes up says so along its way.
+        for &point in route.iter().skip(2).step_by(2).filter(|_| down < 0.0) {
+            head(f, point, (0.0, down), self.colour)?;
+        }
         head(f, border(to, -HALF_HEIGHT), (0.0, down), self.colour)
     }
 
@@ -184,7 +197,8 @@ impl Bundle {
         let (top, colour) = (y - 6.0, self.colour);
         writeln!(
             f,
-            r#"<path fill="none" stroke="{colour}" d="M{x:.1} {top:.1}c{LOOP} -12 {LOOP} 16 4 12"/>"#
+            "<path fill=\"none\" stroke=\"{colour}\" \
+             d=\"M{x:.1} {top:.1}c{LOOP} -12 {LOOP} 16 4 12\"/>"
         )?;
         head(
             f,
@@ -226,7 +240,7 @@ impl Drawing {
         labels.into_iter().map(bundle).collect()
     }
 
-    pub(super) fn svg(&self, alphabet: &Alphabet) -> String {
+    pub(super) fn svg(&self, alphabet: &Alphabet, meter: &Meter) -> Result<String, Limit> {
         let (loops, edges): (Vec<Bundle>, Vec<Bundle>) = self
             .bundles(alphabet)
             .into_iter()
@@ -245,9 +259,9 @@ impl Drawing {
         let span = |bundle: &Bundle| Span {
             from: bundle.ends.0,
             to: bundle.ends.1,
-            width: width(&bundle.text),
+            width: width(&bundle.text) + width(UP),
         };
-        let layout = arrange(&widths, &Vec::from_iter(edges.iter().map(span)));
+        let layout = arrange(&widths, &Vec::from_iter(edges.iter().map(span)), meter)?;
         let beside = |vertex: usize, offset: f64| Point {
             x: layout.centres[vertex].x - extra[vertex] / 2.0 + offset,
             y: layout.centres[vertex].y,
@@ -255,6 +269,9 @@ impl Drawing {
         let picture = fmt::from_fn(|f| {
             open(f, layout.size)?;
             for (bundle, route) in edges.iter().zip(&layout.routes) {
+                if meter.check().is_err() {
+                    return Ok(());
+                }
                 bundle.draw(
                     f,
                     beside(bundle.ends.0, 0.0),
@@ -263,7 +280,9 @@ impl Drawing {
                 )?;
             }
             for (bundle, route) in edges.iter().zip(&layout.routes) {
-                caption(f, route[0], &bundle.text, bundle.colour)?;
+                let goes_up = route[0].y < layout.centres[bundle.ends.0].y;
+                let text = format!("{}{}", if goes_up { UP } else { "" }, bundle.text);
+                caption(f, route[0], &text, bundle.colour)?;
             }
             for bundle in &loops {
                 let vertex = bundle.ends.0;
@@ -274,6 +293,6 @@ impl Drawing {
             }
             writeln!(f, "</svg>")
         });
-        picture.to_string()
+        meter.unless_spent(picture.to_string())
     }
 }

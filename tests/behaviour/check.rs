@@ -46,7 +46,7 @@ fn all_that_is_claimed_holds_of_the_repaired_variant_on_the_finite_cases() {
     for file in rows.filter_map(|row| row.split('\t').next()) {
         let reply = call(&format!("check {file}"));
         assert!(
-            reply.code == 0 && reply.out.ends_with("\n19 holds\n"),
+            reply.code == 0 && reply.out.ends_with("\n25 holds\n"),
             "{file}: {}",
             reply.out
         );
@@ -228,4 +228,31 @@ fn a_witness_is_replayed_after_the_start_of_a_chain_has_become_junk() {
     let line =
         "check --coordinator central --property name-invariant --rename b=a --without unfolding";
     assert_eq!(call_on_term(line, model).code, 1);
+}
+
+#[test]
+fn only_the_central_translation_has_the_failures_of_its_source() {
+    let model = "channel a, b, c\nP = a -> P [] b -> c -> P\nQ = a -> Q\nMAIN = P [| {a} |] Q\n";
+    let check = |claim, co| call_with("check - --property", &[claim, "--coordinator", co], model);
+    for (claim, words) in [
+        ("same-failures", "is stable. It offers a, and refuses b."),
+        ("labelled-bisimilar", "can go on with a, but not with b."),
+    ] {
+        assert_eq!(check(claim, "central").code, 0);
+        let decentral = check(claim, "decentral");
+        assert!(
+            decentral.code == 1 && decentral.out.contains(words),
+            "{}",
+            decentral.out
+        );
+    }
+}
+
+#[test]
+fn left_announcements_that_no_right_one_can_meet_do_not_pile_up() {
+    let model = "channel a, b, c\nP = a -> P [] b -> STOP [] c -> P\n\
+                 MAIN = P [| {a} |] (c -> STOP [] b -> STOP)\n";
+    let line = "check - --coordinator decentral --property bisimilar --max-states 500";
+    let reply = call_with(line, &[], model);
+    assert_eq!(reply.code, 0, "{}", reply.out);
 }

@@ -83,3 +83,17 @@ fn names_are_data_in_every_format() {
         assert!(!svg.contains("<script") && !svg.contains("NaN"));
     }
 }
+
+#[test]
+fn the_internal_label_can_be_i_and_then_no_event_is() {
+    let term = "(csp 1 (hide (h) (sum (h (sum (i (sum (_i stop))))))))";
+    assert_eq!(
+        call_on_term("lts --internal-label i", term).out,
+        "des (0, 3, 4)\n(0, \"i\", 1)\n(1, \"_i\", 2)\n(2, \"__i\", 3)\n"
+    );
+    assert!(
+        call_on_term("lts", term)
+            .out
+            .contains("(0, \"tau\", 1)\n(1, \"i\", 2)")
+    );
+}

@@ -2,8 +2,10 @@
 
 mod check;
 mod fuzz;
+mod layers;
 mod limits;
 mod lts;
+mod phases;
 mod report;
 mod run;
 

@@ -73,3 +73,20 @@ fn a_report_never_replaces_a_model() {
         2
     );
 }
+
+#[test]
+fn the_page_lists_what_was_skipped() {
+    let model = "channel a\nSPEC = a -> STOP\nIMPL = a -> if 1 / 0 == 1 then STOP else SPEC\n\
+                 assert SPEC [T= IMPL\n";
+    let page = page(|report| super::call_with(&format!("check - {report}"), &[], model));
+    assert!(page.contains("Skipped <code>IMPL</code>: "), "{page}");
+}
+
+#[test]
+fn an_arrow_that_goes_up_says_so() {
+    let picture = call_on_term(
+        "lts --format svg",
+        "(csp 1 (rec X ((X (sum (a (sum (b (var X)))))))))",
+    );
+    assert!(picture.out.contains(">a<") && picture.out.contains(">↑b<"));
+}

@@ -6,16 +6,16 @@ use std::path::{Path, PathBuf};
 use clap::{Args, ValueHint};
 use serde_json::{Map, Value, json};
 
-use super::search::{Search, Ticker};
+use super::search::{Clock, Search, Switches, Ticker};
 use crate::cli::model::Model;
-use crate::cli::options::{Properties, Rename, Translation};
+use crate::cli::options::{Properties, Rename, SizeLimit, Translation};
 use crate::cli::report::{Row, Style, Verdict};
 use crate::cli::{Exit, Failure};
-use crate::csp;
-use crate::encoding::Translator;
-use crate::explore::{self, Answer, Checker, Relation, Subject};
+use crate::cspm::Wanted;
+use crate::explore::compare::Obstacle;
+use crate::explore::{self, Answer, Checker, Equivalence, Options};
 use crate::property::Claim;
-use crate::report::{Section, page};
+use crate::report::{Comparison, Section, page};
 
 /// Decide properties by exploring states, with no prover
 #[derive(Args)]
@@ -37,7 +37,7 @@ pub(in crate::cli) struct Check {
     /// The equivalence in complete and weakly-sound [default: bisimilar for central,
     /// coupled-similar for decentral]
     #[arg(long, value_name = "RELATION")]
-    up_to: Option<Relation>,
+    up_to: Option<Equivalence>,
     /// Also write a page with the verdicts, both state spaces and each counterexample
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     report: Option<PathBuf>,
@@ -45,6 +45,10 @@ pub(in crate::cli) struct Check {
     style: Style,
     #[command(flatten)]
     search: Search,
+    #[command(flatten)]
+    size: SizeLimit,
+    #[command(flatten)]
+    switches: Switches,
     #[command(flatten)]
     model: Model,
 }
@@ -68,8 +72,7 @@ fn reserve(path: &Path) -> Result<(), Failure> {
 
 fn verdict_and_details(answer: &Answer) -> (Verdict, Map<String, Value>) {
     let sizes = answer
-        .states
-        .iter()
+        .states()
         .map(|(name, size)| (name.to_string(), json!(size)));
     let mut details = Map::from_iter([("states".to_owned(), Value::Object(sizes.collect()))]);
     let verdict = match &answer.verdict {
@@ -99,7 +102,9 @@ impl Check {
                 "encoder-agrees needs a prover: use `csp2ccs prove`",
             ));
         }
-        let loaded = self.model.load_all()?;
+        let mut clock = Clock::start(self.search.timeout);
+        let loaded = self.model.load(Wanted::All, Some(clock.for_reading()))?;
+        loaded.note_assertions();
         let renamings = self.rename.for_each(&loaded.processes)?;
         self.report.as_deref().map(reserve).transpose()?;
 
@@ -109,25 +114,25 @@ impl Check {
             let progress = |what: &str, count: usize| {
                 ticker.show(format_args!("{name}: {count} states of {what}"))
             };
-            let budget = self.search.budget(&progress);
             for (done, &coordinator) in coordinators.iter().enumerate() {
-                let translator = Translator::new(variant, coordinator);
-                let subject = Subject {
-                    source: &process.term,
+                let time = clock.left() / (coordinators.len() - done) as u32;
+                let options = Options {
+                    variant,
                     coordinator,
-                    encode: &|source: &csp::Term| translator.encode(source),
-                    reductions: self.search.reductions(),
+                    claims: Some(chosen(coordinator)),
+                    renaming: Some(renaming.clone()),
+                    up_to: self.up_to,
+                    reductions: self.switches.reductions(),
+                    max_translation_size: self.size.max_translation_size,
+                    bounds: self.search.bounds(time, &progress),
                 };
-                let mut checker = Checker::new(
-                    subject,
-                    budget.share(1.0 / (coordinators.len() - done) as f64),
-                );
-                checker.up_to = self.up_to;
-                let answers = checker.check(&chosen(coordinator), renaming);
+                // As `explore::check`, but the page needs the state spaces afterwards.
+                let mut checker = Checker::of(&process.term, &options);
+                let answers = checker.answer(&options);
                 rows.extend(answers.iter().map(|answer| {
                     let (verdict, mut details) = verdict_and_details(answer);
                     if let (Claim::Complete | Claim::WeaklySound, Some(relation)) =
-                        (answer.property, self.up_to)
+                        (answer.claim, self.up_to)
                     {
                         details.insert("up_to".to_owned(), json!(relation));
                     }
@@ -135,7 +140,7 @@ impl Check {
                         process: name.clone(),
                         variant,
                         coordinator,
-                        property: answer.property,
+                        property: answer.claim,
                         verdict,
                         details,
                     }
@@ -143,15 +148,22 @@ impl Check {
                 sections.extend(self.report.as_ref().map(|_| Section {
                     heading: format!("{name} ({variant}, {coordinator})"),
                     answers,
-                    comparison: checker.comparison(),
+                    comparison: Comparison::of(&mut checker).map_err(Obstacle::reason),
                 }));
             }
+            clock = Clock::start(self.search.timeout);
         }
         drop(ticker);
         let exit = self.style.report(&rows, &loaded.skipped)?;
         if let Some(path) = &self.report {
             let file = self.model.file.file_name().unwrap_or_default().display();
-            let html = page(&format!("csp2ccs check {file}"), &sections).to_string();
+            let skipped = loaded.skipped.iter().map(|s| (&*s.process, &*s.reason));
+            let html = page(
+                &format!("csp2ccs check {file}"),
+                &sections,
+                &Vec::from_iter(skipped),
+            )
+            .to_string();
             fs::write(path, html).map_err(|cause| cannot_write(path, cause))?;
         }
         Ok(exit)

@@ -2,19 +2,19 @@
 
 use std::fmt;
 use std::hash::{BuildHasher, RandomState};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
 use serde_json::json;
 
 use super::print_json;
-use super::search::Ticker;
+use super::search::{Clock, Ticker};
 use crate::cli::model::Model;
-use crate::cli::options::{Properties, Translation, seconds};
+use crate::cli::options::{Properties, SizeLimit, Translation, seconds};
 use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output};
-use crate::encoding::encode;
-use crate::fuzz::{self, Plan, Totals, claims_of_runs};
+use crate::cspm::Wanted;
+use crate::fuzz::{Counterexample, Options, Totals, can_try, fuzz};
 use crate::property::Claim;
 
 const USUAL_TESTS: u64 = 1000;
@@ -64,7 +64,7 @@ pub(in crate::cli) struct Fuzz {
     /// How many tests to run [default: 1000, or as many as --time allows]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     tests: Option<u64>,
-    /// Start no test after this time
+    /// The most time; a test that is still under way then does not count
     #[arg(long, visible_alias = "timeout", value_name = "SECONDS", value_parser = seconds)]
     time: Option<Duration>,
     /// Leave out the seed's first tests
@@ -82,6 +82,8 @@ pub(in crate::cli) struct Fuzz {
     properties: Properties,
     #[command(flatten)]
     style: Style,
+    #[command(flatten)]
+    size: SizeLimit,
     #[command(flatten)]
     model: MaybeModel,
 }
@@ -107,83 +109,58 @@ fn replay_command(seed: u64, number: u64) -> String {
 
 impl Fuzz {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let is_on_file = self.model.0.is_some();
-        let is_testable = |property: Claim| match is_on_file {
-            true => !claims_of_runs(&[property]).is_empty(),
-            false => property != Claim::EncoderAgrees,
-        };
-        let coordinators = self.translation.coordinators().into_iter();
-        let properties: Vec<_> = coordinators
-            .map(|co| (co, self.properties.chosen(co, is_testable)))
-            .collect();
-        if let Some(&property) = properties[0].1.iter().find(|&&p| !is_testable(p)) {
-            let command = if property == Claim::EncoderAgrees {
-                "prove"
-            } else {
-                "check"
+        let (clock, named) = (self.time.map(Clock::start), self.properties.named());
+        let mut untestable = named
+            .iter()
+            .flatten()
+            .filter(|&&c| !can_try(c, self.model.0.is_some()));
+        if let Some(claim) = untestable.next() {
+            let command = match claim {
+                Claim::EncoderAgrees => "prove",
+                _ => "check",
             };
             return Err(Failure::usage(format!(
-                "no run can contradict {property}: use `csp2ccs {command}`"
+                "no run can contradict {claim}: use `csp2ccs {command}`"
             )));
         }
-        let sources = match &self.model.0 {
-            Some(model) => Vec::from_iter(
-                model
-                    .load_all()?
-                    .processes
-                    .into_iter()
-                    .map(|p| Some(p.term)),
-            ),
-            None => vec![None],
-        };
-        let seed = self
-            .seed
-            .unwrap_or_else(|| RandomState::new().hash_one(0) >> 32);
-        let tests = self
-            .tests
-            .unwrap_or(self.time.map_or(USUAL_TESTS, |_| u64::MAX));
-        let (mut totals, mut failure, ticker) = (Totals::default(), None, Ticker::new());
-        for source in &sources {
-            let plan = Plan {
-                encode: &|coordinator, source| {
-                    encode(self.translation.variant, coordinator, source)
-                },
-                properties: properties.clone(),
-                source: source.clone(),
+        let mut sources = vec![None];
+        if let Some(model) = &self.model.0 {
+            let loaded = model.load(Wanted::All, clock.as_ref().map(Clock::for_reading))?;
+            loaded.note_assertions();
+            sources = loaded.processes.into_iter().map(|p| Some(p.term)).collect();
+        }
+        let seed = (self.seed).unwrap_or_else(|| RandomState::new().hash_one(0) >> 32);
+        let tests = (self.tests).unwrap_or(self.time.map_or(USUAL_TESTS, |_| u64::MAX));
+        let (mut totals, ticker) = (Totals::default(), Ticker::new());
+        for (done, source) in sources.iter().enumerate() {
+            let before = totals.tests;
+            let outcome = fuzz(&Options {
                 seed,
-                steps: self.steps.or(is_on_file.then_some(20_000)),
+                tests: self.skip..self.skip.saturating_add(tests),
+                variant: self.translation.variant,
+                coordinators: self.translation.coordinators(),
+                claims: named.clone(),
+                source: source.clone(),
+                steps: self.steps,
                 max_states: self.max_states as usize,
-            };
-            let deadline = self
-                .time
-                .map(|time| Instant::now() + time.div_f64(sources.len() as f64));
-            let progress =
-                |done: u64| ticker.show(format_args!("seed {seed}: {} tests", totals.tests + done));
-            let outcome = plan.fuzz(
-                self.skip..self.skip.saturating_add(tests),
-                deadline,
-                progress,
-            );
+                max_translation_size: self.size.max_translation_size,
+                timeout: (clock.as_ref()).map(|clock| clock.left() / (sources.len() - done) as u32),
+                progress: &|more| ticker.show(format_args!("seed {seed}: {} tests", before + more)),
+            });
             totals += outcome.totals;
-            failure = outcome.failure;
-            if failure.is_some() {
-                break;
+            if let Some(counterexample) = outcome.counterexample {
+                return self.fail(seed, totals, counterexample);
+            }
+            // A process that had no test has not passed.
+            let untried = || "no test was finished; --time raises the limit".to_owned();
+            if let Some(reason) = outcome.unknown.or((totals.tests == before).then(untried)) {
+                return Err(Failure::new(Exit::Unknown, reason));
             }
         }
-        drop(ticker);
-        match failure {
-            Some((number, failure)) => self.fail(seed, totals, number, failure),
-            None => self.pass(seed, totals),
-        }
+        self.pass(seed, totals)
     }
 
     fn pass(&self, seed: u64, totals: Totals) -> Result<Exit, Failure> {
-        if totals.tests == 0 {
-            return Err(Failure::new(
-                Exit::Unknown,
-                "no test was run; --time raises the limit",
-            ));
-        }
         if self.style.json {
             print_json(json!({"version": 1, "seed": seed, "passed": totals, "results": []}))?;
             return Ok(Exit::Done);
@@ -197,27 +174,23 @@ impl Fuzz {
         } = totals;
         output::print(format_args!(
             "No counterexample in {tests} tests of the {} variant, with seed {seed}.\n  \
-             {runs} runs with {reductions} reductions, {followed} of them compared with the source to their end\n  \
+             {runs} runs with {reductions} reductions, \
+             {followed} of them compared with the source to their end\n  \
              {explored} translations explored completely\n",
             self.translation.variant
         ))?;
         Ok(Exit::Done)
     }
 
-    fn fail(
-        &self,
-        seed: u64,
-        totals: Totals,
-        number: u64,
-        failure: fuzz::Failure,
-    ) -> Result<Exit, Failure> {
-        let fuzz::Failure {
+    fn fail(&self, seed: u64, totals: Totals, found: Counterexample) -> Result<Exit, Failure> {
+        let Counterexample {
+            test,
             source,
             coordinator,
-            claim,
+            broken: claim,
             lines,
-        } = failure;
-        let (variant, replay) = (self.translation.variant, replay_command(seed, number));
+        } = found;
+        let (variant, replay) = (self.translation.variant, replay_command(seed, test));
         if self.style.json {
             let result = json!({
                 "process": "MAIN", "variant": variant, "coordinator": coordinator,

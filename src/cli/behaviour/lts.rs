@@ -2,16 +2,16 @@
 
 use clap::{Args, ValueEnum};
 
-use super::search::{Search, Ticker};
+use super::search::{Clock, Search, Switches, Ticker};
 use crate::cli::model::Model;
-use crate::cli::options::Translation;
+use crate::cli::options::{SizeLimit, Translation};
 use crate::cli::{Exit, Failure, output};
-use crate::csp;
-use crate::encoding::encode;
-use crate::explore::{Checker, Subject};
+use crate::cspm::Wanted;
+use crate::explore::{Checker, Options};
+use crate::report::{Internal, Listing};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Side {
+enum Whose {
     /// The process
     Source,
     /// Its translation
@@ -37,45 +37,61 @@ Examples:
 pub(in crate::cli) struct Lts {
     /// Whose states
     #[arg(long, default_value = "source")]
-    side: Side,
+    side: Whose,
     /// The notation
     #[arg(long, default_value = "aut")]
     format: Format,
+    /// The label of an internal step in aut
+    #[arg(long, value_name = "LABEL", default_value = "tau")]
+    internal_label: Internal,
     #[command(flatten)]
     translation: Translation,
     #[command(flatten)]
     search: Search,
+    #[command(flatten)]
+    size: SizeLimit,
+    #[command(flatten)]
+    switches: Switches,
     #[command(flatten)]
     model: Model,
 }
 
 impl Lts {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let process = self.model.load_first()?;
-        let (variant, coordinator) = (self.translation.variant, self.translation.coordinator());
-        let subject = Subject {
-            source: &process.term,
-            coordinator,
-            encode: &|source: &csp::Term| encode(variant, coordinator, source),
-            reductions: self.search.reductions(),
+        let clock = Clock::start(self.search.timeout);
+        let loaded = self.model.load(Wanted::First, Some(clock.for_reading()))?;
+        let ticker = Ticker::new();
+        let progress =
+            |what: &str, count: usize| ticker.show(format_args!("{count} states of {what}"));
+        let options = Options {
+            variant: self.translation.variant,
+            reductions: self.switches.reductions(),
+            max_translation_size: self.size.max_translation_size,
+            bounds: self.search.bounds(clock.left(), &progress),
+            ..Options::new(self.translation.coordinator())
         };
-        let space = {
-            let ticker = Ticker::new();
-            let progress =
-                |what: &str, count: usize| ticker.show(format_args!("{count} states of {what}"));
-            Checker::new(subject, self.search.budget(&progress)).space(self.side == Side::Source)
+        let mut checker = Checker::of(&loaded.processes[0].term, &options);
+        let side = match self.side {
+            Whose::Source => checker.whole_source(),
+            Whose::Target => checker.whole_target(),
         };
-        let space = space.map_err(|reason| Failure::new(Exit::Unknown, reason))?;
-        if !space.keeps_bisimilarity() {
+        let unknown = |reason: String| Failure::new(Exit::Unknown, reason);
+        let side = side.map_err(|obstacle| unknown(obstacle.reason()))?;
+        let listing = Listing::new(side, checker.alphabet.clone());
+        if !listing.keeps_bisimilarity() {
             output::note(
-                "note: dead announcements are left out, which keeps traces and coupled similarity but \
-                 maybe not bisimilarity; --without dead-offers,doomed-attempts keeps them",
+                "note: dead announcements are left out, which keeps traces and coupled similarity \
+                 but maybe not bisimilarity; --without dead-offers,doomed-attempts keeps them",
             );
         }
         match self.format {
-            Format::Aut => output::print(space.aut()),
-            Format::Dot => output::print(space.dot()),
-            Format::Svg => output::print(space.svg()),
+            Format::Aut => output::print(listing.aut(self.internal_label)),
+            Format::Dot => output::print(listing.dot()),
+            Format::Svg => {
+                let meter = self.search.bounds(clock.left(), &progress).start().meter();
+                let picture = listing.svg(&meter);
+                output::print(picture.map_err(|limit| unknown(limit.reason("while drawing")))?)
+            }
         }?;
         Ok(Exit::Done)
     }

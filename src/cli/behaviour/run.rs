@@ -1,19 +1,22 @@
 //! `run`, which narrates one random run.
 
 use std::fmt;
+use std::time::Duration;
 
 use clap::Args;
 use serde_json::json;
 
 use super::print_json;
+use super::search::Clock;
 use crate::cli::model::Model;
-use crate::cli::options::{SizeLimit, Translation};
+use crate::cli::options::{SizeLimit, Translation, seconds};
 use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output};
-use crate::encoding::{admit, encode};
-use crate::fuzz::claims_of_runs;
-use crate::machine::run::{Ending, Runnable, Schedule};
-use crate::machine::story::spell;
+use crate::csp::Action;
+use crate::cspm::Wanted;
+use crate::encoding::{admit, encoder};
+use crate::lts::budget::Bounds;
+use crate::machine::run::{Ending, Expectation, Runnable, Schedule};
 use crate::property::Claim;
 
 /// Narrate one random run of the translation
@@ -31,6 +34,9 @@ pub(in crate::cli) struct Run {
     /// The most reductions to make
     #[arg(long, value_name = "N", default_value_t = 2000)]
     steps: usize,
+    /// The most time
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
     /// Also show each reduction
     #[arg(long)]
     raw: bool,
@@ -46,7 +52,11 @@ pub(in crate::cli) struct Run {
 
 impl Run {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let process = self.model.load_first()?;
+        let clock = self.timeout.map(Clock::start);
+        let loaded = self
+            .model
+            .load(Wanted::First, clock.as_ref().map(Clock::for_reading))?;
+        let process = &loaded.processes[0];
         let (variant, coordinator) = (self.translation.variant, self.translation.coordinator());
         admit(
             variant,
@@ -54,16 +64,24 @@ impl Run {
             &process.term,
             self.size.max_translation_size,
         )?;
-        let runnable = Runnable::new(&encode(variant, coordinator, &process.term));
+        let bounds = Bounds {
+            timeout: clock.as_ref().map(Clock::left),
+            ..Bounds::default()
+        };
+        let meter = &bounds.start().meter();
+        let runnable = encoder(variant, coordinator)(&process.term, meter)
+            .and_then(|translation| Runnable::new(&translation, meter))
+            .map_err(|limit| Failure::new(Exit::Unknown, limit.reason("while translating")))?;
         let mut narrator = runnable.narrator();
         narrator.is_raw = self.raw;
         let (seed, steps) = (self.seed, self.steps);
-        let claims = claims_of_runs(&Vec::from_iter(Claim::all()));
+        let claims = Vec::from_iter(Claim::all().filter_map(Expectation::of_run));
         let run = runnable.run(
             &process.term,
             Schedule { seed, steps },
             &claims,
             Some(&mut narrator),
+            meter,
         );
 
         let (ending, why, exit) = match &run.ending {
@@ -78,18 +96,24 @@ impl Run {
                 "The state is too large for the machine.".to_owned(),
                 Exit::Unknown,
             ),
+            Ending::Stopped(limit) => (
+                "stopped",
+                format!("It {}.", limit.reason("there")),
+                Exit::Unknown,
+            ),
             Ending::Broke(claim, how) => (
                 "refuted",
                 format!("This breaks {claim}. {how}"),
                 Exit::Refuted,
             ),
         };
-        let trace: Vec<String> = run.trace.iter().map(spell).collect();
+        let trace: Vec<String> = run.trace.iter().map(Action::spell).collect();
         if self.style.json {
             print_json(json!({
-                "version": 1, "process": process.name, "variant": variant, "coordinator": coordinator,
-                "seed": seed, "run": narrator.notes, "trace": trace, "reductions": run.steps,
-                "success": run.has_success, "followed": run.is_followed, "ending": ending, "reason": why,
+                "version": 1, "process": process.name, "variant": variant,
+                "coordinator": coordinator, "seed": seed, "run": narrator.notes, "trace": trace,
+                "reductions": run.steps, "success": run.has_success, "followed": run.is_followed,
+                "ending": ending, "reason": why,
             }))?;
             return Ok(exit);
         }

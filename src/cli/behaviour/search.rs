@@ -7,8 +7,10 @@ use indicatif::{ProgressBar, ProgressFinish};
 
 use crate::cli::options::seconds;
 use crate::cli::output;
-use crate::explore::{Budget, Reduction, Reductions};
+use crate::explore::{Reduction, Reductions};
+use crate::lts::budget::Bounds;
 
+/// The limits of a search.
 #[derive(clap::Args)]
 pub(super) struct Search {
     /// The most states in one state space
@@ -16,10 +18,29 @@ pub(super) struct Search {
     max_states: u32,
     /// The most time for one process
     #[arg(long, value_name = "SECONDS", default_value = "40", value_parser = seconds)]
-    timeout: Duration,
+    pub(super) timeout: Duration,
     /// The most memory (on Linux)
     #[arg(long, value_name = "MEGABYTES", default_value_t = 3000)]
     max_memory: usize,
+}
+
+impl Search {
+    pub(super) fn bounds<'a>(
+        &self,
+        timeout: Duration,
+        progress: &'a (dyn Fn(&str, usize) + Sync),
+    ) -> Bounds<'a> {
+        Bounds {
+            max_states: self.max_states as usize,
+            timeout: Some(timeout),
+            max_memory: Some(self.max_memory.saturating_mul(1 << 20)),
+            progress,
+        }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Switches {
     /// Switch a reduction off; may be repeated
     #[arg(long, value_name = "REDUCTION", value_delimiter = ',')]
     without: Vec<Reduction>,
@@ -28,23 +49,34 @@ pub(super) struct Search {
     unreduced: bool,
 }
 
-impl Search {
+impl Switches {
     pub(super) fn reductions(&self) -> Reductions {
         match self.unreduced {
             true => Reductions::NONE,
             false => Reductions::ALL.without(&self.without),
         }
     }
+}
 
-    /// A budget whose time starts now.
-    pub(super) fn budget<'a>(&self, progress: &'a (dyn Fn(&str, usize) + Sync)) -> Budget<'a> {
-        Budget {
-            max_states: self.max_states as usize,
-            max_state_size: Budget::LARGEST_STATE,
-            deadline: Some(Instant::now() + self.timeout),
-            max_memory: Some(self.max_memory.saturating_mul(1 << 20)),
-            progress,
-        }
+/// The time for one piece of work. The first piece pays for reading the model too.
+pub(super) struct Clock {
+    began: Instant,
+    timeout: Duration,
+}
+
+impl Clock {
+    pub(super) fn start(timeout: Duration) -> Self {
+        let began = Instant::now();
+        Clock { began, timeout }
+    }
+
+    /// Reading gets at least a second, so that a short timeout still gives a verdict for each claim.
+    pub(super) fn for_reading(&self) -> Instant {
+        self.began + self.timeout.max(Duration::from_secs(1))
+    }
+
+    pub(super) fn left(&self) -> Duration {
+        self.timeout.saturating_sub(self.began.elapsed())
     }
 }
 

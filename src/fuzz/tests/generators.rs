@@ -7,6 +7,7 @@ use quickcheck::Arbitrary;
 use super::{plan, repaired};
 use crate::csp::{Node, Term};
 use crate::encoding::Coordinator;
+use crate::lts::budget::Meter;
 use crate::machine::run::Runnable;
 use crate::machine::story::{Actor, Note, Word};
 
@@ -71,9 +72,11 @@ fn each_hard_case_occurs_often() {
     const TESTS: u64 = 2000;
     let mut counts: BTreeMap<String, u64> = BTreeMap::new();
     for case in (0..TESTS).map(|number| plan(&repaired, &[]).case(number)) {
-        let runnable = Runnable::new(&repaired(Coordinator::Decentral, &case.source));
+        let meter = &Meter::unlimited();
+        let runnable =
+            Runnable::new(&repaired(Coordinator::Decentral, &case.source), meter).unwrap();
         let mut narrator = runnable.narrator();
-        runnable.run(&case.source, case.schedule, &[], Some(&mut narrator));
+        runnable.run(&case.source, case.schedule, &[], Some(&mut narrator), meter);
         let count = |word: Word| {
             narrator
                 .notes

@@ -1,8 +1,10 @@
 mod generators;
 mod mutants;
 
-use super::Plan;
+use super::generate::Case;
+use super::plan::{Plan, SIZE};
 use crate::encoding::{Coordinator, Variant, encode};
+use crate::lts::budget::{Budget, Meter};
 use crate::property::Claim;
 use crate::{csp, pi};
 
@@ -10,39 +12,37 @@ fn repaired(coordinator: Coordinator, source: &csp::Term) -> pi::Term {
     encode(Variant::Repaired, coordinator, source)
 }
 
-/// Tests `properties` for each coordinator that they are claimed for.
+/// Tests `claims` for each coordinator that they are made for.
 fn plan<'a>(
     encode: &'a (dyn Fn(Coordinator, &csp::Term) -> pi::Term + Sync),
-    properties: &[Claim],
+    claims: &[Claim],
 ) -> Plan<'a> {
     let claimed = |co| {
-        (
-            co,
-            properties
-                .iter()
-                .copied()
-                .filter(|p| p.is_claimed_for(co))
-                .collect(),
-        )
+        claims
+            .iter()
+            .copied()
+            .filter(|c| c.is_claimed_for(co))
+            .collect()
     };
     Plan {
-        encode,
-        properties: Coordinator::ALL.map(claimed).into(),
+        encoder: Box::new(move |co| Box::new(move |source, _| Ok(encode(co, source)))),
+        claims: Coordinator::ALL.map(|co| (co, claimed(co))).into(),
         source: None,
         seed: 1,
         steps: None,
         max_states: 200,
+        budget: Budget::of_states(usize::MAX),
     }
 }
 
 #[test]
 fn quickcheck_finds_nothing_wrong_with_the_repaired_variant() {
-    fn passes(case: super::Case) -> bool {
+    fn passes(case: Case) -> bool {
         let plan = plan(&repaired, &Vec::from_iter(Claim::all()));
-        plan.trial(&case, &plan.compile(&case.source)).is_ok()
+        plan.trial(&case, None, &Meter::unlimited()).is_ok()
     }
-    let generator = quickcheck::Gen::from_size_and_seed(2 * super::SIZE, 1);
+    let generator = quickcheck::Gen::from_size_and_seed(2 * SIZE, 1);
     quickcheck::QuickCheck::new()
         .rng(generator)
-        .quickcheck(passes as fn(super::Case) -> bool);
+        .quickcheck(passes as fn(Case) -> bool);
 }

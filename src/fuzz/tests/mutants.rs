@@ -1,11 +1,12 @@
-//! Broken encoders, each made by one change to the real encoder's output.
+//! Broken encoders, each made by one change to the real encoder's input or output.
 
 use super::{plan, repaired};
 use crate::csp;
 use crate::encoding::Coordinator;
 use crate::encoding::notation::{input, nil, no, offer, par, send, serve, spent, when, yes};
 use crate::encoding::reserved::*;
-use crate::explore::{Budget, Checker, Reductions, Subject, Verdict};
+use crate::explore::{Checker, Reductions, Specimen, Verdict};
+use crate::lts::budget::Budget;
 use crate::machine::run::Expectation;
 use crate::pi::{Name, Node, Term};
 use crate::property::Claim::{self, *};
@@ -32,26 +33,124 @@ fn after_commit(term: &Term, new: Term) -> Option<Term> {
     }
 }
 
-/// Fuzzing for `property` alone must refute it with a small term, which `check` must refute too.
-fn assert_caught(property: Claim, fault: Fault) {
-    let broken = |coordinator, source: &csp::Term| mutate(&repaired(coordinator, source), fault);
-    let outcome = plan(&broken, &[property]).fuzz(0..3000, None, |_| {});
-    let (_, failure) = outcome.failure.expect("the fault is caught");
-    assert!(failure.source.size() <= 16, "{}", failure.source.to_cspm());
-    assert_eq!(failure.claim, Expectation::Claim(property));
-    let subject = Subject {
-        source: &failure.source,
-        coordinator: failure.coordinator,
-        encode: &|source: &csp::Term| broken(failure.coordinator, source),
+type Broken<'a> = &'a (dyn Fn(Coordinator, &csp::Term) -> Term + Sync);
+
+/// Those of `claims` that `check` refutes. All the others must hold.
+fn refuted(
+    broken: Broken,
+    coordinator: Coordinator,
+    source: &csp::Term,
+    claims: &[Claim],
+) -> Vec<Claim> {
+    let specimen = Specimen {
+        source,
+        coordinator,
+        encode: Box::new(|source, _| Ok(broken(coordinator, source))),
         reductions: Reductions::ALL,
     };
-    let renaming = Renaming::moving(&failure.source.events());
-    let answers = Checker::new(subject, Budget::of_states(50_000)).check(&[property], &renaming);
-    let verdict = &answers[0].verdict;
-    assert!(
-        matches!(verdict, Verdict::Refuted(_)),
-        "{verdict:?}: {}",
-        failure.source.to_cspm()
+    let renaming = Renaming::moving(&source.events());
+    let mut answers = Checker::new(specimen, Budget::of_states(50_000)).check(claims, &renaming);
+    answers.retain(|answer| match &answer.verdict {
+        Verdict::Unknown(reason) => panic!("{}: {reason}\n{}", answer.claim, source.to_cspm()),
+        verdict => *verdict != Verdict::Holds,
+    });
+    answers.iter().map(|answer| answer.claim).collect()
+}
+
+/// Fuzzing for `claim` alone must refute it with a small term, which `check` must refute too.
+fn assert_found(claim: Claim, broken: Broken) {
+    let outcome = plan(broken, &[claim]).fuzz(0..3000, &|_| {});
+    let failure = outcome.counterexample.expect("the fault is caught");
+    assert!(failure.source.size() <= 16, "{}", failure.source.to_cspm());
+    assert_eq!(failure.broken, Expectation::Claim(claim));
+    assert_eq!(
+        refuted(broken, failure.coordinator, &failure.source, &[claim]),
+        [claim]
+    );
+}
+
+fn assert_caught(claim: Claim, fault: Fault) {
+    assert_found(claim, &|coordinator, source| {
+        mutate(&repaired(coordinator, source), fault)
+    });
+}
+
+/// What `check` refutes of the central translation of `source`, among all that it tries unasked.
+fn refuted_by_default(broken: Broken, source: &str) -> Vec<Claim> {
+    let source = csp::sexp::read(&format!("(csp 1 {source})"), 100).unwrap();
+    let central = Coordinator::Central;
+    let usual = Claim::all().filter(|c| c.is_checked_by_default() && c.is_claimed_for(central));
+    refuted(broken, central, &source, &Vec::from_iter(usual))
+}
+
+/// `P = a -> P [] b -> P`, of which the paper's criteria say next to nothing.
+const CHOOSER: &str = "(rec P ((P (sum (a (var P)) (b (var P))))))";
+
+/// Encodes the source after one change to each operator.
+fn rewriting(
+    change: fn(csp::Node) -> csp::Term,
+) -> impl Fn(Coordinator, &csp::Term) -> Term + Sync {
+    fn rewrite(term: &csp::Term, change: fn(csp::Node) -> csp::Term) -> csp::Term {
+        change(term.node().map(|child| rewrite(child, change)))
+    }
+    move |coordinator, source| repaired(coordinator, &rewrite(source, change))
+}
+
+#[test]
+fn a_recursion_that_spins_between_commits_passes_the_papers_criteria() {
+    let spinning = rewriting(|node| match node {
+        csp::Node::Rec(start, group) => {
+            let or_again = |(x, body): (&csp::Variable, &csp::Term)| {
+                (
+                    x.clone(),
+                    csp::Term::internal(body.clone(), csp::Term::var(x.clone())),
+                )
+            };
+            csp::Term::rec(start, group.iter().map(or_again))
+        }
+        other => other.into(),
+    });
+    assert_eq!(refuted_by_default(&spinning, CHOOSER), [LivelockReflected]);
+    assert_found(LivelockReflected, &spinning);
+}
+
+#[test]
+fn an_external_choice_that_resolves_itself_passes_the_papers_criteria() {
+    let resolving = rewriting(|node| match node {
+        csp::Node::Sum(branches) => {
+            let alone = branches.into_iter().map(|branch| csp::Term::sum([branch]));
+            alone
+                .reduce(csp::Term::internal)
+                .unwrap_or_else(csp::Term::stop)
+        }
+        other => other.into(),
+    });
+    assert_eq!(
+        refuted_by_default(&resolving, CHOOSER),
+        [LabelledBisimilar, SameFailures]
+    );
+    assert_found(LabelledBisimilar, &resolving);
+    assert_found(SameFailures, &resolving);
+}
+
+#[test]
+fn a_choice_that_is_made_one_event_early_keeps_the_traces_but_no_simulation() {
+    let early = rewriting(|node| match node {
+        csp::Node::Sum(branches) => {
+            csp::Term::sum(branches.into_iter().flat_map(|(event, next)| {
+                let options = match next.node() {
+                    csp::Node::Internal(p, q) => vec![p.clone(), q.clone()],
+                    _ => vec![next],
+                };
+                options.into_iter().map(move |next| (event.clone(), next))
+            }))
+        }
+        other => other.into(),
+    });
+    let source = "(rec P ((P (sum (a (int (sum (b (var P))) (sum (c (var P)))))))))";
+    assert_eq!(
+        refuted_by_default(&early, source),
+        [LabelledSimilar, LabelledBisimilar]
     );
 }
 
@@ -171,7 +270,7 @@ fn a_single_run_shows_when_the_translation_strays_from_the_source() {
             |coordinator, source: &csp::Term| mutate(&repaired(coordinator, source), fault);
         let mut only_runs = plan(&broken, &[SameTraces]);
         only_runs.max_states = 0;
-        let (_, failure) = only_runs.fuzz(0..10_000, None, |_| {}).failure.unwrap();
-        assert_eq!(failure.claim, Expectation::FollowsSource);
+        let failure = only_runs.fuzz(0..10_000, &|_| {}).counterexample.unwrap();
+        assert_eq!(failure.broken, Expectation::FollowsSource);
     }
 }

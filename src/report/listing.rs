@@ -5,28 +5,49 @@ use std::rc::Rc;
 
 use super::svg::{Arrow, Drawing, Vertex};
 use crate::explore::witness::Side;
-use crate::lts::graph::{Alphabet, State};
+use crate::lts::budget::{Limit, Meter};
+use crate::lts::graph::{Label, State};
+use crate::network::Alphabet;
 
-pub(crate) struct Space {
+/// How Aldebaran's reader wants an internal step to be written.
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Internal {
+    /// For mCRL2
+    Tau,
+    /// For CADP and MERC
+    I,
+}
+
+pub(crate) struct Listing {
     side: Rc<dyn Side>,
     alphabet: Alphabet,
 }
 
-impl Space {
+impl Listing {
     pub(crate) fn new(side: Rc<dyn Side>, alphabet: Alphabet) -> Self {
-        Space { side, alphabet }
+        Listing { side, alphabet }
     }
 
     pub(crate) fn keeps_bisimilarity(&self) -> bool {
         self.side.keeps_bisimilarity()
     }
 
+    /// A user's own event must not pass for an internal step.
+    fn spell(&self, label: Label, internal: Internal) -> String {
+        let text = self.alphabet.spell(label);
+        match internal {
+            Internal::I if !label.is_visible() => "i".to_owned(),
+            Internal::I if text.trim_start_matches('_') == "i" => format!("_{text}"),
+            _ => text,
+        }
+    }
+
     /// No label holds a quote, a backslash or a control character.
-    fn transitions(&self) -> impl Iterator<Item = (State, String, State)> {
+    fn transitions(&self, internal: Internal) -> impl Iterator<Item = (State, String, State)> {
         let graph = self.side.graph();
         graph.states().flat_map(move |from| {
             let edges = graph.edges(from).iter();
-            let edges = edges.map(move |edge| (from, self.alphabet.spell(edge.label), edge.to));
+            let edges = edges.map(move |edge| (from, self.spell(edge.label, internal), edge.to));
             edges.chain(
                 graph
                     .has_success(from)
@@ -35,11 +56,13 @@ impl Space {
         })
     }
 
-    pub(crate) fn aut(&self) -> impl Display {
-        fmt::from_fn(|f| {
-            let (transitions, states) = (self.transitions().count(), self.side.graph().len);
+    pub(crate) fn aut(&self, internal: Internal) -> impl Display {
+        fmt::from_fn(move |f| {
+            let graph = self.side.graph();
+            let count = |s: State| graph.edges(s).len() + usize::from(graph.has_success(s));
+            let (transitions, states) = (graph.states().map(count).sum::<usize>(), graph.len);
             writeln!(f, "des (0, {transitions}, {states})")?;
-            (self.transitions())
+            (self.transitions(internal))
                 .try_for_each(|(from, label, to)| writeln!(f, "({from}, \"{label}\", {to})"))
         })
     }
@@ -50,7 +73,7 @@ impl Space {
                 f,
                 "digraph states {{\n  node [shape=circle];\n  0 [penwidth=3];"
             )?;
-            for (from, label, to) in self.transitions() {
+            for (from, label, to) in self.transitions(Internal::Tau) {
                 // Graphviz reads escapes and character references in labels.
                 let label = label.replace('\\', "\\\\").replace('&', "&amp;");
                 writeln!(f, "  {from} -> {to} [label=\"{label}\"];")?;
@@ -59,7 +82,7 @@ impl Space {
         })
     }
 
-    pub(crate) fn svg(&self) -> impl Display {
+    pub(crate) fn svg(&self, meter: &Meter) -> Result<String, Limit> {
         let graph = self.side.graph();
         let vertex = |state: State| Vertex {
             has_success: graph.has_success(state),
@@ -76,6 +99,6 @@ impl Space {
             vertices: graph.states().map(vertex).collect(),
             arrows: arrows.collect(),
         };
-        drawing.svg(&self.alphabet)
+        drawing.svg(&self.alphabet, meter)
     }
 }

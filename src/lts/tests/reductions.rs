@@ -1,48 +1,12 @@
-//! The graph algorithms against their definitions, on random graphs.
+//! Reduction equivalences, cycles and traces.
 
 use std::collections::BTreeSet;
 
+use super::{Graph, cases, generator, random_graph};
 use crate::lts::budget::Budget;
-use crate::lts::equivalence::{Classifier, Relation};
-use crate::lts::graph::{Edge, Facts, Graph, Label};
+use crate::lts::equivalence::{Classifier, Equivalence};
+use crate::lts::graph::Label;
 use crate::lts::traces::{After, find_difference};
-use crate::machine::Scheduler;
-
-/// `QUICKCHECK_TESTS` asks for a longer run than the usual one.
-pub(crate) fn cases(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("QUICKCHECK_TESTS").map_or(usual, |count| count.parse().unwrap())
-}
-
-fn random_graph(random: &mut Scheduler) -> Graph {
-    let mut below = |bound: u32| (random.bits() % u64::from(bound)) as u32;
-    let len = 1 + below(10);
-    let mut graph = Graph::default();
-    graph.len = len as usize;
-    for state in 0..len {
-        let mut edges = Vec::new();
-        for _ in 0..below(4) {
-            // Mostly forwards, or nearly every graph would be one component.
-            let to = if below(6) == 0 {
-                below(len)
-            } else {
-                state + 1 + below(4)
-            };
-            edges.extend((to < len).then_some(Edge {
-                label: Label(below(4)),
-                to,
-            }));
-        }
-        let has_success = below(10) == 0;
-        graph.push(
-            Facts {
-                has_success,
-                ..Facts::default()
-            },
-            edges,
-        );
-    }
-    graph
-}
 
 /// Both graphs as one, by definition: who reaches whom, and what each state can observe.
 struct Naive {
@@ -87,7 +51,7 @@ impl Naive {
     }
 
     /// The greatest bisimulation, or the greatest coupled simulation.
-    fn greatest(&self, relation: Relation) -> BTreeSet<(usize, usize)> {
+    fn greatest(&self, relation: Equivalence) -> BTreeSet<(usize, usize)> {
         let states = 0..self.reach.len();
         let mut pairs: BTreeSet<_> = states
             .clone()
@@ -103,12 +67,12 @@ impl Naive {
             pairs.retain(|&(p, q)| {
                 let mut moves = self.reach[p].iter();
                 match relation {
-                    Relation::Bisimilar => {
+                    Equivalence::Bisimilar => {
                         self.observations[p] == self.observations[q]
                             && moves.all(|&p2| answers(q, &|q2| (p2, q2)))
                             && self.reach[q].iter().all(|&q2| answers(p, &|p2| (p2, q2)))
                     }
-                    Relation::CoupledSimilar => {
+                    Equivalence::CoupledSimilar => {
                         self.observations[p].is_subset(&self.observations[q])
                             && moves
                                 .all(|&p2| answers(q, &|q2| (p2, q2)) && answers(q, &|q2| (q2, p2)))
@@ -126,12 +90,12 @@ impl Naive {
 fn both_equivalences_agree_with_their_fixed_points() {
     let mut related_pairs = [0, 0];
     for seed in cases(400) {
-        let random = &mut Scheduler::new(seed);
+        let random = &mut generator(seed);
         let graphs = [random_graph(random), random_graph(random)];
         let naive = Naive::new(&graphs);
         for (count, relation) in related_pairs
             .iter_mut()
-            .zip([Relation::Bisimilar, Relation::CoupledSimilar])
+            .zip([Equivalence::Bisimilar, Equivalence::CoupledSimilar])
         {
             let (mut classifier, mut classes) = (Classifier::new(relation), Vec::new());
             for graph in &graphs {
@@ -162,7 +126,7 @@ fn both_equivalences_agree_with_their_fixed_points() {
 #[test]
 fn components_and_lassos_agree_with_reachability() {
     for seed in cases(400) {
-        let graphs = [random_graph(&mut Scheduler::new(seed))];
+        let graphs = [random_graph(&mut generator(seed))];
         let (graph, reach) = (&graphs[0], Naive::new(&graphs).reach);
         let of = graph.components().of;
         for (p, q) in (0..graph.len).flat_map(|p| (0..graph.len).map(move |q| (p, q))) {
@@ -195,16 +159,19 @@ fn the_subset_construction_finds_a_shortest_difference() {
     const LONGEST: usize = 5;
     let mut differing = 0;
     for seed in cases(400) {
-        let random = &mut Scheduler::new(seed);
+        let random = &mut generator(seed);
         let (a, b) = (random_graph(random), random_graph(random));
         let halts_after = |graph: &Graph, trace: &[Label]| {
             graph.path_along(trace, |s| graph.is_halted(s)).is_some()
         };
         let is_wanted = |trace: &Vec<Label>| halts_after(&a, trace) && !halts_after(&b, trace);
-        let differ = |a: &After, b: &After| (a.can_halt && !b.can_halt).then_some(());
+        let differ = |ours: &After, theirs: &After| {
+            ours.find(|s| a.is_halted(s))
+                .filter(|_| theirs.find(|s| b.is_halted(s)).is_none())
+        };
         let found = find_difference(&a, &b, differ, Budget::of_states(10_000))
             .unwrap()
-            .map(|(trace, ())| trace);
+            .map(|(trace, _)| trace);
         assert!(found.iter().all(is_wanted), "seed {seed}");
         let traces = (0..=LONGEST).flat_map(|length| {
             (0..1 << length).map(move |bits| {

@@ -1,4 +1,4 @@
-//! Decides properties of one translation. Each state space is explored once, when it is needed.
+//! Decides claims of one translation. Each state space is explored once, when it is needed.
 
 use std::rc::Rc;
 
@@ -8,37 +8,22 @@ use rustc_hash::FxHashMap;
 use super::compare::{Agreement, Judge, Obstacle, complete, refute};
 use super::correspondence::{Correspondence, Derivatives};
 use super::reductions::{Reduction, Reductions};
+use super::renamed::Renamed;
 use super::sharing::Sharer;
 use super::source::{SourceRules, SourceSystem};
 use super::target::{Target, TargetRules, TargetSystem};
 use super::witness::{Side, Witness};
+use super::{Answer, Options, Verdict};
 use crate::csp;
-use crate::encoding::{Coordinator, Encoder};
-use crate::explore::renamed::Renamed;
+use crate::encoding::{Coordinator, Encoder, TooLarge, admit, encoder};
 use crate::lts::budget::Budget;
-use crate::lts::equivalence::{Observations, Relation};
-use crate::lts::graph::{Alphabet, Label};
-use crate::property::Renaming;
-use crate::property::{Claim, ClaimKind};
-use crate::report::{Comparison, Space};
-
-#[derive(Clone, Debug)]
-pub(crate) enum Verdict {
-    Holds,
-    Refuted(Witness),
-    Unknown(String),
-}
-
-pub(crate) struct Answer {
-    pub(crate) property: Claim,
-    pub(crate) verdict: Verdict,
-    /// The state spaces that the verdict rests on, and their sizes.
-    pub(crate) states: IndexMap<&'static str, usize>,
-}
+use crate::lts::equivalence::{Equivalence, Observations};
+use crate::lts::graph::Label;
+use crate::network::Alphabet;
+use crate::property::{Claim, ClaimKind, Renaming};
 
 /// A source term, and how it is translated and explored.
-#[derive(Clone, Copy)]
-pub(crate) struct Subject<'a> {
+pub(crate) struct Specimen<'a> {
     pub(crate) source: &'a csp::Term,
     pub(crate) coordinator: Coordinator,
     pub(crate) encode: Encoder<'a>,
@@ -52,10 +37,11 @@ const TARGET_SHARE: f64 = 0.9;
 
 pub(crate) struct Checker<'a> {
     /// The equivalence of `complete` and `weakly-sound`, if not the coordinator's own.
-    pub(crate) up_to: Option<Relation>,
-    subject: Subject<'a>,
+    up_to: Option<Equivalence>,
+    refusal: Option<TooLarge>,
+    specimen: Specimen<'a>,
     budget: Budget<'a>,
-    alphabet: Alphabet,
+    pub(crate) alphabet: Alphabet,
     sources: FxHashMap<SourceRules, Rc<SourceSystem>>,
     targets: FxHashMap<TargetRules, Rc<TargetSystem>>,
     derivatives: FxHashMap<TargetRules, Result<Rc<Derivatives>, String>>,
@@ -63,12 +49,12 @@ pub(crate) struct Checker<'a> {
 }
 
 /// Properties that need further or larger state spaces come later, so that time runs out on them.
-fn cost(property: Claim, coordinator: Coordinator) -> u8 {
+fn cost(claim: Claim, coordinator: Coordinator) -> u8 {
     use Claim::*;
-    match (property, coordinator) {
-        _ if property.kind() == ClaimKind::Lock => 5,
+    match (claim, coordinator) {
+        _ if claim.kind() == ClaimKind::Lock => 5,
         (Sound, Coordinator::Decentral) => 4,
-        (Bisimilar, Coordinator::Decentral) => 3,
+        (Bisimilar | LabelledBisimilar | SameFailures, Coordinator::Decentral) => 3,
         (Complete | Sound | WeaklySound, _) => 2,
         (Distributable, _) => 1,
         _ => 0,
@@ -76,12 +62,13 @@ fn cost(property: Claim, coordinator: Coordinator) -> u8 {
 }
 
 impl<'a> Checker<'a> {
-    pub(crate) fn new(subject: Subject<'a>, budget: Budget<'a>) -> Self {
+    pub(crate) fn new(specimen: Specimen<'a>, budget: Budget<'a>) -> Self {
         Checker {
             up_to: None,
-            subject,
+            refusal: None,
+            alphabet: Alphabet(specimen.source.events()),
+            specimen,
             budget,
-            alphabet: Alphabet(subject.source.events()),
             sources: FxHashMap::default(),
             targets: FxHashMap::default(),
             derivatives: FxHashMap::default(),
@@ -89,33 +76,66 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// One answer for each of `properties`, in the order of `Claim::all`.
-    pub(crate) fn check(&mut self, properties: &[Claim], renaming: &Renaming) -> Vec<Answer> {
-        let mut properties = properties.to_vec();
-        properties.sort_by_key(|&property| cost(property, self.subject.coordinator));
-        let answer = |property: Claim| {
-            let verdict = match self.decide(property, renaming) {
+    /// Its time starts now.
+    pub(crate) fn of(source: &'a csp::Term, options: &Options<'a>) -> Self {
+        let (variant, coordinator) = (options.variant, options.coordinator);
+        let budget = options.bounds.start();
+        let specimen = Specimen {
+            source,
+            coordinator,
+            encode: encoder(variant, coordinator),
+            reductions: options.reductions,
+        };
+        Checker {
+            up_to: options.up_to,
+            refusal: admit(variant, coordinator, source, options.max_translation_size).err(),
+            ..Checker::new(specimen, budget)
+        }
+    }
+
+    /// The answers that `options` ask for.
+    pub(crate) fn answer(&mut self, options: &Options) -> Vec<Answer> {
+        let is_asked = |claim: &Claim| match &options.claims {
+            Some(claims) => claims.contains(claim),
+            None => claim.is_claimed_for(options.coordinator) && claim.is_checked_by_default(),
+        };
+        let renaming =
+            (options.renaming.clone()).unwrap_or_else(|| Renaming::moving(&self.alphabet.0));
+        self.check(&Vec::from_iter(Claim::all().filter(is_asked)), &renaming)
+    }
+
+    fn admitted(&self) -> Agreement {
+        (self.refusal).map_or(Ok(()), |refusal| {
+            Err(Obstacle::Unknown(refusal.to_string()))
+        })
+    }
+
+    /// One answer for each of `claims`, in the order of `Claim::all`.
+    pub(crate) fn check(&mut self, claims: &[Claim], renaming: &Renaming) -> Vec<Answer> {
+        let mut claims = claims.to_vec();
+        claims.sort_by_key(|&claim| cost(claim, self.specimen.coordinator));
+        let answer = |claim: Claim| {
+            let verdict = match self.admitted().and_then(|()| self.decide(claim, renaming)) {
                 Ok(()) => Verdict::Holds,
                 Err(Obstacle::Refuted(witness)) => Verdict::Refuted(witness),
-                Err(Obstacle::Unknown(reason)) => Verdict::Unknown(reason),
-                Err(Obstacle::Pruned) => Verdict::Unknown("pruning hides the answer".to_owned()),
+                Err(obstacle) => Verdict::Unknown(obstacle.reason()),
             };
             let states = std::mem::take(&mut self.used);
             Answer {
-                property,
+                claim,
                 verdict,
                 states,
             }
         };
-        let mut answers: Vec<Answer> = properties.into_iter().map(answer).collect();
-        answers.sort_by_key(|answer| answer.property.place());
+        let mut answers: Vec<Answer> = claims.into_iter().map(answer).collect();
+        answers.sort_by_key(|answer| answer.claim.place());
         answers
     }
 
     fn rules(&self) -> TargetRules {
         TargetRules {
-            coordinator: self.subject.coordinator,
-            reductions: self.subject.reductions,
+            coordinator: self.specimen.coordinator,
+            reductions: self.specimen.reductions,
             keeps_history: false,
             finds_independent: false,
         }
@@ -129,7 +149,7 @@ impl<'a> Checker<'a> {
         let budget = self.budget.share(SOURCE_SHARE);
         let explore = || {
             Rc::new(SourceSystem::new(
-                self.subject.source,
+                self.specimen.source,
                 &self.alphabet,
                 rules,
                 budget,
@@ -142,20 +162,16 @@ impl<'a> Checker<'a> {
 
     fn target(&mut self, rules: TargetRules) -> Rc<TargetSystem> {
         let system = self.targets.entry(rules).or_insert_with(|| {
-            let term = (self.subject.encode)(self.subject.source);
+            let budget = self.budget.share(TARGET_SHARE);
+            let term = (self.specimen.encode)(self.specimen.source, &budget.meter());
             let space = Target::new(&self.alphabet, rules);
-            Rc::new(TargetSystem::new(
-                "the translation",
-                &term,
-                space,
-                self.budget.share(TARGET_SHARE),
-            ))
+            Rc::new(TargetSystem::new("the translation", term, space, budget))
         });
         self.used.insert("target", system.graph.len);
         system.clone()
     }
 
-    fn judge(&self) -> Judge<'_> {
+    pub(crate) fn judge(&self) -> Judge<'_> {
         Judge {
             alphabet: &self.alphabet,
             budget: self.budget,
@@ -163,16 +179,27 @@ impl<'a> Checker<'a> {
     }
 
     /// Tries `decide` with pruning, which may refute, and then without if that is what it takes.
-    fn exactly(&mut self, decide: impl Fn(&mut Self, TargetRules) -> Agreement) -> Agreement {
-        match decide(self, self.rules()) {
-            Err(Obstacle::Pruned) => {
-                let pruning = [Reduction::DeadOffers, Reduction::DoomedAttempts];
-                decide(self, self.rules().without(&pruning)).map_err(|obstacle| match obstacle {
- Obstacle::Unknown(reason) => Obstacle::Unknown(format!("{reason}, but bisimilarity needs a search without pruning, which may be endless")),
- other => other })
-            }
-            decided => decided,
+    fn exactly(
+        &mut self,
+        claim: Claim,
+        decide: impl Fn(&mut Self, TargetRules) -> Agreement,
+    ) -> Agreement {
+        let pruned = decide(self, self.rules());
+        if !matches!(pruned, Err(Obstacle::Pruned)) {
+            return pruned;
         }
+        let pruning = [Reduction::DeadOffers, Reduction::DoomedAttempts];
+        let exact = decide(self, self.rules().without(&pruning));
+        let Err(Obstacle::Unknown(reason)) = exact else {
+            return exact;
+        };
+        let what = match claim {
+            Claim::SameFailures => "comparing failures",
+            _ => "bisimilarity",
+        };
+        Err(Obstacle::Unknown(format!(
+            "{reason}, but {what} needs a search without pruning, which may be endless"
+        )))
     }
 
     fn compare(
@@ -184,12 +211,12 @@ impl<'a> Checker<'a> {
         ask(&self.judge(), &*source, &*target)
     }
 
-    fn decide(&mut self, property: Claim, renaming: &Renaming) -> Agreement {
+    fn decide(&mut self, claim: Claim, renaming: &Renaming) -> Agreement {
         let rules = self.rules();
-        match property {
+        match claim {
             Claim::EncoderAgrees => Err(Obstacle::Unknown("only `prove` can tell".to_owned())),
             Claim::LockUnique | Claim::LockExclusive | Claim::LockFinal | Claim::RequestUnique => {
-                self.locks(property)
+                self.locks(claim)
             }
             Claim::NameInvariant => self.name_invariant(renaming),
             Claim::SuccessSensitive => self.compare(rules, |judge, source, target| {
@@ -202,12 +229,24 @@ impl<'a> Checker<'a> {
                 self.compare(rules, |judge, s, t| judge.divergence_reflected(s, t))
             }
             Claim::SameTraces => self.compare(rules, |judge, s, t| judge.same_traces(s, t)),
-            Claim::CoupledSimilar => self.compare(rules, |judge, s, t| {
-                judge.related(t, s, Relation::CoupledSimilar)
+            Claim::LivelockReflected => {
+                self.compare(rules, |judge, s, t| judge.livelock_reflected(s, t))
+            }
+            Claim::LabelledSimilar => {
+                self.compare(rules, |judge, s, t| judge.labelled_similar(s, t))
+            }
+            Claim::LabelledBisimilar => self.exactly(claim, |checker, rules| {
+                checker.compare(rules, |judge, s, t| judge.labelled_bisimilar(s, t))
             }),
-            Claim::Bisimilar => self.exactly(|checker, rules| {
+            Claim::SameFailures => self.exactly(claim, |checker, rules| {
+                checker.compare(rules, |judge, s, t| judge.same_failures(s, t))
+            }),
+            Claim::CoupledSimilar => self.compare(rules, |judge, s, t| {
+                judge.related(t, s, Equivalence::CoupledSimilar)
+            }),
+            Claim::Bisimilar => self.exactly(claim, |checker, rules| {
                 checker.compare(rules, |judge, s, t| {
-                    judge.related(t, s, Relation::Bisimilar)
+                    judge.related(t, s, Equivalence::Bisimilar)
                 })
             }),
             Claim::Distributable => {
@@ -218,13 +257,13 @@ impl<'a> Checker<'a> {
                 self.compare(rules, |judge, s, t| judge.distributable(s, t))
             }
             Claim::Complete | Claim::Sound | Claim::WeaklySound => {
-                self.exactly(|checker, rules| checker.corresponds(property, rules))
+                self.exactly(claim, |checker, rules| checker.corresponds(claim, rules))
             }
         }
     }
 
     /// The reduced search gets deep soon, but only the one of all interleavings can say `holds`.
-    fn locks(&mut self, property: Claim) -> Agreement {
+    fn locks(&mut self, claim: Claim) -> Agreement {
         let reduced = TargetRules {
             keeps_history: true,
             ..self.rules()
@@ -232,7 +271,7 @@ impl<'a> Checker<'a> {
         for rules in [reduced, reduced.without(&[Reduction::Auxiliary])] {
             let target = self.target(rules);
             let graph = &target.graph;
-            let broken = |state| graph.facts(state)?.broken.explain(property);
+            let broken = |state| graph.facts(state)?.broken.explain(claim);
             if let Some(conclusion) = graph.states().find_map(broken) {
                 return refute(&*target, graph.path(0, |s| broken(s).is_some()), conclusion);
             }
@@ -242,7 +281,9 @@ impl<'a> Checker<'a> {
     }
 
     fn name_invariant(&mut self, renaming: &Renaming) -> Agreement {
-        let renamed = Renamed::new(self.subject.source, renaming, self.subject.encode);
+        let meter = &self.budget.share(0.5).meter();
+        let renamed = Renamed::new(self.specimen.source, renaming, &self.specimen.encode, meter)
+            .map_err(|limit| Obstacle::Unknown(limit.reason("while translating")))?;
         let events = &self.alphabet.0;
         if renaming.merged(events).is_none() {
             return renamed.incongruence().map_or(Ok(()), |conclusion| {
@@ -254,8 +295,8 @@ impl<'a> Checker<'a> {
             });
         }
         let alphabet = &Alphabet(events.iter().map(|event| renaming.apply(event)).collect());
-        self.exactly(|checker, rules| {
-            // Other properties are waiting for their share.
+        self.exactly(Claim::NameInvariant, |checker, rules| {
+            // Other claims are waiting for their share.
             let budget = checker.budget.share(0.5);
             let [first, second] = [
                 ("the renamed translation", &renamed.after_encoding, 0.5),
@@ -268,7 +309,7 @@ impl<'a> Checker<'a> {
             .map(|(name, term, share)| {
                 TargetSystem::new(
                     name,
-                    term,
+                    Ok(term.clone()),
                     Target::new(alphabet, rules),
                     budget.share(share),
                 )
@@ -276,11 +317,11 @@ impl<'a> Checker<'a> {
             checker
                 .used
                 .insert("target", first.graph.len + second.graph.len);
-            Judge { alphabet, budget }.related(&first, &second, Relation::Bisimilar)
+            Judge { alphabet, budget }.related(&first, &second, Equivalence::Bisimilar)
         })
     }
 
-    fn corresponds(&mut self, property: Claim, rules: TargetRules) -> Agreement {
+    fn corresponds(&mut self, claim: Claim, rules: TargetRules) -> Agreement {
         let target = self.target(rules);
         complete(&*target)?;
         // Every derivative counts here, since the translation of an unfolding is what is in doubt.
@@ -295,20 +336,20 @@ impl<'a> Checker<'a> {
                 Target::new(&self.alphabet, rules),
                 self.budget.share(TARGET_SHARE),
             );
-            Derivatives::new(&source, self.subject.encode, space, sharer, budget).map(Rc::new)
+            Derivatives::new(&source, &self.specimen.encode, space, sharer, budget).map(Rc::new)
         });
         let derivatives = derivatives.clone().map_err(Obstacle::Unknown)?;
         self.used.insert("derivatives", derivatives.graph.len);
-        let relation = match (property, rules.coordinator) {
-            (Claim::Sound, _) => Relation::Bisimilar,
-            (_, Coordinator::Central) => self.up_to.unwrap_or(Relation::Bisimilar),
-            (_, Coordinator::Decentral) => self.up_to.unwrap_or(Relation::CoupledSimilar),
+        let relation = match (claim, rules.coordinator) {
+            (Claim::Sound, _) => Equivalence::Bisimilar,
+            (_, Coordinator::Central) => self.up_to.unwrap_or(Equivalence::Bisimilar),
+            (_, Coordinator::Decentral) => self.up_to.unwrap_or(Equivalence::CoupledSimilar),
         };
         let judge = self.judge();
         let all = Correspondence::new(&judge, relation, &source, &*target, &derivatives)?;
-        match property {
+        match claim {
             Claim::Complete => all.complete(),
-            _ => all.sound(property == Claim::WeaklySound),
+            _ => all.sound(claim == Claim::WeaklySound),
         }
     }
 
@@ -325,39 +366,27 @@ impl<'a> Checker<'a> {
 
     fn source_alone(&self, budget: Budget) -> SourceSystem {
         let rules = SourceRules {
-            unfolds: self.subject.reductions.has(Reduction::Unfolding),
+            unfolds: self.specimen.reductions.has(Reduction::Unfolding),
             finds_independent: false,
         };
-        SourceSystem::new(self.subject.source, &self.alphabet, rules, budget)
+        SourceSystem::new(self.specimen.source, &self.alphabet, rules, budget)
     }
 
-    /// The whole state space of the source or of its translation, or why there is none.
-    pub(crate) fn space(&mut self, of_source: bool) -> Result<Space, String> {
-        let side: Rc<dyn Side> = match of_source {
-            true => Rc::new(self.source_alone(self.budget)),
-            false => self.target(self.rules()),
-        };
-        match complete(&*side) {
-            Err(Obstacle::Unknown(reason)) => Err(reason),
-            _ => Ok(Space::new(side, self.alphabet.clone())),
-        }
+    /// The whole state space of the source, in all the time that there is.
+    pub(crate) fn whole_source(&self) -> Agreement<Rc<dyn Side>> {
+        let source = Rc::new(self.source_alone(self.budget));
+        complete(&*source).map(|()| source as Rc<dyn Side>)
     }
 
-    /// Both state spaces as pictures, or why there are none.
-    pub(crate) fn comparison(&mut self) -> Result<Comparison, String> {
-        let (source, target) = (self.source(self.rules()), self.target(self.rules()));
-        // The verdicts may have used up the time, and drawing is quick.
-        let budget = Budget {
-            deadline: None,
-            ..self.budget
-        };
-        let judge = Judge {
-            budget,
-            ..self.judge()
-        };
-        Comparison::new(&judge, &*source, &*target).map_err(|obstacle| match obstacle {
-            Obstacle::Unknown(reason) => reason,
-            _ => String::new(),
-        })
+    pub(crate) fn whole_target(&mut self) -> Agreement<Rc<dyn Side>> {
+        self.admitted()?;
+        let target = self.target(self.rules());
+        complete(&*target).map(|()| target as Rc<dyn Side>)
+    }
+
+    /// The state spaces of the source and of its translation, as far as they are explored.
+    pub(crate) fn sides(&mut self) -> Agreement<[Rc<dyn Side>; 2]> {
+        self.admitted()?;
+        Ok([self.source(self.rules()), self.target(self.rules())])
     }
 }

@@ -1,0 +1,82 @@
+//! Transitions with the operators that make them.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::steps::{Part, Reading, Targets, walk};
+use super::{Action, Event, Node, Term};
+
+/// How a transition comes about.
+#[derive(Clone)]
+pub(crate) struct Derivation {
+    pub(crate) next: Term,
+    /// The leftmost of the operators that step.
+    pub(crate) origin: Term,
+    /// The numbers of those operators, among all unguarded ones that can step by themselves.
+    pub(crate) operators: SmallVec<[usize; 2]>,
+    /// The event that a hiding has made internal.
+    pub(crate) hidden: Option<Event>,
+}
+
+struct Origins<F> {
+    is_wanted: F,
+    count: usize,
+}
+
+impl<F: FnMut(&Term) -> bool> Reading for Origins<F> {
+    type Outcome = Derivation;
+
+    fn enters(&mut self, operator: &Term) -> bool {
+        self.count += 1;
+        (self.is_wanted)(operator)
+    }
+
+    fn axiom(&mut self, operator: &Term, next: impl FnOnce() -> Term) -> Derivation {
+        Derivation {
+            next: next(),
+            origin: operator.clone(),
+            operators: smallvec![self.count],
+            hidden: None,
+        }
+    }
+
+    fn beside(&mut self, parallel: &Node, sides: [Part<Derivation>; 2]) -> Derivation {
+        let mut moving = sides.iter().filter_map(|side| match side {
+            Part::Stays(_) => None,
+            Part::Moves(step) => Some(*step),
+        });
+        let mut whole = moving.next().expect("a side moves").clone();
+        (whole.operators).extend(moving.flat_map(|partner| partner.operators.iter().copied()));
+        let targets = sides.map(|side| match side {
+            Part::Stays(term) => Part::Stays(term),
+            Part::Moves(step) => Part::Moves(&step.next),
+        });
+        whole.next = Targets.beside(parallel, targets);
+        whole
+    }
+
+    fn under(&mut self, node: &Node, step: Derivation, hidden: Option<&Event>) -> Derivation {
+        Derivation {
+            next: Targets.under(node, step.next, hidden),
+            hidden: hidden.cloned().or(step.hidden),
+            ..step
+        }
+    }
+}
+
+impl Term {
+    /// The transitions in which only wanted operators step. Each is asked once, from left to right.
+    pub(crate) fn derivations(
+        &self,
+        is_wanted: impl FnMut(&Term) -> bool,
+    ) -> Vec<(Action, Derivation)> {
+        let steps = walk(
+            self,
+            &mut Origins {
+                is_wanted,
+                count: 0,
+            },
+        )
+        .unwrap_or_default();
+        (steps.into_iter().map(|(e, step)| (Action::of(e), step))).collect()
+    }
+}
