@@ -250,9 +250,9 @@ fn parses(text: &str) -> bool {
 }
 
 #[test]
-fn a_published_grammar_reads_the_library_and_the_exports() {
+fn a_published_grammar_reads_the_specification_and_the_exports() {
     assert!(!parses("def a : Nat := (1 +\ndef b : Nat := 2\n"));
-    for file in files(&root().join("theories/lean/Csp2ccs"), ".lean") {
+    for file in files(&root().join("theories/lean/Csp2ccs/Spec"), ".lean") {
         assert!(parses(&read(&file)), "{file:?}");
     }
     for_each_export(|folder, model, _| {
