@@ -1,18 +1,20 @@
 # make check-proofs   build the Coq library, audit it, and prove the obligations of FILES
+#                     FILES="a.csp 'my model.csp'" names the files, and ARGS="-p 'SYS(3)'" adds options
 # make test           all of that, and every test
 # docs/development.md lists the other targets.
 
-FILES ?= $(wildcard examples/*.csp)
+FILES ?= examples/*.csp
+ARGS ?=
 SEED ?= 1
 CARGO ?= cargo
-CSP2CCS := $(or $(CARGO_TARGET_DIR),target)/debug/csp2ccs
-THEORIES := $(shell find theories -name '[A-Za-z]*.v')
-MODULES := $(subst /,.,$(THEORIES:theories/%.v=Csp2ccs.%))
-COQCHK = $(if $(shell command -v coqchk),coqchk,rocq check)
-LIMIT := $(if $(shell command -v timeout),timeout 1800)
+CSP2CCS := "$(or $(CARGO_TARGET_DIR),target)/debug/csp2ccs"
+# The script reads these as the user wrote them, so make must not expand a $ in them.
+export FILES_AS_WRITTEN := $(value FILES)
+export ARGS_AS_WRITTEN := $(value ARGS)
+FOR_EACH_FILE := sh scripts/for-each-file.sh $(CSP2CCS)
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
-        extract bench bench-behaviour fuzz clean
+        check-provers extract bench bench-behaviour fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
 unexport MAKEFLAGS MFLAGS
@@ -40,17 +42,10 @@ library: coq binary
 	$(CSP2CCS) library --output build
 
 prove: library
-	@for file in $(FILES); do echo "== $$file"; $(CSP2CCS) prove --reuse "$$file" || exit; done
+	@$(FOR_EACH_FILE) prove --reuse --strict
 
-audit: build/audit.txt
-
-# coqchk checks the compiled files again, and lists every axiom and unchecked definition in them.
-build/audit.txt: $(THEORIES) | library
-	$(LIMIT) $(COQCHK) -silent -o -Q build/theories Csp2ccs $(MODULES) > $@ 2>&1 || { cat $@; exit 1; }
-	@cat $@
-	@for kind in Axioms type-in-type '(co)fixpoints' 'positivity is assumed'; do \
-	  grep -qF "$$kind: <none>" $@ || { echo "The audit failed: see '$$kind' above."; exit 1; }; \
-	done
+audit: library
+	@sh scripts/audit-library.sh build
 
 check-lean: binary
 	@command -v lake > /dev/null || { \
@@ -65,6 +60,10 @@ check-lean: binary
 # Builds the tool from a clone and from its package, and proves with each from an empty cache.
 check-install: coq
 	sh scripts/check-install.sh
+
+# Unpacks Coq 8.20 and Rocq 9 from Debian into build/provers, and tries everything on each.
+check-provers: coq binary
+	sh scripts/check-provers.sh $(CSP2CCS) build/provers
 
 bench: coq
 	$(CARGO) bench --locked --bench prove

@@ -18,6 +18,7 @@ use cost::{Cost, Fallible, run_once};
 const MODEL: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/philosophers.csp");
 const SIZES: [usize; 3] = [3, 30, 300];
 const RUNS: usize = 3;
+const MANY: usize = 40;
 
 /// Prints and gives the run with the median time.
 fn measure(what: &str, command: &mut Command) -> Fallible<Cost> {
@@ -46,10 +47,29 @@ fn on_model(subcommand: &str, size: usize) -> Command {
     command
 }
 
+/// `prove` on `count` processes that differ, each of one line.
+fn small_processes(folder: &Path, count: usize) -> Fallible<Command> {
+    let mut text = format!("channel a, b, c : {{0..{count}}}\n");
+    let mut command = tool();
+    command.arg("prove").arg(folder.join("small.csp"));
+    for i in 0..count {
+        let body = match i % 4 {
+            0 => format!("a.{i} -> b.{i} -> P{i}"),
+            1 => format!("a.{i} -> P{i} [] b.{i} -> c.{i} -> STOP"),
+            2 => format!("a.{i} -> STOP |~| b.{i} -> P{i}"),
+            _ => format!("(a.{i} -> STOP [| {{a.{i}}} |] a.{i} -> b.{i} -> STOP) \\ {{a.{i}}}"),
+        };
+        writeln!(text, "P{i} = {body}")?;
+        command.args(["-p", &format!("P{i}")]);
+    }
+    fs::write(folder.join("small.csp"), text)?;
+    Ok(command)
+}
+
 fn coqc(folder: &Path, text: &str) -> Fallible<Command> {
     fs::write(folder.join("Baseline.v"), text)?;
     let mut command = Command::new("sh");
-    let script = r#"ulimit -s "$(ulimit -H -s)"; ulimit -t 1800; exec coqc -noglob -Q theories Csp2ccs Baseline.v"#;
+    let script = r#"ulimit -s "$(ulimit -H -s)"; ulimit -t 1800; exec coqc -q -noglob -Q theories Csp2ccs Baseline.v"#;
     command.args(["-c", script]).current_dir(folder);
     Ok(command)
 }
@@ -172,6 +192,12 @@ fn main() -> Fallible<()> {
             &mut on_model("prove", size),
         )?);
     }
+    let one = measure(
+        "`prove`, one small process",
+        &mut small_processes(folder, 1)?,
+    )?;
+    let many = format!("`prove`, {MANY} small processes");
+    let many = measure(&many, &mut small_processes(folder, MANY)?)?;
     // Last, because a child's peak memory starts from this process's.
     for size in SIZES {
         let what = format!("Coq, reading the term in full, {size}");
@@ -192,6 +218,12 @@ fn main() -> Fallible<()> {
             "`prove` 300 / reading in full",
             proofs[2].seconds / baselines[2].seconds,
             0.2,
+        ),
+        ("many small / one, seconds", many.seconds / one.seconds, 5.0),
+        (
+            "many small / one, CPU",
+            many.cpu_seconds / one.cpu_seconds,
+            5.0,
         ),
         ("`encode` 300, seconds", encodings[2].seconds, 1.0),
     ];

@@ -1,23 +1,58 @@
 //! Encodes CSP into the asynchronous pi calculus, as *Encoding CSP into CCS* (Hatzel, Wagner,
-//! Peters and Nestmann) does. The `csp2ccs` command also has Coq prove the encoding's properties.
+//! Peters and Nestmann) does, and checks or proves that the encoding is right. Each command of the
+//! `csp2ccs` tool is a thin caller of a function here.
 //!
-//! [`cspm`] reads a model and lowers it to a [`csp::Term`], which [`encoding::encode`] translates
-//! into a [`pi::Term`].
+//! # A tour
 //!
 //! ```
-//! use csp2ccs::cspm::{self, Input, Limits, Wanted};
+//! use csp2ccs::cspm::{Input, Options, Script, Wanted};
 //! use csp2ccs::encoding::{Coordinator, Variant, encode};
+//! use csp2ccs::export::{Goal, Inclusion, Language, Obligation, export};
+//! use csp2ccs::property::Claim;
+//! use csp2ccs::prover::{Proof, Settings, prove};
+//! use csp2ccs::{explore, fuzz};
 //!
+//! // Read a model, and lower a process to the core calculus.
 //! let text = "channel coin, tea\nMAIN = coin -> tea -> STOP";
-//! let input = Input::from_bytes("machine.csp", text.as_bytes());
-//! let main = cspm::load(&input, &[], Wanted::First, &Limits::default())?.remove(0);
-//! let source = main.term?;
-//! assert_eq!(source.to_sexp(), "(csp 1 (sum (coin (sum (tea stop)))))");
+//! let options = Options::default();
+//! let mut script = Script::new(&Input::from_bytes("machine.csp", text), &options)?;
+//! let main = script.load(&[], Wanted::First, &options)?.processes.remove(0);
+//! assert_eq!(main.term.to_sexp(), "(csp 1 (sum (coin (sum (tea stop)))))");
 //!
-//! let target = encode(Variant::Repaired, Coordinator::Central, &source);
+//! // Translate it.
+//! let target = encode(Variant::Repaired, Coordinator::Central, &main.term);
 //! assert!(target.to_string().contains("act<ev:coin,r,l,s_0>"));
-//! # Ok::<(), cspm::Error>(())
+//!
+//! // Decide the claims about the translation by exploring its states.
+//! let answers = explore::check(&main.term, &explore::Options::new(Coordinator::Central));
+//! assert!(answers.iter().all(|answer| answer.verdict == explore::Verdict::Holds));
+//!
+//! // Try them on random terms. The encoding as the paper prints it does not get far.
+//! let mut trial = fuzz::Options::new(1);
+//! trial.variant = Variant::Printed;
+//! assert!(fuzz::fuzz(&trial).counterexample.is_some());
+//!
+//! // Have Coq prove one. The first call compiles part of the library, which takes a while.
+//! let mut goal = Goal::of_process(main, Variant::Repaired);
+//! goal.obligations = vec![Obligation::new(Coordinator::Central, Claim::SameFailures)];
+//! let goals = [goal];
+//! assert_eq!(prove(&goals, &Settings::default(), &())?, [[Proof::Accepted]]);
+//!
+//! // Or write it as a project to read and go on with.
+//! let folder = tempfile::tempdir()?;
+//! let exported = export(&goals, Language::Coq, folder.path(), None)?;
+//! assert_eq!(exported.obligations, [[Inclusion::WithProof]]);
+//! assert!(folder.path().join("model/P_MAIN/Components.v").exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Read CSPM | [`cspm::Script`], or [`cspm::load`] for the terms alone |
+//! | Build and step terms | [`csp::Term`], [`pi::Term`] |
+//! | Translate | [`encoding::encode`] |
+//! | Name a claim | [`property::Claim`] |
+//! | Decide, fuzz, prove or export claims | [`explore::check`], [`fuzz::fuzz`], [`prover::prove`], [`export::export`] |
 
 #![warn(missing_docs)]
 
@@ -25,16 +60,17 @@
 pub mod cli;
 pub mod csp;
 pub mod cspm;
+mod deadline;
 pub mod encoding;
 pub mod explore;
-mod export;
+pub mod export;
 pub mod fuzz;
 mod lts;
 mod machine;
 mod network;
 pub mod pi;
 pub mod property;
-mod prover;
+pub mod prover;
 mod report;
 
 pub use lts::budget::Bounds;

@@ -1,6 +1,7 @@
 //! The command line: arguments and reporting.
 
 mod behaviour;
+mod destination;
 mod failure;
 mod model;
 mod options;
@@ -11,6 +12,7 @@ mod proofs;
 mod report;
 
 use std::process::ExitCode;
+use std::sync::mpsc;
 use std::thread;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -49,7 +51,8 @@ enum Command {
     Lower(print::Lower),
     #[command(flatten)]
     Behaviour(behaviour::Command),
-    Library(proofs::Library),
+    Library(proofs::LibraryCommand),
+    Cache(proofs::CacheCommand),
     /// Print a completion script for a shell
     #[command(after_help = "Examples:\n  source <(csp2ccs completions bash)")]
     Completions {
@@ -64,6 +67,7 @@ impl Command {
             Command::Prove(command) => command.run(),
             Command::Export(command) => command.run(),
             Command::Library(command) => command.run(),
+            Command::Cache(command) => command.run(),
             Command::Encode(command) => command.run(),
             Command::Lower(command) => command.run(),
             Command::Behaviour(command) => command.run(),
@@ -80,11 +84,19 @@ impl Command {
 /// Runs the command that this process's arguments ask for.
 pub fn main() -> ExitCode {
     let command = Arguments::parse().command;
+    progress::doing("reading the input");
     let worker = thread::Builder::new().stack_size(STACK_BYTES);
-    let outcome = match worker.spawn(|| command.run()) {
-        Ok(running) => running
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+    let (alive, ended) = mpsc::channel::<()>();
+    let work = move || {
+        let _alive = alive;
+        command.run()
+    };
+    let outcome = match worker.spawn(work) {
+        Ok(running) => {
+            progress::show_until(&ended);
+            let ended = running.join();
+            ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+        }
         Err(cause) => Err(Failure::usage(format!("cannot start a thread: {cause}"))),
     };
     ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)

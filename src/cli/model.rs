@@ -89,6 +89,14 @@ impl Loaded {
 }
 
 impl Model {
+    /// What to call the processes in a report on a file that could not be read in time.
+    pub(super) fn requested(&self) -> Vec<&str> {
+        match self.processes.as_slice() {
+            [] => vec!["(default process)"],
+            named => named.iter().map(|name| name.trim()).collect(),
+        }
+    }
+
     /// Every chosen process, for a command that gives verdicts on the encoding.
     pub(super) fn load_all(&self) -> Result<Loaded, Error> {
         self.load(Wanted::All, None)

@@ -1,6 +1,6 @@
 //! Options that several commands share.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 
@@ -92,6 +92,21 @@ impl Rename {
             ))),
             None => Ok(vec![given.clone(); processes.len()]),
         }
+    }
+}
+
+/// The time for a command that gives no verdicts.
+#[derive(Args)]
+pub(super) struct Timeout {
+    /// Give up after this long, with exit code 3
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+impl Timeout {
+    /// When the time ends, if it starts now.
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        self.timeout.map(|limit| Instant::now() + limit)
     }
 }
 

@@ -5,10 +5,11 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
 
 use miette::{Diagnostic, GraphicalReportHandler, GraphicalTheme};
 
-use super::Failure;
+use super::{Failure, progress};
 
 /// Writes `text` to standard output, and stops early if the pipe is closed.
 pub(super) fn print(text: impl Display) -> Result<(), Failure> {
+    progress::pause();
     let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
     match write!(out, "{text}").and_then(|()| out.flush()) {
         Err(cause) if cause.kind() != ErrorKind::BrokenPipe => {
@@ -20,7 +21,7 @@ pub(super) fn print(text: impl Display) -> Result<(), Failure> {
 
 /// Writes a line to standard error.
 pub(super) fn note(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = progress::aside(|| writeln!(io::stderr(), "{text}"));
 }
 
 /// Writes an error, with its source line if it has one, to standard error.

@@ -1,12 +1,33 @@
 //! `lower` and `encode`, which print a term.
 
+use std::fmt::{self, Display};
+use std::time::Instant;
+
 use clap::{Args, ValueEnum};
 
 use super::model::Model;
-use super::options::Translation;
-use super::{Exit, Failure, output};
-use crate::encoding::encode;
+use super::options::{SizeLimit, Timeout, Translation};
+use super::{Exit, Failure, output, progress};
+use crate::cspm::Wanted;
+use crate::deadline::within;
+use crate::encoding::{admit, encode};
 use crate::export::latex;
+
+/// Prints what `render` gives, or nothing if `deadline` comes first.
+fn print_in_time<T: Display>(
+    deadline: Option<Instant>,
+    render: impl FnOnce() -> T + Send + 'static,
+) -> Result<Exit, Failure> {
+    match deadline {
+        // The text need not be held whole.
+        None => output::print(render())?,
+        Some(_) => {
+            let late = || Failure::new(Exit::Unknown, "the time ran out; --timeout sets the limit");
+            output::print(within(deadline, || render().to_string()).ok_or_else(late)?)?;
+        }
+    }
+    Ok(Exit::Done)
+}
 
 #[derive(Clone, Copy, ValueEnum)]
 enum SourceFormat {
@@ -27,18 +48,28 @@ pub(super) struct Lower {
     #[arg(long, default_value = "text")]
     format: SourceFormat,
     #[command(flatten)]
+    timeout: Timeout,
+    #[command(flatten)]
     model: Model,
 }
 
 impl Lower {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let term = self.model.load_first()?.term;
-        let text = match self.format {
-            SourceFormat::Text => term.to_cspm(),
-            SourceFormat::Sexp => term.to_sexp(),
-        };
-        output::print(format_args!("{}\n", text.trim_end()))?;
-        Ok(Exit::Done)
+        let deadline = self.timeout.deadline();
+        let term = self
+            .model
+            .load(Wanted::First, deadline)?
+            .processes
+            .swap_remove(0)
+            .term;
+        progress::doing("printing");
+        print_in_time(deadline, move || {
+            let text = match self.format {
+                SourceFormat::Text => term.to_cspm(),
+                SourceFormat::Sexp => term.to_sexp(),
+            };
+            format!("{}\n", text.trim_end())
+        })
     }
 }
 
@@ -65,19 +96,37 @@ pub(super) struct Encode {
     #[command(flatten)]
     translation: Translation,
     #[command(flatten)]
+    size: SizeLimit,
+    #[command(flatten)]
+    timeout: Timeout,
+    #[command(flatten)]
     model: Model,
 }
 
 impl Encode {
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let source = self.model.load_first()?.term;
+        let deadline = self.timeout.deadline();
+        let source = self
+            .model
+            .load(Wanted::First, deadline)?
+            .processes
+            .swap_remove(0)
+            .term;
         let (variant, coordinator) = (self.translation.variant, self.translation.coordinator());
-        let target = encode(variant, coordinator, &source);
-        match self.format {
-            TargetFormat::Text => output::print(format_args!("{target}\n"))?,
-            TargetFormat::Sexp => output::print(format_args!("{}\n", target.sexp()))?,
-            TargetFormat::Latex => output::print(latex::document(&target))?,
-        }
-        Ok(Exit::Done)
+        progress::doing("translating");
+        admit(
+            variant,
+            coordinator,
+            &source,
+            self.size.max_translation_size,
+        )?;
+        print_in_time(deadline, move || {
+            let target = encode(variant, coordinator, &source);
+            fmt::from_fn(move |f| match self.format {
+                TargetFormat::Text => writeln!(f, "{target}"),
+                TargetFormat::Sexp => writeln!(f, "{}", target.sexp()),
+                TargetFormat::Latex => write!(f, "{}", latex::document(&target)),
+            })
+        })
     }
 }

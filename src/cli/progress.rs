@@ -1,54 +1,77 @@
-//! Shows what Coq is working on.
+//! Signs of life on standard error: a spinner on a terminal, and elsewhere a line now and then.
+//!
+//! A thread of its own gives them, so they go on through a phase that reports nothing.
 
-use std::sync::Once;
-use std::time::Duration;
+use std::fmt::Display;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output;
-use crate::prover::Progress;
 
-/// A bar on a terminal. Elsewhere, a line for each file of the library.
-pub(super) struct Meter {
-    bar: ProgressBar,
-    first_use: Once,
+const TICK: Duration = Duration::from_millis(200);
+const BEFORE_SPINNER: Duration = Duration::from_millis(500);
+const BETWEEN_LINES: Duration = Duration::from_secs(5);
+
+static ACTIVITY: Mutex<String> = Mutex::new(String::new());
+static SPINNER: LazyLock<ProgressBar> = LazyLock::new(|| {
+    let style = ProgressStyle::with_template("{spinner} {wide_msg}");
+    ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+});
+
+fn activity() -> MutexGuard<'static, String> {
+    ACTIVITY.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Meter {
-    pub(super) fn new() -> Self {
-        let style = ProgressStyle::with_template("{spinner} {elapsed} {pos}/{len} {wide_msg}");
-        let bar = ProgressBar::no_length()
-            .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
-            .with_finish(ProgressFinish::AndClear);
-        Self {
-            bar,
-            first_use: Once::new(),
-        }
+/// Says what the command is busy with from now on.
+pub(super) fn doing(what: impl Display) {
+    *activity() = what.to_string();
+}
+
+/// Takes the spinner off the screen, and gives no sign of life until the next [`doing`].
+pub(super) fn pause() {
+    let mut what = activity();
+    what.clear();
+    if !SPINNER.message().is_empty() {
+        SPINNER.finish_and_clear();
+        SPINNER.set_message("");
     }
 }
 
-impl Progress for Meter {
-    fn compiling(&self, path: &str, is_library: bool) {
-        if is_library {
-            let notice = "Compiling the Coq library. Later runs take it from the cache.";
-            self.first_use
-                .call_once(|| self.bar.suspend(|| output::note(notice)));
-        }
-        if !self.bar.is_hidden() {
-            self.bar.enable_steady_tick(Duration::from_millis(200));
-            self.bar.set_message(path.to_owned());
-        } else if is_library {
-            output::note(format_args!("  {path}"));
-        }
-    }
+/// Whether the signs of life are a spinner, and not lines.
+pub(super) fn is_drawn() -> bool {
+    !SPINNER.is_hidden()
+}
 
-    fn finished(&self, total: usize) {
-        self.bar.set_length(total as u64);
-        self.bar.inc(1);
+/// Runs `write` with the spinner out of its way.
+pub(super) fn aside<T>(write: impl FnOnce() -> T) -> T {
+    match is_drawn() && !SPINNER.message().is_empty() {
+        true => SPINNER.suspend(write),
+        false => write(),
     }
+}
 
-    fn warn(&self, message: &str) {
-        self.bar
-            .suspend(|| output::note(format_args!("warning: {message}")));
+/// Shows life until the sender of `ended` is dropped. There is none while nothing is being done,
+/// so a command that waits for its reader is quiet.
+pub(super) fn show_until(ended: &Receiver<()>) {
+    let (start, mut last_line) = (Instant::now(), Instant::now());
+    while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+        let (what, seconds) = (activity(), start.elapsed().as_secs());
+        if what.is_empty() {
+            continue;
+        }
+        if is_drawn() && start.elapsed() >= BEFORE_SPINNER {
+            if SPINNER.is_finished() {
+                SPINNER.reset();
+            }
+            SPINNER.set_message(format!("{seconds} s: {what}"));
+            SPINNER.tick();
+        } else if last_line.elapsed() >= BETWEEN_LINES {
+            last_line = Instant::now();
+            output::note(format_args!("[{seconds} s] {what}"));
+        }
     }
+    pause();
 }

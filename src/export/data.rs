@@ -10,13 +10,30 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-/// What it costs Coq to read a definition and a numeral, where any other symbol costs 1.
-const DEFINITION_COST: usize = 8;
+/// What it costs Coq to read a numeral, where any other symbol costs 1.
 const NUMERAL_COST: usize = 5;
-const LARGEST: usize = 120;
 const DEEPEST: usize = 40;
 /// A longer list is cut into pieces.
 const LONGEST_PIECE: usize = 12;
+
+/// When a part gets a definition.
+pub(super) struct Sharing {
+    /// How the names of such parts start.
+    pub(super) stem: &'static str,
+    /// If its repetitions cost this much.
+    pub(super) least_saving: usize,
+    /// Or if it costs this much itself.
+    pub(super) largest: usize,
+}
+
+impl Sharing {
+    /// What Coq reads fastest: a definition costs it about as much as eight symbols.
+    pub(super) const FOR_SPEED: Self = Self {
+        stem: "t",
+        least_saving: 8,
+        largest: 120,
+    };
+}
 
 /// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -127,7 +144,7 @@ impl Data {
     }
 
     /// Defines the shapes, and the parts that are repeated, large or deep.
-    pub(super) fn share(&mut self) {
+    pub(super) fn share(&mut self, sharing: &Sharing) {
         let mut uses: Vec<usize> = vec![0; self.values.len()];
         for &argument in self.values.iter().flat_map(|value| &value.arguments) {
             uses[argument] += 1;
@@ -151,13 +168,14 @@ impl Data {
                 _ => {}
             }
             let saved = uses[id].saturating_sub(1) * (extent.cost - 1);
-            let worthwhile =
-                saved >= DEFINITION_COST || extent.cost >= LARGEST || extent.depth >= DEEPEST;
+            let worthwhile = saved >= sharing.least_saving
+                || extent.cost >= sharing.largest
+                || extent.depth >= DEEPEST;
             if value.head == Head::Shape || (worthwhile && !extent.has_parameter) {
                 self.labels.entry(id).or_insert_with(|| match value.head {
                     Head::Shape => next("shape", &mut shapes),
                     Head::Number(number) => format!("n{number}").into(),
-                    _ => next("t", &mut parts),
+                    _ => next(sharing.stem, &mut parts),
                 });
             }
             extents.push(if self.labels.contains_key(&id) {

@@ -10,25 +10,20 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
 
 use sha2::{Digest, Sha256};
+use walkdir::WalkDir;
+
+use super::library::ROOTS;
+use super::{Error, File};
 
 const MANIFEST: &str = ".csp2ccs-export";
 const HEADER: &str = "# The files that csp2ccs wrote here. It replaces or removes no others.";
 
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Error {
-    #[error(
-        "nothing was written, because these files were edited or are not csp2ccs's own:\n{}\n\
-         Move them away, or export to another folder.",
-        .0.iter().map(|path| format!("  {}", path.display())).collect::<Vec<String>>().join("\n")
-    )]
-    InTheWay(Vec<PathBuf>),
-    #[error("cannot write {}: {cause}", path.display())]
-    Io { path: PathBuf, cause: io::Error },
-}
+/// How the name of a file starts while it is being written.
+pub(crate) const UNFINISHED: &str = ".csp2ccs-unfinished";
 
 fn at(path: &Path) -> impl FnOnce(io::Error) -> Error {
     let path = path.to_owned();
-    |cause| Error::Io { path, cause }
+    |cause| Error::Io(path, cause)
 }
 
 /// Pairs of a path and a digest.
@@ -79,14 +74,36 @@ fn read_manifest(path: &Path) -> Result<Manifest, Error> {
     manifest.ok_or_else(|| Error::InTheWay(vec![path.to_owned()]))
 }
 
+/// The Coq and CSPM files that the user added to the Coq project in `folder`, or edited.
+pub(super) fn users_files(folder: &Path) -> Result<Vec<File>, Error> {
+    let manifest = read_manifest(&folder.join(MANIFEST))?;
+    let read = |found: walkdir::DirEntry| {
+        let name = found.path().strip_prefix(folder).ok()?.to_str()?;
+        let is_source = name.ends_with(".v") || name.ends_with(".csp");
+        let content = is_source.then(|| fs::read(found.path()))?.ok()?;
+        let is_ours = manifest.contains(&entry(name, &content));
+        (!is_ours).then(|| File::new(name, String::from_utf8_lossy(&content)))
+    };
+    let walk = |(root, _): (&str, &str)| WalkDir::new(folder.join(root)).follow_links(true);
+    let found = ROOTS.into_iter().flat_map(walk).flatten();
+    Ok(found
+        .filter(|found| found.file_type().is_file())
+        .filter_map(read)
+        .collect())
+}
+
 /// Writes all of `content` to `path`, or nothing.
 pub(crate) fn write_whole(path: &Path, content: &[u8]) -> io::Result<()> {
     let folder = path.parent().unwrap_or(Path::new("."));
     fs::create_dir_all(folder)?;
     let usual = fs::Permissions::from_mode(0o666);
     let mut file = tempfile::Builder::new()
+        .prefix(UNFINISHED)
         .permissions(usual)
         .tempfile_in(folder)?;
+    if let Ok(earlier) = fs::metadata(path) {
+        file.as_file().set_permissions(earlier.permissions())?;
+    }
     file.write_all(content)?;
     file.persist(path)?;
     Ok(())

@@ -3,9 +3,8 @@
 use std::fmt::{self, Formatter};
 
 use super::module::{Item, Kind, Module, encoding_lemma, folders, modules};
-use super::obligation::Subject;
 use super::syntax::{Syntax, wrapped};
-use super::{File, STAMP, library};
+use super::{File, Goal, STAMP, library};
 use crate::property::Claim;
 
 const SYNTAX: Syntax = Syntax {
@@ -76,7 +75,7 @@ fn write(module: &Module, folder: &str, f: &mut Formatter<'_>) -> fmt::Result {
                     .map_or(String::new(), |text| format!(" -- {text}"));
                 writeln!(f, "{}{remark}", wrapped(format_args!("private def {text}")))?;
             }
-            Item::Expectation {
+            Item::Lemma {
                 name,
                 statement,
                 kind,
@@ -93,11 +92,11 @@ fn write(module: &Module, folder: &str, f: &mut Formatter<'_>) -> fmt::Result {
 }
 
 /// A project that builds with `lake build`.
-pub(crate) fn project(subjects: &[Subject]) -> Vec<File> {
+pub(crate) fn project(goals: &[Goal]) -> Vec<File> {
     let mut files = library::lean();
     let mut root = format!("-- {STAMP}.\n");
-    for (subject, folder) in subjects.iter().zip(folders(subjects)) {
-        let (terms, obligations) = modules(&SYNTAX, subject);
+    for (goal, folder) in goals.iter().zip(folders(goals)) {
+        let (terms, obligations) = modules(&SYNTAX, goal);
         for module in terms.into_iter().chain([obligations]) {
             let text = fmt::from_fn(|f| write(&module, &folder, f)).to_string();
             let path = format!("Model/{folder}/{}.lean", module.name);

@@ -7,6 +7,17 @@ const THEORIES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/theories.r
 /// Each folder of a Coq project, with its logical name.
 pub(crate) const ROOTS: [(&str, &str); 2] = [("theories", "Csp2ccs"), ("model", "Model")];
 
+/// For every run of Coq: no ~/.coqrc, no native compiler, and no warning about a spelling that
+/// the oldest Coq that we support needs.
+pub(crate) const COQ_FLAGS: [&str; 5] = [
+    "-q",
+    "-w",
+    "-unknown-warning,-deprecated-native-compiler-option,-deprecated-from-Coq,\
+     -notation-for-abbreviation,-register-all",
+    "-native-compiler",
+    "no",
+];
+
 /// The whole Coq library.
 pub(crate) fn coq() -> Vec<File> {
     let sources = THEORIES.iter().filter(|(path, _)| path.ends_with(".v"));

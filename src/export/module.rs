@@ -1,15 +1,15 @@
-//! The files of one process, in no particular language.
+//! The files of one process, or of several that share them, in no particular language.
 //!
 //! `Original` and `Renamed` hold terms, and the facts about them that follow by computation. They
 //! do not depend on each other, so they are checked in parallel. `Obligations` holds the claims.
 
 use std::collections::HashSet;
 
-use super::STAMP;
-use super::data::{Data, Id};
-use super::obligation::{self, Obligation, Subject};
+use super::data::{Data, Id, Sharing};
+use super::obligation::{self, Obligation};
 use super::syntax::{Syntax, identifier_part, inert};
 use super::terms::{Numbering, Terms};
+use super::{Goal, STAMP};
 use crate::csp::{self, Event};
 use crate::encoding::{Coordinator, encode};
 use crate::pi;
@@ -31,7 +31,7 @@ pub(super) enum Item {
         text: String,
         remark: Option<String>,
     },
-    Expectation {
+    Lemma {
         name: String,
         statement: String,
         kind: Kind,
@@ -53,11 +53,11 @@ pub(super) enum Kind {
     Asked(Obligation),
 }
 
-/// A folder name for each subject: an identifier, and distinct even where case does not count.
-pub(super) fn folders(subjects: &[Subject]) -> Vec<String> {
+/// A folder name for each goal: an identifier, and distinct even where case does not count.
+pub(super) fn folders(goals: &[Goal]) -> Vec<String> {
     let mut taken: HashSet<String> = HashSet::new();
-    let folder = |subject: &Subject| {
-        let stem = format!("P_{}", identifier_part(&subject.name));
+    let folder = |goal: &Goal| {
+        let stem = format!("P_{}", identifier_part(&goal.name));
         let (mut folder, mut copy): (String, usize) = (stem.clone(), 1);
         while !taken.insert(folder.to_lowercase()) {
             copy += 1;
@@ -65,7 +65,7 @@ pub(super) fn folders(subjects: &[Subject]) -> Vec<String> {
         }
         folder
     };
-    subjects.iter().map(folder).collect()
+    goals.iter().map(folder).collect()
 }
 
 /// The lemma which says that a translation is the prover's own encoding.
@@ -85,6 +85,10 @@ fn definitions(syntax: &Syntax, data: &Data, roots: Vec<Root>) -> Vec<Item> {
     let (mut items, mut written): (Vec<Item>, Id) = (Vec::new(), 0);
     for Root { name, id, comment } in roots {
         let is_label = data.label(id).is_some_and(|label| label.name == name);
+        if is_label && id < written {
+            // It is a part of an earlier value, and was defined with that.
+            continue;
+        }
         for part in written..id + usize::from(!is_label) {
             items.extend(data.label(part).map(|label| Item::Part {
                 text: format!("{} {}", label.name, syntax.definition(data, part)),
@@ -104,7 +108,7 @@ fn definitions(syntax: &Syntax, data: &Data, roots: Vec<Root>) -> Vec<Item> {
 }
 
 fn claim(name: impl Into<String>, statement: impl Into<String>, kind: Kind) -> Item {
-    Item::Expectation {
+    Item::Lemma {
         name: name.into(),
         statement: statement.into(),
         kind,
@@ -122,179 +126,277 @@ fn inner_layer(translation: &pi::Term) -> Option<&pi::Term> {
         .first()
 }
 
+/// What each of `count` goals that share their files puts before its names.
+pub(super) fn tags(count: usize) -> Vec<String> {
+    match count {
+        1 => vec![String::new()],
+        _ => (1..=count).map(|place| format!("p{place}_")).collect(),
+    }
+}
+
+/// A module of terms, while goals are added to it.
+struct Sheet<'a> {
+    terms: Terms<'a>,
+    roots: Vec<Root>,
+    /// What follows the terms.
+    items: Vec<Item>,
+}
+
+impl Sheet<'_> {
+    fn root(&mut self, id: Id, name: String, comment: &str) {
+        // A leaf such as Nil keeps its own name.
+        if !self.terms.data.value(id).arguments.is_empty() {
+            self.terms.data.define(id, || name.clone().into());
+        }
+        let comment = comment.to_owned();
+        self.roots.push(Root { name, id, comment });
+    }
+}
+
 struct Layout<'a> {
     syntax: &'a Syntax,
-    subject: &'a Subject,
+    goal: &'a Goal,
+    /// Stands before each name.
+    tag: &'a str,
 }
 
 impl Layout<'_> {
     fn summary(&self, contents: &str) -> String {
-        let subject = self.subject;
-        let (name, origin) = (inert(&subject.name), inert(&subject.origin));
-        let variant = subject.variant;
+        let goal = self.goal;
+        let (name, origin, variant) = (inert(&goal.name), inert(&goal.origin), goal.variant);
         format!("{STAMP} from {name} in {origin}, with the {variant} encoding.\n{contents}")
     }
 
     fn fill(&self, template: &str, coordinator: Coordinator) -> String {
-        let (syntax, variant) = (self.syntax, self.subject.variant);
+        let constructor = |sort: &str, name: &str| self.syntax.constructor(sort, name);
+        let variant = self.goal.variant;
         template
-            .replace(
-                "$v",
-                &syntax.constructor("variant", &format!("{variant:?}")),
-            )
+            .replace("$v", &constructor("variant", &format!("{variant:?}")))
             .replace(
                 "$co",
-                &syntax.constructor("coordinator", &format!("{coordinator:?}")),
+                &constructor("coordinator", &format!("{coordinator:?}")),
             )
-            .replace("$Source", &syntax.constructor("process", "Source"))
-            .replace("$Target", &syntax.constructor("process", "Target"))
+            .replace("$Source", &constructor("process", "Source"))
+            .replace("$Target", &constructor("process", "Target"))
             .replace("$T", &format!("{coordinator}_translation"))
     }
 
+    fn stated(&self) -> impl Iterator<Item = Obligation> {
+        let asked = self.goal.obligations.iter().copied();
+        asked.filter(|&obligation| self.goal.unstated(obligation).is_none())
+    }
+
+    /// Those of the stated obligations, or `only` of those about one property.
+    fn coordinators(&self, only: Option<Claim>) -> Vec<Coordinator> {
+        let relevant = self
+            .stated()
+            .filter(|o| only.is_none_or(|p| p == o.property));
+        let used = Vec::from_iter(relevant.map(|obligation| obligation.coordinator));
+        Coordinator::ALL
+            .into_iter()
+            .filter(|co| used.contains(co))
+            .collect()
+    }
+
+    fn renamed_coordinators(&self) -> Vec<Coordinator> {
+        self.coordinators(Some(Claim::NameInvariant))
+    }
+
+    fn encoding(&self, prefix: &str, coordinator: Coordinator) -> Item {
+        let template = format!("{prefix}$T = encode $v $co {prefix}source");
+        let kind = Kind::Encoding(format!("{prefix}inner_layer_is_encoding"));
+        claim(
+            encoding_lemma(prefix, coordinator),
+            self.fill(&template, coordinator),
+            kind,
+        )
+    }
+
+    fn closedness(&self) -> Item {
+        let tag = self.tag;
+        claim(
+            format!("{tag}source_is_closed"),
+            format!("closed {tag}source"),
+            Kind::Closedness,
+        )
+    }
+
+    /// What relates the renamed source to the original, if there is one.
+    fn renaming_facts(&self) -> Vec<Item> {
+        if self.renamed_coordinators().is_empty() {
+            return Vec::new();
+        }
+        let tag = self.tag;
+        let renames = format!("{tag}renamed_source = rename_source {tag}sigma {tag}source");
+        let is_injective = format!("injective_on {tag}source {tag}sigma");
+        vec![
+            claim(
+                format!("{tag}renamed_source_is_renaming"),
+                renames,
+                Kind::Renaming,
+            ),
+            claim(
+                format!("{tag}sigma_is_injective"),
+                is_injective,
+                Kind::Injectivity,
+            ),
+        ]
+    }
+
+    fn statement(&self, obligation: Obligation) -> String {
+        self.fill(
+            obligation::row(obligation.property).statement,
+            obligation.coordinator,
+        )
+    }
+
     /// A source term and Rust's translations of it, with `prefix` before each name.
-    fn terms(
+    fn add_terms(
         &self,
-        numbering: &mut Numbering,
+        sheet: &mut Sheet,
         prefix: &str,
         source: &csp::Term,
         coordinators: &[Coordinator],
-        renaming: Option<&[(Event, Event)]>,
-    ) -> Vec<Item> {
-        let mut terms = Terms::new(numbering);
-        for event in source.events().iter() {
-            terms.event(event);
-        }
-        let mut roots: Vec<Root> = Vec::new();
-        let mut root = |data: &mut Data, id: Id, name: String, comment: &str| {
-            // A leaf such as Nil keeps its own name.
-            if !data.value(id).arguments.is_empty() {
-                data.define(id, || name.clone().into());
-            }
-            let comment = comment.to_owned();
-            roots.push(Root { name, id, comment });
-        };
-        if let Some(pairs) = renaming {
-            let id = terms.relation(pairs);
-            root(
-                &mut terms.data,
-                id,
-                "renaming_table".to_owned(),
-                "Each event, and what it is renamed to.",
-            );
-        }
-        let id = terms.source(source);
-        root(
-            &mut terms.data,
-            id,
-            format!("{prefix}source"),
-            "The source term.",
-        );
-        let variant = self.subject.variant;
+    ) {
+        let id = sheet.terms.source(source);
+        sheet.root(id, format!("{prefix}source"), "The source term.");
+        let variant = self.goal.variant;
         let targets = Vec::from_iter(coordinators.iter().map(|&co| encode(variant, co, source)));
-        let inner_lemma = format!("{prefix}inner_layer_is_encoding");
-        let mut claims: Vec<Item> = Vec::new();
         if let Some(inner) = targets.first().and_then(inner_layer) {
-            let id = terms.target(inner);
+            let id = sheet.terms.target(inner);
             let comment = "What the Rust encoder gave for the source, without a coordinator.";
-            root(&mut terms.data, id, format!("{prefix}inner_layer"), comment);
+            sheet.root(id, format!("{prefix}inner_layer"), comment);
             let template = format!("{prefix}inner_layer = inner_encoding $v {prefix}source");
             let statement = self.fill(&template, Coordinator::Central);
-            claims.push(claim(&inner_lemma, statement, Kind::InnerLayer));
+            let name = format!("{prefix}inner_layer_is_encoding");
+            sheet.items.push(claim(name, statement, Kind::InnerLayer));
         }
         for (&coordinator, target) in coordinators.iter().zip(&targets) {
-            let id = terms.target(target);
+            let id = sheet.terms.target(target);
             let comment =
                 format!("What the Rust encoder gave, with the {coordinator} coordinator.");
-            root(
-                &mut terms.data,
-                id,
-                format!("{prefix}{coordinator}_translation"),
-                &comment,
-            );
-            let statement = self.fill(
-                &format!("{prefix}$T = encode $v $co {prefix}source"),
-                coordinator,
-            );
-            let kind = Kind::Encoding(inner_lemma.clone());
-            claims.push(claim(encoding_lemma(prefix, coordinator), statement, kind));
-        }
-        terms.data.share();
-        let mut items = definitions(self.syntax, &terms.data, roots);
-        items.extend(claims);
-        items
-    }
-
-    fn original(&self, numbering: &mut Numbering, coordinators: &[Coordinator]) -> Module {
-        let mut items = self.terms(numbering, "", &self.subject.source, coordinators, None);
-        items.push(claim("source_is_closed", "closed source", Kind::Closedness));
-        Module {
-            name: "Original",
-            summary: self.summary(
-                "The source term and its translation. Events and variables are numbers; t1, t2, ... \
-                 are parts\nthat are repeated or large, and shape1, shape2, ... are parts with holes.",
-            ),
-            imports: Vec::new(),
-            items,
+            sheet.root(id, format!("{prefix}{coordinator}_translation"), &comment);
+            sheet.items.push(self.encoding(prefix, coordinator));
         }
     }
 
-    fn renamed(&self, numbering: &mut Numbering, coordinators: &[Coordinator]) -> Module {
-        let (source, renaming) = (&self.subject.source, &self.subject.renaming);
+    fn add_original(&self, sheet: &mut Sheet) {
+        let source = &self.goal.source;
+        sheet.terms.number_events(source);
+        self.add_terms(sheet, self.tag, source, &self.coordinators(None));
+        sheet.items.push(self.closedness());
+    }
+
+    fn add_renamed(&self, sheet: &mut Sheet) {
+        let (source, renaming, tag) = (&self.goal.source, &self.goal.renaming, self.tag);
         let pair = |event: &Event| (event.clone(), renaming.apply(event));
         let pairs: Vec<(Event, Event)> = source.events().iter().map(pair).collect();
         let renamed = source.rename_events(&|event| renaming.apply(event));
-        let mut items = self.terms(numbering, "renamed_", &renamed, coordinators, Some(&pairs));
-        items.push(Item::Definition {
+        sheet.terms.number_events(&renamed);
+        let id = sheet.terms.relation(&pairs);
+        let comment = "Each event, and what it is renamed to.";
+        sheet.root(id, format!("{tag}renaming_table"), comment);
+        let prefix = format!("{tag}renamed_");
+        self.add_terms(sheet, &prefix, &renamed, &self.renamed_coordinators());
+        sheet.items.push(Item::Definition {
             comment: "The renaming, as a function.".to_owned(),
-            text: "sigma : event -> event := renaming_by renaming_table".to_owned(),
+            text: format!("{tag}sigma : event -> event := renaming_by {tag}renaming_table"),
         });
-        Module {
-            name: "Renamed",
-            summary: self.summary("The source term after a renaming, and the translation of that."),
-            imports: Vec::new(),
-            items,
-        }
     }
 }
 
-/// The modules with the terms of `subject`, and the one with its obligations.
-pub(super) fn modules(syntax: &Syntax, subject: &Subject) -> (Vec<Module>, Module) {
-    let asked = subject.obligations.iter().copied();
-    let stated: Vec<Obligation> = asked.filter(|&o| subject.unstated(o).is_none()).collect();
-    let coordinators = |only: Option<Claim>| -> Vec<Coordinator> {
-        let relevant = stated
-            .iter()
-            .filter(|o| only.is_none_or(|p| p == o.property));
-        let used = |co: &Coordinator| relevant.clone().any(|o| o.coordinator == *co);
-        Coordinator::ALL.into_iter().filter(used).collect()
-    };
+/// The modules with the terms of `goals`, which all ask the same, and one with the facts that
+/// need both of those. Each goal's names start with its tag.
+pub(super) fn shared_modules(syntax: &Syntax, goals: &[Goal]) -> (Vec<Module>, Module) {
+    let tags = tags(goals.len());
+    let layouts = goals.iter().zip(&tags);
+    let layouts = Vec::from_iter(layouts.map(|(goal, tag)| Layout { syntax, goal, tag }));
     let mut numbering = Numbering::default();
-    let layout = Layout { syntax, subject };
-    let mut modules: Vec<Module> = vec![layout.original(&mut numbering, &coordinators(None))];
-    let mut items: Vec<Item> = Vec::new();
-    let renamed = coordinators(Some(Claim::NameInvariant));
-    if !renamed.is_empty() {
-        modules.push(layout.renamed(&mut numbering, &renamed));
-        let statement = "renamed_source = rename_source sigma source";
-        items.push(claim(
-            "renamed_source_is_renaming",
-            statement,
-            Kind::Renaming,
-        ));
-        let statement = "injective_on source sigma";
-        items.push(claim("sigma_is_injective", statement, Kind::Injectivity));
+    let mut module = |name: &'static str, contents: &str, add: fn(&Layout, &mut Sheet)| {
+        let mut sheet = Sheet {
+            terms: Terms::new(&mut numbering),
+            roots: Vec::new(),
+            items: Vec::new(),
+        };
+        layouts.iter().for_each(|layout| add(layout, &mut sheet));
+        sheet.terms.data.share(&Sharing::FOR_SPEED);
+        let mut items = definitions(syntax, &sheet.terms.data, sheet.roots);
+        items.extend(sheet.items);
+        Module {
+            name,
+            summary: layouts[0].summary(contents),
+            imports: Vec::new(),
+            items,
+        }
+    };
+    let contents = "The source term and its translation. Events and variables are numbers; \
+        t1, t2, ... are parts\nthat are repeated or large, and shape1, shape2, ... are parts with \
+        holes.";
+    let mut modules: Vec<Module> = vec![module("Original", contents, |l, s| l.add_original(s))];
+    if !layouts[0].renamed_coordinators().is_empty() {
+        let contents = "The source term after a renaming, and the translation of that.";
+        modules.push(module("Renamed", contents, |l, s| l.add_renamed(s)));
     }
-    for &obligation in &stated {
-        let template = obligation::row(obligation.property).statement;
-        let statement = layout.fill(template, obligation.coordinator);
-        items.push(claim(obligation.name(), statement, Kind::Asked(obligation)));
-    }
-    let obligations = Module {
+    let facts = Module {
         name: "Obligations",
-        summary: layout.summary("What is claimed of the Rust encoder's output."),
+        summary: layouts[0].summary("What is claimed of the Rust encoder's output."),
         // The later import hides the earlier one's names for parts.
         imports: modules.iter().rev().map(|module| module.name).collect(),
-        items,
+        items: layouts.iter().flat_map(Layout::renaming_facts).collect(),
     };
-    (modules, obligations)
+    (modules, facts)
+}
+
+/// The modules with the terms of `goal`, and the one with its obligations.
+pub(super) fn modules(syntax: &Syntax, goal: &Goal) -> (Vec<Module>, Module) {
+    let (terms, mut obligations) = shared_modules(syntax, std::slice::from_ref(goal));
+    let (tag, items) = ("", &mut obligations.items);
+    let layout = Layout { syntax, goal, tag };
+    let asked = |o: Obligation| claim(o.name(), layout.statement(o), Kind::Asked(o));
+    items.extend(layout.stated().map(asked));
+    (terms, obligations)
+}
+
+/// The obligations of a goal, apart from its terms. All names are without a tag.
+pub(super) struct Schema {
+    /// The terms that the modules define, with their sorts.
+    pub(super) terms: Vec<(String, String)>,
+    /// What the modules prove of them by computation, with the statements.
+    pub(super) facts: Vec<(String, String)>,
+    /// What follows from that, for each obligation.
+    pub(super) statements: Vec<String>,
+}
+
+impl Schema {
+    pub(super) fn of(syntax: &Syntax, goal: &Goal) -> Self {
+        let tag = "";
+        let layout = Layout { syntax, goal, tag };
+        let typed = |name: &str, sort: &str| (name.to_owned(), sort.to_owned());
+        let (mut terms, mut facts) = (vec![typed("source", "csp")], layout.renaming_facts());
+        if !facts.is_empty() {
+            terms.extend([
+                typed("renamed_source", "csp"),
+                typed("sigma", "event -> event"),
+            ]);
+        }
+        facts.push(layout.closedness());
+        let (original, renamed) = (layout.coordinators(None), layout.renamed_coordinators());
+        for (prefix, coordinators) in [("", original), ("renamed_", renamed)] {
+            for coordinator in coordinators {
+                terms.push(typed(&format!("{prefix}{coordinator}_translation"), "pi"));
+                facts.push(layout.encoding(prefix, coordinator));
+            }
+        }
+        let stated = |fact: Item| match fact {
+            Item::Lemma {
+                name, statement, ..
+            } => Some((name, statement)),
+            _ => None,
+        };
+        Self {
+            terms,
+            facts: facts.into_iter().filter_map(stated).collect(),
+            statements: layout.stated().map(|o| layout.statement(o)).collect(),
+        }
+    }
 }

@@ -1,9 +1,7 @@
 //! What is claimed of a process: one row for each property, for both provers.
 
-use crate::csp;
 use crate::encoding::{Coordinator, Variant};
 use crate::property::Claim;
-use crate::property::Renaming;
 
 /// How a property is stated and, in Coq, proved.
 pub(super) struct Row {
@@ -71,68 +69,34 @@ pub(super) fn theorem(property: Claim) -> Option<Theorem> {
     Some(Theorem { module, name })
 }
 
-/// Whether Coq can prove `property` of every translation of this kind.
-pub(crate) fn has_theorem(property: Claim, variant: Variant, coordinator: Coordinator) -> bool {
-    use Claim::*;
-    if matches!(
-        property,
-        LivelockReflected | LabelledSimilar | LabelledBisimilar | SameFailures
-    ) {
-        return false;
-    }
-    row(property).ground != Ground::Behaviour
-        || (variant == Variant::Repaired && property.is_claimed_for(coordinator))
-}
-
 /// One property of one translation.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Obligation {
-    pub(crate) coordinator: Coordinator,
-    pub(crate) property: Claim,
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Obligation {
+    /// Which translation.
+    pub coordinator: Coordinator,
+    /// What is claimed of it.
+    pub property: Claim,
 }
 
 impl Obligation {
+    /// `property` of the translation with `coordinator`.
+    pub fn new(coordinator: Coordinator, property: impl Into<Claim>) -> Self {
+        let property = property.into();
+        Self {
+            coordinator,
+            property,
+        }
+    }
+
     /// The name of its lemma, such as `central_lock_unique`.
-    pub(crate) fn name(self) -> String {
+    pub fn name(self) -> String {
         format!("{}_{}", self.coordinator, self.property).replace('-', "_")
     }
-}
 
-/// A process, and what is asked about it.
-pub(crate) struct Subject {
-    /// The process as the user wrote it.
-    pub(crate) name: String,
-    /// Where it comes from.
-    pub(crate) origin: String,
-    pub(crate) source: csp::Term,
-    pub(crate) variant: Variant,
-    pub(crate) renaming: Renaming,
-    pub(crate) obligations: Vec<Obligation>,
-}
-
-impl Subject {
-    /// Why `obligation` cannot even be stated, if it cannot.
-    pub(crate) fn unstated(&self, obligation: Obligation) -> Option<String> {
-        if obligation.property != Claim::NameInvariant {
-            return None;
-        }
-        let events = self.source.events();
-        let (a, b) = self.renaming.merged(&events)?;
-        Some(format!(
-            "the renaming merges {a} and {b}, and the theorem holds only for injective renamings; \
-             try `csp2ccs check`"
-        ))
-    }
-
-    /// Why Coq has no proof of `obligation`, if it has none.
-    pub(crate) fn unproved(&self, obligation: Obligation) -> Option<String> {
-        let (variant, coordinator) = (self.variant, obligation.coordinator);
-        self.unstated(obligation).or_else(|| {
-            (!has_theorem(obligation.property, variant, coordinator)).then(|| {
-                format!(
-                    "no theorem covers the {variant} {coordinator} encoding; try `csp2ccs check`"
-                )
-            })
-        })
+    /// Whether Coq's library proves it of every translation in this variant.
+    pub fn has_theorem(self, variant: Variant) -> bool {
+        row(self.property).ground != Ground::Behaviour
+            || (variant == Variant::Repaired && self.property.is_claimed_for(self.coordinator))
     }
 }

@@ -1,17 +1,17 @@
 //! Compiled files, kept between runs.
 //!
-//! An entry's name is a digest of all that went into it: Coq's version, the source and the compiled
-//! files that it imports. It is written whole or not at all, and starts with a checksum. So runs can
-//! share the cache, and an entry that is damaged is just missing.
+//! An entry's name is a digest of all that went into it: the prover's version and arguments, the
+//! source and the compiled files that it imports. It is written whole or not at all, and starts
+//! with a checksum. So runs can share the cache, and an entry that is damaged is just missing.
 
-use std::fs::{self, File, TryLockError};
-use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::fs::{self, File, Metadata, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant, SystemTime};
 use std::{env, io, thread};
 
 use sha2::{Digest as _, Sha256};
 
-use crate::export::folder::write_whole;
+use crate::export::folder::{UNFINISHED, write_whole};
 
 pub(super) type Digest = [u8; 32];
 
@@ -25,7 +25,7 @@ pub(super) fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> Digest {
     state.finalize().into()
 }
 
-/// What Coq made of one file.
+/// What the prover made of one file.
 pub(super) struct Entry {
     pub(super) checksum: Digest,
     pub(super) printed: String,
@@ -42,6 +42,82 @@ impl Entry {
     }
 }
 
+/// Where the cache is: `csp2ccs` under `$XDG_CACHE_HOME` or `~/.cache`. A relative path is ignored,
+/// since it would let the folder that a command is run in supply compiled files.
+pub fn folder() -> Option<PathBuf> {
+    let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
+    let usual = env::home_dir().map(|home| home.join(".cache"));
+    let mut bases = named.into_iter().chain(usual);
+    Some(bases.find(|base| base.is_absolute())?.join("csp2ccs"))
+}
+
+/// Some of the cache's entries.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Usage {
+    /// How many.
+    pub entries: usize,
+    /// Their size.
+    pub bytes: u64,
+}
+
+/// Adds up the entries for which `count` is true. It is also shown locks and half-written entries,
+/// but no file that the cache did not make.
+fn tally(count: impl Fn(&Path, &Metadata) -> io::Result<bool>) -> io::Result<Usage> {
+    let mut usage = Usage::default();
+    let listing = match folder().map(fs::read_dir) {
+        Some(Err(cause)) if cause.kind() == io::ErrorKind::NotFound => return Ok(usage),
+        None => return Ok(usage),
+        Some(listing) => listing?,
+    };
+    let is_key = |name: &str| name.len() == 64 && name.bytes().all(|c| c.is_ascii_hexdigit());
+    for file in listing {
+        let file = file?;
+        let name = file.file_name().to_string_lossy().into_owned();
+        let is_ours = is_key(name.trim_end_matches(".lock")) || name.starts_with(UNFINISHED);
+        // Another run may have removed it meanwhile.
+        let found = file
+            .metadata()
+            .ok()
+            .filter(|found| is_ours && found.is_file());
+        if let Some(found) = found
+            && count(&file.path(), &found)?
+            && is_key(&name)
+        {
+            usage.entries += 1;
+            usage.bytes += found.len();
+        }
+    }
+    Ok(usage)
+}
+
+/// What the cache holds.
+///
+/// # Errors
+///
+/// If its folder cannot be read.
+pub fn usage() -> io::Result<Usage> {
+    tally(|_, _| Ok(true))
+}
+
+/// Removes the entries that no run has used for `unused_for`, and says how much that was. Runs
+/// that are under way are not disturbed, since they work on copies.
+///
+/// # Errors
+///
+/// If an entry cannot be removed.
+pub fn prune(unused_for: Duration) -> io::Result<Usage> {
+    tally(|path, found| {
+        if found.modified()?.elapsed().unwrap_or_default() < unused_for {
+            return Ok(false);
+        }
+        match fs::remove_file(path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(false),
+            removed => removed.map(|()| true),
+        }
+    })
+}
+
 pub(super) struct Cache {
     /// `None` if the user has no home.
     folder: Option<PathBuf>,
@@ -49,12 +125,7 @@ pub(super) struct Cache {
 
 impl Cache {
     pub(super) fn of_user() -> Self {
-        let named = env::var_os("XDG_CACHE_HOME").map(PathBuf::from);
-        let base = named.filter(|path| !path.as_os_str().is_empty());
-        let base = base.or_else(|| Some(env::home_dir()?.join(".cache")));
-        Self {
-            folder: base.map(|base| base.join("csp2ccs")),
-        }
+        Self { folder: folder() }
     }
 
     pub(super) fn location(&self) -> String {
@@ -70,7 +141,10 @@ impl Cache {
     }
 
     pub(super) fn fetch(&self, key: &Digest) -> Option<Entry> {
-        let content = fs::read(self.path(key).ok()?).ok()?;
+        let path = self.path(key).ok()?;
+        let content = fs::read(&path).ok()?;
+        // Pruning goes by this time. A cache that cannot be written is still of use.
+        let _ = File::open(path).and_then(|file| file.set_modified(SystemTime::now()));
         let (checksum, rest) = content.split_first_chunk::<32>()?;
         let (length, rest) = rest.split_first_chunk::<8>()?;
         let (printed, object) =

@@ -1,169 +1,174 @@
-//! Has Coq check obligations, and reads its answer.
+//! Has a prover check obligations, and reads its answer.
+//!
+//! Each prover is a `Backend`, which knows how to compile one file and which files to ask for. The
+//! temporary folder, parallel runs, time limits and [the cache](cache) are common to all.
 
-mod build;
-mod cache;
+mod backend;
+pub mod cache;
 mod coq;
+mod fault;
 mod process;
+mod program;
+mod workshop;
 
-use std::collections::{BTreeMap, HashMap};
-use std::io;
 use std::num::NonZero;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::thread;
 use std::time::Instant;
 
-use crate::export::coq::Sources;
-use crate::export::obligation::{Obligation, Subject};
-use crate::export::{self, File, library};
-use build::{Outcome, Workshop};
+use crate::export::{self, Goal, Language, Obligation, folder};
+use backend::Backend;
+pub use fault::Fault;
+use workshop::Workshop;
 
-/// All that `Print Assumptions` prints for a term that rests on no axiom.
-const NO_ASSUMPTIONS: &str = "Closed under the global context";
-
-pub(crate) struct Settings {
-    /// The `coqc` or `rocq` to run, if not the one on the path.
-    pub(crate) coq: Option<PathBuf>,
-    pub(crate) deadline: Option<Instant>,
-    pub(crate) jobs: NonZero<usize>,
+/// How the prover is run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The `coqc` or `rocq` to run, if not the one on the `PATH`.
+    pub coq: Option<PathBuf>,
+    /// When to give up. Without it, each run of the prover has half an hour.
+    pub deadline: Option<Instant>,
+    /// How many files are checked at once.
+    pub jobs: NonZero<usize>,
     /// Whether obligations are cached as the library is.
-    pub(crate) reuse: bool,
+    pub reuse: bool,
 }
 
-pub(crate) trait Progress: Sync {
-    fn compiling(&self, path: &str, is_library: bool);
-    /// One more of `total` files is done.
-    fn finished(&self, total: usize);
-    fn warn(&self, message: &str);
-}
-
-/// Why Coq did not vouch for something. The first line of the text stands alone.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub(crate) enum Fault {
-    #[error("cannot find Coq: {0}")]
-    Missing(String),
-    #[error("Coq ran out of time; --timeout sets the limit")]
-    OutOfTime,
-    #[error("Coq rejected {path}\n{message}")]
-    Rejected { path: String, message: String },
-    #[error("Coq crashed on {path}\n{message}")]
-    Crashed { path: String, message: String },
-    #[error("Coq did not confirm that it rests on no axiom\n{0}")]
-    Assumes(String),
-    #[error("cannot run Coq: {0}")]
-    System(String),
-}
-
-impl From<io::Error> for Fault {
-    fn from(cause: io::Error) -> Self {
-        Fault::System(cause.to_string())
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            coq: None,
+            deadline: None,
+            jobs: thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
+            reuse: false,
+        }
     }
 }
 
-impl Fault {
-    fn blames_a_compiled_file(&self) -> bool {
-        let (Fault::Rejected { message, .. } | Fault::Crashed { message, .. }) = self else {
-            return false;
-        };
-        let message = Vec::from_iter(message.split_whitespace()).join(" ");
-        let signs = [
-            "inconsistent assumptions",
-            "bad version number",
-            "bad magic",
-            "corrupted",
-        ];
-        signs.iter().any(|sign| message.contains(sign))
-    }
+/// Is told how the work goes. `()` listens to nothing.
+pub trait Listener: Sync {
+    /// The prover starts on a file: one of the library, or a generated one.
+    fn compiling(&self, _prover: Language, _path: &str, _is_library: bool) {}
+    /// Something went wrong that changes no verdict.
+    fn warn(&self, _message: &str) {}
 }
 
-pub(crate) enum Answer {
-    Proved,
-    /// Coq was not asked, for this reason.
-    NoTheorem(String),
+impl Listener for () {}
+
+/// What became of one obligation.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Proof {
+    /// The prover accepted it, and it rests on no axiom.
+    Accepted,
+    /// The prover was not asked, for this reason.
+    NotAttempted(String),
+    /// The prover was asked, and did not vouch for it.
     Failed(Fault),
 }
 
-fn is_closed(printed: &str) -> bool {
-    printed.trim() == NO_ASSUMPTIONS
+fn backend(settings: &Settings) -> Result<Box<dyn Backend>, Fault> {
+    Ok(Box::new(coq::Coq::find(settings)?))
 }
 
-/// Asks what the one lemma `name` of the compiled file at `path` rests on.
-fn audit(workshop: &Workshop, path: &str, name: &str) -> Result<(), Fault> {
-    let module = library::logical_name(path);
-    let question = format!("Require {module}.\nPrint Assumptions {module}.{name}.\n");
-    match workshop.compile(&File::new("model/Audit.v", question))? {
-        printed if is_closed(&printed) => Ok(()),
-        printed => Err(Fault::Assumes(printed.trim().to_owned())),
-    }
-}
-
-/// An answer to each obligation of `subject`, where `check` decides those that have a proof.
-fn answers(subject: &Subject, check: impl Fn(Obligation) -> Result<(), Fault>) -> Vec<Answer> {
-    let answer = |&obligation: &Obligation| match subject.unproved(obligation) {
-        Some(reason) => Answer::NoTheorem(reason),
-        None => check(obligation).map_or_else(Answer::Failed, |()| Answer::Proved),
-    };
-    subject.obligations.iter().map(answer).collect()
-}
-
-/// For each subject, an answer to each of its obligations. Fails only if Coq cannot be run at all.
-pub(crate) fn prove(
-    subjects: &[Subject],
+/// For each goal, what became of each of its obligations, in order.
+///
+/// The first call compiles the part of the library that it needs, which takes a minute or two.
+/// Work that the deadline cuts short is [`Fault::OutOfTime`].
+///
+/// # Errors
+///
+/// Only if the prover cannot be run at all.
+pub fn prove(
+    goals: &[Goal],
     settings: &Settings,
-    progress: &dyn Progress,
-) -> Result<Vec<Vec<Answer>>, Fault> {
-    let provable = |s: &Subject| s.obligations.iter().any(|&o| s.unproved(o).is_none());
-    let workshop = match subjects
-        .iter()
-        .any(provable)
-        .then(|| Workshop::open(settings, progress))
-    {
-        Some(Ok(workshop)) => workshop,
-        Some(Err(Fault::OutOfTime)) | None => {
-            let unchecked = |subject| answers(subject, |_| Err(Fault::OutOfTime));
-            return Ok(subjects.iter().map(unchecked).collect());
-        }
-        Some(Err(fault)) => return Err(fault),
+    listener: &dyn Listener,
+) -> Result<Vec<Vec<Proof>>, Fault> {
+    let obstacle = |goal: &Goal, obligation: Obligation| goal.unproved(obligation);
+    let narrowed = |goal: &Goal| {
+        let mut goal = goal.clone();
+        let asked = std::mem::take(&mut goal.obligations).into_iter();
+        goal.obligations = asked.filter(|&o| obstacle(&goal, o).is_none()).collect();
+        goal
     };
-    let sources = export::coq::sources(subjects);
-    let mut generated: BTreeMap<&str, File> = BTreeMap::new();
-    for own in &sources {
-        let files = own
-            .terms
-            .iter()
-            .chain([&own.conditional])
-            .chain(&own.audits);
-        generated.extend(files.map(|file| (file.path.as_str(), file.clone())));
-    }
-    let files = library::with_coq_library(generated.into_values().collect());
-    let paths = files.iter().map(|file| file.path.as_str());
-    let outcomes: HashMap<&str, Outcome> = paths.zip(workshop.build(&files)).collect();
-    let conclude = |(subject, own): (&Subject, &Sources)| {
-        let mut parts = [&own.conditional].into_iter().chain(&own.audits);
-        let all_closed = parts.try_fold(true, |so_far, file| match &outcomes[file.path.as_str()] {
-            Ok(entry) => Ok(so_far && is_closed(&entry.printed)),
-            Err(fault) => Err(fault.clone()),
-        });
-        if all_closed != Ok(false) || !provable(subject) {
-            return answers(subject, |_| all_closed.clone().map(drop));
-        }
-        // Something rests on an axiom. The slow way tells which lemmas do.
-        let compiled = workshop.compile(&own.obligations);
-        answers(subject, |obligation| {
-            compiled.clone()?;
-            audit(&workshop, &own.obligations.path, &obligation.name())
-        })
+    let oversized = Vec::from_iter(goals.iter().map(|goal| goal.check_size().err()));
+    let attempted = goals.iter().zip(&oversized).filter(|(_, e)| e.is_none());
+    let attempted = attempted.map(|(goal, _)| narrowed(goal));
+    let attempted = Vec::from_iter(attempted.filter(|goal| !goal.obligations.is_empty()));
+    let mut decided = decide(&attempted, settings, listener)?.into_iter();
+    let conclude = |(goal, oversized): (&Goal, Option<export::Error>)| {
+        let proof = |&obligation: &Obligation| {
+            let too_large = || oversized.as_ref().map(ToString::to_string);
+            match obstacle(goal, obligation).or_else(too_large) {
+                Some(reason) => Proof::NotAttempted(reason),
+                None => match decided.next().unwrap_or(Err(Fault::OutOfTime)) {
+                    Ok(()) => Proof::Accepted,
+                    Err(fault) => Proof::Failed(fault),
+                },
+            }
+        };
+        Vec::from_iter(goal.obligations.iter().map(proof))
     };
-    Ok(subjects.iter().zip(&sources).map(conclude).collect())
+    Ok(goals.iter().zip(oversized).map(conclude).collect())
 }
 
-/// Compiles the whole library, and gives each source file with its compiled form.
-pub(crate) fn compile_library(
+/// A result for each obligation of each goal, or none at all if there was no time to start.
+fn decide(
+    goals: &[Goal],
     settings: &Settings,
-    progress: &dyn Progress,
-) -> Result<Vec<(File, Vec<u8>)>, Fault> {
-    let files = library::coq();
-    let outcomes = Workshop::open(settings, progress)?.build(&files);
-    let pairs = files.into_iter().zip(outcomes);
-    pairs
-        .map(|(file, outcome)| Ok((file, outcome?.object)))
-        .collect()
+    listener: &dyn Listener,
+) -> Result<Vec<Result<(), Fault>>, Fault> {
+    if goals.is_empty() {
+        return Ok(Vec::new());
+    }
+    let backend = match backend(settings) {
+        Err(Fault::OutOfTime) => return Ok(Vec::new()),
+        found => found?,
+    };
+    let workshop = Workshop::open(&*backend, settings, listener)?;
+    Ok(backend.decide(goals, &workshop).concat())
+}
+
+/// The prover's whole library, compiled.
+#[derive(Debug)]
+pub struct Library {
+    /// Paths with their contents: each source, then its compiled form.
+    files: Vec<(String, Vec<u8>)>,
+}
+
+impl Library {
+    /// Compiles what [the cache](cache) does not hold yet.
+    ///
+    /// # Errors
+    ///
+    /// If the prover is missing, rejects a file or runs out of time.
+    pub fn compile(settings: &Settings, listener: &dyn Listener) -> Result<Self, Fault> {
+        let backend = backend(settings)?;
+        let sources = backend.library();
+        let built = Workshop::open(&*backend, settings, listener)?.build(&sources);
+        let mut files: Vec<(String, Vec<u8>)> = Vec::new();
+        for (source, built) in sources.into_iter().zip(built) {
+            let object = (backend.object(&source.path), built?.object);
+            files.extend([(source.path, source.text.into_bytes()), object]);
+        }
+        Ok(Self { files })
+    }
+
+    /// How many source files the prover accepted.
+    pub fn sources(&self) -> usize {
+        self.files.len() / 2
+    }
+
+    /// Writes the sources and the compiled files, with the care that [`export::export`] takes.
+    /// Gives the stale files that were kept because they have been edited.
+    ///
+    /// # Errors
+    ///
+    /// If a file of the user's is in the way, or the folder cannot be written.
+    pub fn write(&self, to: &Path) -> Result<Vec<PathBuf>, export::Error> {
+        let files = self.files.iter();
+        let files = files.map(|(path, content)| (path.as_str(), content.as_slice()));
+        folder::write(to, &Vec::from_iter(files))
+    }
 }

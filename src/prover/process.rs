@@ -1,6 +1,6 @@
 //! Child processes that cannot outlive this one, however it ends.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, Read, Seek};
 use std::os::unix::process::CommandExt;
 use std::path::Path;
@@ -46,6 +46,9 @@ impl Drop for Watchdog {
     }
 }
 
+/// Variables to set, or with `None` to remove.
+pub(super) type Environment = Vec<(&'static str, Option<OsString>)>;
+
 pub(super) struct Finished {
     pub(super) status: ExitStatus,
     pub(super) stdout: String,
@@ -64,14 +67,21 @@ fn text_of(mut file: std::fs::File) -> io::Result<String> {
 pub(super) fn run(
     program: &Path,
     arguments: &[&str],
-    environment: Option<(&str, &str)>,
+    environment: &Environment,
     folder: &Path,
     limit: Duration,
 ) -> io::Result<Option<Finished>> {
     let watchdog = Watchdog::killing_its_group()?;
     // Files, unlike pipes, need no reader and are not held open by a stray grandchild.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
-    let mut child = Command::new(SHELL)
+    let mut shell = Command::new(SHELL);
+    for (variable, value) in environment {
+        match value {
+            Some(value) => shell.env(variable, value),
+            None => shell.env_remove(variable),
+        };
+    }
+    let mut child = shell
         .args([
             "-c",
             r#"ulimit -s "$(ulimit -H -s)" 2>/dev/null; exec "$@""#,
@@ -79,7 +89,6 @@ pub(super) fn run(
         ])
         .arg(program)
         .args(arguments)
-        .envs(environment)
         .current_dir(folder)
         .stdin(Stdio::null())
         .stdout(stdout.try_clone()?)

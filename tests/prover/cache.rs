@@ -1,6 +1,7 @@
 //! The cache saves time, and never changes a verdict.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
 use std::{env, fs, thread};
 
 use crate::support::*;
@@ -107,4 +108,32 @@ fn reuse_skips_unchanged_obligations_only() {
     assert_eq!(checks("(csp 1 div)", &["--reuse"]), 0);
     assert_eq!(checks("(csp 1 stop)", &["--reuse"]), 2);
     assert_eq!(checks("(csp 1 div)", &[]), 2);
+}
+
+#[test]
+fn pruning_removes_what_no_run_has_used_and_nothing_else() {
+    let scratch = Scratch::new();
+    let cache = scratch.path("cache");
+    let prune = |days: &[&str]| {
+        let mut command = limited(BINARY);
+        command.args(["cache", "--prune"]).args(days);
+        command.env("XDG_CACHE_HOME", &cache).assert().success();
+        entries(&cache).len()
+    };
+    prove_with(&cache, &[]);
+    let used = entries(&cache).len();
+    scratch.write(&format!("cache/csp2ccs/{}", "0".repeat(64)), "stale");
+    let foreign = scratch.write("cache/csp2ccs/notes.txt", "mine");
+    let long_ago = SystemTime::now() - Duration::from_secs(40 * 24 * 60 * 60);
+    for file in files(&cache, "") {
+        fs::File::open(file)
+            .unwrap()
+            .set_modified(long_ago)
+            .unwrap();
+    }
+    assert_eq!(prune(&["50"]), used + 1);
+    prove_with(&cache, &[]);
+    assert_eq!(prune(&[]), used);
+    assert_eq!(prune(&["0"]), 0);
+    assert_eq!(files(&cache, ""), [foreign]);
 }

@@ -47,7 +47,7 @@ fn run_page(page: &Path) -> usize {
                 .args(["-c", &format!("exec 2>&1; {command}")])
                 .env("PATH", &path);
             let output = shell.current_dir(scratch.path("")).output().unwrap();
-            let printed = String::from_utf8(output.stdout).unwrap();
+            let printed = without_signs_of_life(&output.stdout);
             // The first use of a part of the library reports progress.
             let is_progress = |line: &&str| {
                 line.starts_with("Compiling the Coq") || line.starts_with("  theories/")

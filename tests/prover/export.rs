@@ -9,10 +9,6 @@ use crate::support::*;
 
 const ORIGINAL: &str = "model/P_MAIN/Original.v";
 
-fn make(folder: &Path) -> assert_cmd::assert::Assert {
-    limited("make").arg("-j2").current_dir(folder).assert()
-}
-
 #[test]
 fn an_export_builds_alone_and_not_once_its_target_term_is_altered() {
     let scratch = Scratch::new();
@@ -46,22 +42,7 @@ fn a_full_export_is_closed_and_passes_coqchk() {
     let scratch = Scratch::new();
     let folder = scratch.path("proofs");
     export(&case("spawner"), "coq", &folder).assert().success();
-    // The cache stands in for compiling the library again. Newer objects keep make from doing so.
-    limited(BINARY)
-        .arg("library")
-        .arg("-o")
-        .arg(scratch.path("library"))
-        .assert()
-        .success();
-    let now = std::time::SystemTime::now();
-    for source in files(&folder.join("theories"), ".v") {
-        let object = source.with_extension("vo");
-        let compiled = scratch
-            .path("library")
-            .join(object.strip_prefix(&folder).unwrap());
-        fs::copy(compiled, &object).unwrap();
-        fs::File::open(object).unwrap().set_modified(now).unwrap();
-    }
+    lend_library(&folder);
     make(&folder)
         .success()
         .stdout(contains("Closed under the global context"));
@@ -91,6 +72,7 @@ fn a_claim_without_a_theorem_is_stated_and_the_project_still_builds() {
         "coupled-similar",
         "distributable",
         "same-traces",
+        "same-failures",
     ] {
         command.args(["--property", name]);
     }
@@ -100,9 +82,12 @@ fn a_claim_without_a_theorem_is_stated_and_the_project_still_builds() {
             .unwrap()
             .matches("stated only")
             .count(),
-        20
+        22
     );
-    make(&scratch.path("out")).success();
+    lend_library(&scratch.path("out"));
+    make(&scratch.path("out"))
+        .success()
+        .stdout(contains("0 proved, 22 stated only"));
 }
 
 #[test]
@@ -175,6 +160,18 @@ fn stale_files_go_unless_they_were_edited() {
 }
 
 #[test]
+fn the_library_that_a_users_file_imports_is_exported_with_it() {
+    let scratch = Scratch::new();
+    let folder = scratch.path("out");
+    scratch.write("out/model/Mine.v", "From Csp2ccs Require Import Errata.");
+    export(&case("choice"), "coq", &folder)
+        .args(QUICK)
+        .assert()
+        .success();
+    assert!(folder.join("theories/Errata.v").exists());
+}
+
+#[test]
 fn exporting_again_touches_nothing() {
     let scratch = Scratch::new();
     let folder = scratch.path("out");
@@ -200,4 +197,74 @@ fn a_damaged_manifest_is_not_obeyed() {
     .unwrap();
     export(&case("choice"), "coq", &folder).assert().code(2);
     assert!(outside.exists());
+}
+
+#[test]
+fn the_components_read_well() {
+    let scratch = Scratch::new();
+    let mut command = export(
+        &root().join("examples/philosophers.csp"),
+        "coq",
+        &scratch.path("out"),
+    );
+    command.assert().success();
+    insta::assert_snapshot!(read(scratch.path("out/model/P_MAIN/Components.v")));
+}
+
+#[test]
+fn a_component_can_have_any_name_and_size() {
+    let scratch = Scratch::new();
+    let chain: String = (0..300).map(|i| format!("c.{i} -> ")).collect();
+    let names = [
+        "Sum", "Type", "source", "e0_a", "part1", "P'", "P", "same", "S",
+    ];
+    let mut text = format!("channel a\nchannel c : {{0..999}}\nLONG = {chain}c?x -> STOP\n");
+    for (i, name) in names.iter().enumerate() {
+        text += &format!("{name} = a -> c.{} -> STOP\n", i.min(6));
+    }
+    text += &format!("MAIN = LONG [| {{| a, c |}} |] ({})", names.join(" ||| "));
+    let (model, folder) = (scratch.write("names.csp", text), scratch.path("out"));
+    let mut command = export(&model, "coq", &folder);
+    command
+        .args(QUICK)
+        .args(["-p", "MAIN", "-p", "STOP"])
+        .assert()
+        .success();
+    scratch.write(
+        "out/model/Mine.v",
+        "From Model.P_MAIN Require Import Components.\n\
+         Goal P = same. reflexivity. Qed.\nCheck (LONG, P', S, Sum_2, source_by_components).",
+    );
+    lend_library(&folder);
+    make(&folder).success();
+    let lowered = csp2ccs("lower", &model).output().unwrap().stdout;
+    let beside = read(folder.join("model/P_MAIN/Lowered.csp"));
+    assert!(beside.ends_with(str::from_utf8(&lowered).unwrap()));
+}
+
+#[test]
+fn a_users_file_that_is_called_components_stays() {
+    let scratch = Scratch::new();
+    let mine = scratch.write("out/model/P_MAIN/Components.v", "(* mine *)");
+    export(&case("choice"), "coq", &scratch.path("out"))
+        .assert()
+        .success();
+    assert_eq!(read(mine), "(* mine *)");
+    assert!(!read(scratch.path("out/.audit/Assumptions.v")).contains("Components"));
+}
+
+#[test]
+fn the_example_of_a_lemma_of_ones_own_builds() {
+    let scratch = Scratch::new();
+    let folder = scratch.path("out");
+    export(&root().join("examples/paper.csp"), "coq", &folder)
+        .assert()
+        .success();
+    scratch.write(
+        "out/model/OwnLemma.v",
+        read(root().join("examples/OwnLemma.v")),
+    );
+    lend_library(&folder);
+    let closed = contains("Closed under the global context");
+    make(&folder).success().stdout(closed.count(2));
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use csp2ccs::encoding::Coordinator;
-use csp2ccs::property::Property;
+use csp2ccs::property::Claim;
 use predicates::str::contains;
 use serde_json::json;
 
@@ -27,11 +27,11 @@ fn assert_invariants_proved(file: &Path, variant: &str) {
 fn assert_everything_proved(file: &Path, options: &[&str]) {
     let rows = rows(&prove(file).args(options).output().unwrap(), 0);
     let claimed = Coordinator::ALL.into_iter().flat_map(|coordinator| {
-        let claimed = Property::all().filter(move |property| property.is_claimed_for(coordinator));
+        let claimed = Claim::all().filter(move |property| property.is_claimed_for(coordinator));
         claimed.map(move |property| json!([coordinator, property, "proved"]))
     });
     let claimed = Vec::from_iter(claimed);
-    assert_eq!(claimed.len(), 29);
+    assert_eq!(claimed.len(), 35);
     for of_one_process in rows.chunks(claimed.len()) {
         let found = of_one_process
             .iter()

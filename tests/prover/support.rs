@@ -94,7 +94,35 @@ pub fn expect_all(command: &mut Command, code: i32, verdict: &str) -> String {
     for row in rows(&output, code) {
         assert_eq!(row["verdict"], verdict, "{row}");
     }
-    String::from_utf8_lossy(&output.stderr).into_owned()
+    without_signs_of_life(&output.stderr)
+}
+
+/// A busy machine adds lines such as `[5 s] translating`.
+pub fn without_signs_of_life(stderr: &[u8]) -> String {
+    let is_life = |line: &&str| line.starts_with('[') && line.contains(" s] ");
+    let text = String::from_utf8_lossy(stderr);
+    text.split_inclusive('\n')
+        .filter(|line| !is_life(line))
+        .collect()
+}
+
+pub fn make(folder: &Path) -> assert_cmd::assert::Assert {
+    limited("make").arg("-j2").current_dir(folder).assert()
+}
+
+/// Lets the cache stand in for compiling an export's library. Newer objects keep make from that.
+pub fn lend_library(folder: &Path) {
+    let scratch = Scratch::new();
+    let mut command = limited(BINARY);
+    command.args(["library", "-o"]).arg(scratch.path(""));
+    command.assert().success();
+    let now = std::time::SystemTime::now();
+    for source in files(&folder.join("theories"), ".v") {
+        let object = source.with_extension("vo");
+        let name = object.strip_prefix(folder).unwrap().to_str().unwrap();
+        fs::copy(scratch.path(name), &object).unwrap();
+        fs::File::open(object).unwrap().set_modified(now).unwrap();
+    }
 }
 
 pub fn read(path: impl AsRef<Path>) -> String {

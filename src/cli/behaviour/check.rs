@@ -1,16 +1,16 @@
 //! `check`, which decides properties by exploring states.
 
-use std::fs::{self, OpenOptions};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use serde_json::{Map, Value, json};
 
-use super::search::{Clock, Search, Switches, Ticker};
+use super::search::{Clock, Search, Switches};
+use crate::cli::destination::Destination;
 use crate::cli::model::Model;
 use crate::cli::options::{Properties, Rename, SizeLimit, Translation};
 use crate::cli::report::{Row, Style, Verdict};
-use crate::cli::{Exit, Failure};
+use crate::cli::{Exit, Failure, progress};
 use crate::cspm::Wanted;
 use crate::explore::compare::Obstacle;
 use crate::explore::{self, Answer, Checker, Equivalence, Options};
@@ -61,13 +61,12 @@ fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Failure {
 }
 
 /// Fails before the search rather than after it, and before a slip could overwrite a model.
-fn reserve(path: &Path) -> Result<(), Failure> {
+fn reserve(path: &Path, inputs: &[PathBuf]) -> Result<Destination, Failure> {
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
     if extension != "html" && extension != "htm" {
         return Err(cannot_write(path, "its name must end in .html"));
     }
-    let opened = OpenOptions::new().append(true).create(true).open(path);
-    opened.map(drop).map_err(|cause| cannot_write(path, cause))
+    Destination::new(path, inputs)
 }
 
 fn verdict_and_details(answer: &Answer) -> (Verdict, Map<String, Value>) {
@@ -106,13 +105,15 @@ impl Check {
         let loaded = self.model.load(Wanted::All, Some(clock.for_reading()))?;
         loaded.note_assertions();
         let renamings = self.rename.for_each(&loaded.processes)?;
-        self.report.as_deref().map(reserve).transpose()?;
+        let inputs = loaded.script.files();
+        let report = self.report.as_deref().map(|path| reserve(path, inputs));
+        let report = report.transpose()?;
 
-        let (mut rows, mut sections, ticker) = (Vec::new(), Vec::new(), Ticker::new());
+        let (mut rows, mut sections) = (Vec::new(), Vec::new());
         for (process, renaming) in loaded.processes.iter().zip(&renamings) {
             let name = &process.name;
             let progress = |what: &str, count: usize| {
-                ticker.show(format_args!("{name}: {count} states of {what}"))
+                progress::doing(format_args!("{name}: {count} states of {what}"))
             };
             for (done, &coordinator) in coordinators.iter().enumerate() {
                 let time = clock.left() / (coordinators.len() - done) as u32;
@@ -153,18 +154,12 @@ impl Check {
             }
             clock = Clock::start(self.search.timeout);
         }
-        drop(ticker);
         let exit = self.style.report(&rows, &loaded.skipped)?;
-        if let Some(path) = &self.report {
+        if let Some(report) = report {
             let file = self.model.file.file_name().unwrap_or_default().display();
             let skipped = loaded.skipped.iter().map(|s| (&*s.process, &*s.reason));
-            let html = page(
-                &format!("csp2ccs check {file}"),
-                &sections,
-                &Vec::from_iter(skipped),
-            )
-            .to_string();
-            fs::write(path, html).map_err(|cause| cannot_write(path, cause))?;
+            let (title, skipped) = (format!("csp2ccs check {file}"), Vec::from_iter(skipped));
+            report.write(page(&title, &sections, &skipped).to_string())?;
         }
         Ok(exit)
     }

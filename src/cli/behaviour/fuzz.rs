@@ -8,11 +8,11 @@ use clap::{ArgMatches, Args, Command, FromArgMatches};
 use serde_json::json;
 
 use super::print_json;
-use super::search::{Clock, Ticker};
+use super::search::Clock;
 use crate::cli::model::Model;
 use crate::cli::options::{Properties, SizeLimit, Translation, seconds};
 use crate::cli::report::Style;
-use crate::cli::{Exit, Failure, output};
+use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::Wanted;
 use crate::fuzz::{Counterexample, Options, Totals, can_try, fuzz};
 use crate::property::Claim;
@@ -131,7 +131,7 @@ impl Fuzz {
         }
         let seed = (self.seed).unwrap_or_else(|| RandomState::new().hash_one(0) >> 32);
         let tests = (self.tests).unwrap_or(self.time.map_or(USUAL_TESTS, |_| u64::MAX));
-        let (mut totals, ticker) = (Totals::default(), Ticker::new());
+        let mut totals = Totals::default();
         for (done, source) in sources.iter().enumerate() {
             let before = totals.tests;
             let outcome = fuzz(&Options {
@@ -145,7 +145,9 @@ impl Fuzz {
                 max_states: self.max_states as usize,
                 max_translation_size: self.size.max_translation_size,
                 timeout: (clock.as_ref()).map(|clock| clock.left() / (sources.len() - done) as u32),
-                progress: &|more| ticker.show(format_args!("seed {seed}: {} tests", before + more)),
+                progress: &|more| {
+                    progress::doing(format_args!("seed {seed}: {} tests", before + more))
+                },
             });
             totals += outcome.totals;
             if let Some(counterexample) = outcome.counterexample {

@@ -2,10 +2,10 @@
 
 use clap::{Args, ValueEnum};
 
-use super::search::{Clock, Search, Switches, Ticker};
+use super::search::{Clock, Search, Switches};
 use crate::cli::model::Model;
 use crate::cli::options::{SizeLimit, Translation};
-use crate::cli::{Exit, Failure, output};
+use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::Wanted;
 use crate::explore::{Checker, Options};
 use crate::report::{Internal, Listing};
@@ -60,9 +60,8 @@ impl Lts {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let clock = Clock::start(self.search.timeout);
         let loaded = self.model.load(Wanted::First, Some(clock.for_reading()))?;
-        let ticker = Ticker::new();
         let progress =
-            |what: &str, count: usize| ticker.show(format_args!("{count} states of {what}"));
+            |what: &str, count: usize| progress::doing(format_args!("{count} states of {what}"));
         let options = Options {
             variant: self.translation.variant,
             reductions: self.switches.reductions(),

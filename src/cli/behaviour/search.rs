@@ -1,12 +1,8 @@
-//! The limits, switches and progress of a search.
+//! The limits and switches of a search.
 
-use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressFinish};
-
 use crate::cli::options::seconds;
-use crate::cli::output;
 use crate::explore::{Reduction, Reductions};
 use crate::lts::budget::Bounds;
 
@@ -77,34 +73,5 @@ impl Clock {
 
     pub(super) fn left(&self) -> Duration {
         self.timeout.saturating_sub(self.began.elapsed())
-    }
-}
-
-/// A spinner on a terminal. Elsewhere, a line now and then.
-pub(super) struct Ticker {
-    spinner: ProgressBar,
-    last_line: Mutex<Instant>,
-}
-
-impl Ticker {
-    const BETWEEN_LINES: Duration = Duration::from_secs(5);
-
-    pub(super) fn new() -> Self {
-        Ticker {
-            spinner: ProgressBar::new_spinner().with_finish(ProgressFinish::AndClear),
-            last_line: Mutex::new(Instant::now()),
-        }
-    }
-
-    pub(super) fn show(&self, message: std::fmt::Arguments) {
-        if !self.spinner.is_hidden() {
-            self.spinner.set_message(message.to_string());
-            self.spinner.tick();
-        } else if let Ok(mut last) = self.last_line.lock()
-            && last.elapsed() >= Self::BETWEEN_LINES
-        {
-            *last = Instant::now();
-            output::note(message);
-        }
     }
 }

@@ -67,7 +67,14 @@ impl<'a> Terms<'a> {
         })
     }
 
-    pub(super) fn event(&mut self, event: &Event) -> Id {
+    /// Defines the events of `term` in the order in which they are written.
+    pub(super) fn number_events(&mut self, term: &csp::Term) {
+        for event in term.events().iter() {
+            self.event(event);
+        }
+    }
+
+    fn event(&mut self, event: &Event) -> Id {
         let number = self.numbering.events.insert_full(event.clone()).0;
         self.numbered(EVENT, 'e', number, event.as_str())
     }

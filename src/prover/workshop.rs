@@ -1,21 +1,23 @@
-//! Compiles Coq files in a temporary folder: in parallel, each after those that it imports.
+//! Compiles files in a temporary folder: in parallel, each after those that it imports.
 
 use std::fs;
 use std::path::Path;
 use std::sync::{Condvar, Mutex, Once, OnceLock, PoisonError};
 use std::thread;
+use std::time::Instant;
 
 use tempfile::TempDir;
 
+use super::backend::Backend;
 use super::cache::{Cache, Digest, Entry, digest};
-use super::coq::Coq;
 use super::process::Watchdog;
-use super::{Fault, Progress, Settings};
-use crate::export::{File, library};
+use super::program::time_left;
+use super::{Fault, Listener, Settings};
+use crate::export::File;
 
-pub(super) type Outcome = Result<Entry, Fault>;
+pub(super) type Built = Result<Entry, Fault>;
 
-/// Bounds how many runs of Coq there are at once.
+/// Bounds how many runs of the prover there are at once.
 struct Slots {
     free: Mutex<usize>,
     freed: Condvar,
@@ -34,10 +36,10 @@ impl Slots {
 }
 
 pub(super) struct Workshop<'a> {
-    coq: Coq,
+    backend: &'a dyn Backend,
     cache: Cache,
     settings: &'a Settings,
-    progress: &'a dyn Progress,
+    listener: &'a dyn Listener,
     slots: Slots,
     cache_warning: Once,
     folder: TempDir,
@@ -45,17 +47,18 @@ pub(super) struct Workshop<'a> {
 }
 
 impl<'a> Workshop<'a> {
-    pub(super) fn open(settings: &'a Settings, progress: &'a dyn Progress) -> Result<Self, Fault> {
+    pub(super) fn open(
+        backend: &'a dyn Backend,
+        settings: &'a Settings,
+        listener: &'a dyn Listener,
+    ) -> Result<Self, Fault> {
         let folder = tempfile::Builder::new().prefix("csp2ccs-").tempdir()?;
         let sweeper = Watchdog::removing(folder.path())?;
-        for (root, _) in library::ROOTS {
-            fs::create_dir(folder.path().join(root))?;
-        }
         Ok(Self {
-            coq: Coq::find(settings.coq.as_deref(), settings.deadline)?,
+            backend,
             cache: Cache::of_user(),
             settings,
-            progress,
+            listener,
             slots: Slots {
                 free: Mutex::new(settings.jobs.get()),
                 freed: Condvar::new(),
@@ -66,48 +69,69 @@ impl<'a> Workshop<'a> {
         })
     }
 
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        self.settings.deadline
+    }
+
     fn write(&self, path: &str, content: &[u8]) -> Result<(), Fault> {
         let path = self.folder.path().join(path);
         fs::create_dir_all(path.parent().unwrap_or(Path::new(".")))?;
         Ok(fs::write(path, content)?)
     }
 
-    /// Runs Coq on `file`, whose imports must have been built, and gives what it printed.
+    /// Runs the prover on `file`, whose imports must have been built, and gives what it printed.
     pub(super) fn compile(&self, file: &File) -> Result<String, Fault> {
+        let (prover, limit) = (self.backend.language(), time_left(self.deadline()));
+        if limit.is_zero() {
+            return Err(Fault::OutOfTime);
+        }
+        let is_library = self.backend.is_library(&file.path);
+        self.listener.compiling(prover, &file.path, is_library);
         self.write(&file.path, file.text.as_bytes())?;
-        self.coq.compile(self.folder.path(), &file.path)
+        // What an earlier run left must not pass for this one's result.
+        let object = self.folder.path().join(self.backend.object(&file.path));
+        let _ = fs::remove_file(&object);
+        let printed = self
+            .backend
+            .compile(self.folder.path(), &file.path, limit)?;
+        match object.is_file() {
+            true => Ok(printed),
+            false => Err(Fault::Crashed {
+                prover,
+                path: file.path.clone(),
+                message: "it wrote no compiled file".to_owned(),
+            }),
+        }
     }
 
-    fn make(&self, file: &File, key: &Digest, is_library: bool) -> Outcome {
-        self.progress.compiling(&file.path, is_library);
+    fn make(&self, file: &File, key: &Digest) -> Built {
         let printed = self.compile(file)?;
-        let object = fs::read(self.folder.path().join(format!("{}o", file.path)))?;
+        let object = fs::read(self.folder.path().join(self.backend.object(&file.path)))?;
         Ok(Entry::new(key, printed, object))
     }
 
-    fn fetch_or_make(&self, file: &File, imports: &[Digest], trust_cache: bool) -> Outcome {
-        let inputs = [&self.coq.version, &file.path, &file.text].map(|text| text.as_bytes());
+    fn fetch_or_make(&self, file: &File, imports: &[Digest], trust_cache: bool) -> Built {
+        let inputs = [self.backend.identity(), &file.path, &file.text].map(str::as_bytes);
         let key = digest(
             inputs
                 .into_iter()
                 .chain(imports.iter().map(|sum| sum.as_slice())),
         );
-        let is_library = file.path.starts_with("theories/");
-        if !is_library && !self.settings.reuse {
-            return self.slots.with_one(|| self.make(file, &key, false));
+        if !self.backend.is_library(&file.path) && !self.settings.reuse {
+            return self.slots.with_one(|| self.make(file, &key));
         }
         let fetch = || {
             let entry = trust_cache.then(|| self.cache.fetch(&key))??;
             Some(
-                self.write(&format!("{}o", file.path), &entry.object)
+                self.write(&self.backend.object(&file.path), &entry.object)
                     .map(|()| entry),
             )
         };
         let make_and_store = || {
-            let entry = self.make(file, &key, is_library)?;
+            let entry = self.make(file, &key)?;
             if let Err(cause) = self.cache.store(&key, &entry) {
                 self.cache_warning.call_once(|| {
-                    self.progress.warn(&format!(
+                    self.listener.warn(&format!(
                         "cannot write to the cache at {} ({cause}), so the next run will compile \
                          the library again; XDG_CACHE_HOME chooses another place",
                         self.cache.location()
@@ -118,15 +142,15 @@ impl<'a> Workshop<'a> {
         };
         fetch().unwrap_or_else(|| {
             self.slots.with_one(|| {
-                let _claim = self.cache.claim(&key, self.coq.time_left());
+                let _claim = self.cache.claim(&key, time_left(self.deadline()));
                 fetch().unwrap_or_else(make_and_store)
             })
         })
     }
 
-    fn build_once(&self, files: &[File], trust_cache: bool) -> Vec<Outcome> {
-        let imports = library::imports(files);
-        let outcomes: Vec<OnceLock<Outcome>> = files.iter().map(|_| OnceLock::new()).collect();
+    fn build_once(&self, files: &[File], trust_cache: bool) -> Vec<Built> {
+        let imports = self.backend.imports(files);
+        let outcomes: Vec<OnceLock<Built>> = files.iter().map(|_| OnceLock::new()).collect();
         let build = |place: usize| {
             let checksum = |&import: &usize| match outcomes[import].wait() {
                 Ok(entry) => Ok(entry.checksum),
@@ -134,9 +158,7 @@ impl<'a> Workshop<'a> {
             };
             let checksums: Result<Vec<Digest>, Fault> =
                 imports[place].iter().map(checksum).collect();
-            let outcome = self.fetch_or_make(&files[place], &checksums?, trust_cache);
-            self.progress.finished(files.len());
-            outcome
+            self.fetch_or_make(&files[place], &checksums?, trust_cache)
         };
         thread::scope(|scope| {
             for (place, outcome) in outcomes.iter().enumerate() {
@@ -153,15 +175,23 @@ impl<'a> Workshop<'a> {
     }
 
     /// The outcome for each of `files`. One that imports a failed file shares its fault.
-    pub(super) fn build(&self, files: &[File]) -> Vec<Outcome> {
+    pub(super) fn build(&self, files: &[File]) -> Vec<Built> {
         let outcomes = self.build_once(files, true);
         let mut faults = outcomes.iter().filter_map(|outcome| outcome.as_ref().err());
-        if !faults.any(Fault::blames_a_compiled_file) {
+        let blames_an_object = |fault: &Fault| match fault {
+            Fault::Rejected { message, .. } | Fault::Crashed { message, .. } => {
+                self.backend.blames_an_object(message)
+            }
+            _ => false,
+        };
+        if !faults.any(blames_an_object) {
             return outcomes;
         }
-        // Two installations of Coq can print the same version, yet not read each other's files.
-        self.progress
-            .warn("this Coq cannot read the cached library, which is compiled again");
+        // Two installations can print the same version, yet not read each other's files.
+        let prover = self.backend.language();
+        self.listener.warn(&format!(
+            "this {prover} cannot read the cached library, which is compiled again"
+        ));
         self.build_once(files, false)
     }
 }

@@ -1,0 +1,163 @@
+//! The commands that have to do with a prover, and the options that they share.
+
+mod export;
+mod library;
+mod prove;
+
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::Once;
+use std::time::{Duration, Instant};
+
+use clap::{Args, ValueHint};
+
+use super::model::{Loaded, Model, Skipped};
+use super::options::{Properties, Rename, SizeLimit, Translation, seconds};
+use super::{Exit, Failure, output, progress};
+use crate::cspm::{self, Wanted};
+use crate::export::{Goal, Language, Obligation};
+use crate::property::Claim;
+use crate::prover::{Fault, Listener, Settings};
+pub(super) use export::Export;
+pub(super) use library::{CacheCommand, LibraryCommand};
+pub(super) use prove::Prove;
+
+/// What is to be proved.
+#[derive(Args)]
+struct Claims {
+    #[command(flatten)]
+    translation: Translation,
+    #[command(flatten)]
+    properties: Properties,
+    #[command(flatten)]
+    rename: Rename,
+    #[command(flatten)]
+    size: SizeLimit,
+    #[command(flatten)]
+    model: Model,
+}
+
+impl Claims {
+    fn obligations(&self) -> Vec<Obligation> {
+        let mut obligations: Vec<Obligation> = Vec::new();
+        for coordinator in self.translation.coordinators() {
+            let obligation = |claim: Claim| Obligation::new(coordinator, claim);
+            let usual = |claim: Claim| obligation(claim).has_theorem(self.translation.variant);
+            let chosen = self.properties.chosen(coordinator, usual);
+            obligations.extend(chosen.into_iter().map(obligation));
+        }
+        obligations
+    }
+
+    fn load(&self, deadline: Option<Instant>) -> Result<Loaded, cspm::Error> {
+        let loaded = self.model.load(Wanted::All, deadline)?;
+        loaded.note_assertions();
+        Ok(loaded)
+    }
+
+    fn goals(&self, loaded: Loaded) -> Result<(Vec<Goal>, Vec<Skipped>), Failure> {
+        let renamings = self.rename.for_each(&loaded.processes)?;
+        let (variant, obligations) = (self.translation.variant, self.obligations());
+        let origin = match self.model.file.file_name() {
+            Some(name) if name != "-" => name.to_string_lossy(),
+            _ => "standard input".into(),
+        };
+        let pairs = loaded.processes.into_iter().zip(renamings);
+        let goals = pairs.map(|(process, renaming)| Goal {
+            name: process.name,
+            origin: origin.to_string(),
+            source: process.term,
+            components: process.components,
+            variant,
+            renaming,
+            obligations: obligations.clone(),
+            max_translation_size: self.size.max_translation_size,
+        });
+        Ok((goals.collect(), loaded.skipped))
+    }
+}
+
+/// How the prover is run.
+#[derive(Args)]
+struct Running {
+    /// The coqc or rocq to run [default: the one on the PATH]
+    #[arg(long, env = "CSP2CCS_COQ", value_name = "PROGRAM", value_hint = ValueHint::ExecutablePath)]
+    coq: Option<PathBuf>,
+    /// Stop after this long in all [default: 1800 for each file that the prover checks]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+    /// How many files the prover checks at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+}
+
+impl Running {
+    /// Settings whose time starts now.
+    fn settings(&self) -> Settings {
+        let usual = Settings::default();
+        Settings {
+            coq: self.coq.clone(),
+            deadline: self.timeout.map(|limit| Instant::now() + limit),
+            jobs: self.jobs.unwrap_or(usual.jobs),
+            ..usual
+        }
+    }
+}
+
+/// Says what the prover is working on. Without a terminal, each file of the library gets a line.
+struct Commentary(Once);
+
+impl Commentary {
+    fn new() -> Self {
+        Self(Once::new())
+    }
+}
+
+impl Listener for Commentary {
+    fn compiling(&self, prover: Language, path: &str, is_library: bool) {
+        progress::doing(format_args!("{prover} is checking {path}"));
+        if !is_library {
+            return;
+        }
+        self.0.call_once(|| {
+            output::note(format_args!(
+                "Compiling the {prover} library. Later runs take it from the cache."
+            ));
+        });
+        if !progress::is_drawn() {
+            output::note(format_args!("  {path}"));
+        }
+    }
+
+    fn warn(&self, message: &str) {
+        output::note(format_args!("warning: {message}"));
+    }
+}
+
+impl From<Fault> for Failure {
+    fn from(fault: Fault) -> Self {
+        match fault {
+            Fault::OutOfTime => Failure::new(Exit::Unknown, fault),
+            _ => Failure::new(Exit::Prover, fault),
+        }
+    }
+}
+
+impl From<crate::export::Error> for Failure {
+    fn from(error: crate::export::Error) -> Self {
+        use crate::export::Error::{OutOfTime, TooLarge};
+        match error {
+            OutOfTime | TooLarge(_) => Failure::new(Exit::Unknown, error),
+            _ => Failure::usage(error),
+        }
+    }
+}
+
+fn note_kept(kept: &[PathBuf]) {
+    for path in kept {
+        let path = path.display();
+        output::note(format_args!(
+            "{path} is not part of this export, but was edited: it is kept."
+        ));
+    }
+}

@@ -1,0 +1,127 @@
+//! A Coq project that builds with `make`.
+
+use super::print::{Printer, gather};
+use super::{SYNTAX, components};
+use crate::export::library::{COQ_FLAGS, ROOTS, logical_name, with_coq_library};
+use crate::export::module::{Kind, folders, modules};
+use crate::export::syntax::wrapped;
+use crate::export::{File, Goal, Obligation, STAMP};
+
+/// `make` fails unless this file's answer is that there are no assumptions.
+const AUDIT: &str = ".audit/Assumptions.v";
+
+/// The Coq files of one goal.
+struct Process {
+    files: Vec<File>,
+    /// The full name of each lemma in them.
+    lemmas: Vec<String>,
+}
+
+fn process(goal: &Goal, folder: &str) -> Process {
+    let (terms, obligations) = modules(&SYNTAX, goal);
+    let (mut files, mut lemmas): (Vec<File>, Vec<String>) = (Vec::new(), Vec::new());
+    for module in terms.iter().chain([&obligations]) {
+        let printer = Printer {
+            goal,
+            folder,
+            module,
+        };
+        let asked = printer.lemmas().filter(|l| matches!(l.1, Kind::Asked(_)));
+        let ending = match &Vec::from_iter(asked.map(|lemma| lemma.0.to_owned()))[..] {
+            [] => String::new(),
+            asked => format!("\n{}\n", gather("all_obligations", asked)),
+        };
+        let file = printer.file(&ending);
+        let prefix = logical_name(&file.path);
+        lemmas.extend(printer.lemmas().map(|(name, _)| format!("{prefix}.{name}")));
+        files.push(file);
+    }
+    Process { files, lemmas }
+}
+
+/// The file with the obligations of `goals[place]`, as an export has it.
+pub(crate) fn obligations(goals: &[Goal], place: usize) -> File {
+    let mut files = process(&goals[place], &folders(goals)[place]).files;
+    files.swap_remove(files.len() - 1)
+}
+
+/// What is only there for people gives way to a file of the user's that has its path.
+fn is_free(file: &File, users: &[File]) -> bool {
+    let is_ours = |theirs: &File| theirs.text.contains(STAMP);
+    (users.iter()).all(|theirs| theirs.path != file.path || is_ours(theirs))
+}
+
+fn with_components(mut process: Process, components: File, users: &[File]) -> Process {
+    if is_free(&components, users) {
+        let module = logical_name(&components.path);
+        process
+            .lemmas
+            .push(format!("{module}.{}", components::LEMMA));
+        process.files.push(components);
+    }
+    process
+}
+
+fn audit(processes: &[Process]) -> File {
+    let mut text = format!("(** {STAMP}. What the generated lemmas rest on. *)\n");
+    let mut groups: Vec<String> = Vec::new();
+    for process in processes {
+        for file in &process.files {
+            text += &format!("Require {}.\n", logical_name(&file.path));
+        }
+        let group = format!("lemmas_{}", groups.len() + 1);
+        text += &format!("{}\n\n", gather(&group, &process.lemmas));
+        groups.push(group);
+    }
+    let all = gather("all_lemmas", &groups);
+    File::new(
+        AUDIT,
+        format!("{text}{all}\nPrint Assumptions all_lemmas.\n"),
+    )
+}
+
+fn makefile(goals: &[Goal], generated: &[File]) -> File {
+    let count = |test: fn(&Goal, Obligation) -> bool| -> usize {
+        let of_goal = |goal: &Goal| goal.obligations.iter().filter(|&&o| test(goal, o)).count();
+        goals.iter().map(of_goal).sum()
+    };
+    let proved = count(|goal, obligation| goal.unproved(obligation).is_none());
+    let stated = count(|goal, obligation| goal.unstated(obligation).is_none());
+    let paths = Vec::from_iter(generated.iter().map(|file| file.path.as_str()));
+    let paths = wrapped(format_args!("GENERATED := {}", paths.join(" ")));
+    let facts = format!(
+        "FLAGS := {}\nWITH_PROOF := {proved}\nSTATED_ONLY := {}\n{}",
+        COQ_FLAGS.join(" "),
+        stated - proved,
+        paths.replace('\n', " \\\n"),
+    );
+    let text = include_str!("project.mk").replace("@FACTS@", &facts);
+    File::new("Makefile", format!("# {STAMP}.\n{text}"))
+}
+
+/// The project, with as much of the library as it and the `users` files beside it import.
+pub(in crate::export) fn project(goals: &[Goal], users: &[File]) -> Vec<File> {
+    let (mut processes, mut lowered): (Vec<Process>, Vec<File>) = (Vec::new(), Vec::new());
+    for (goal, folder) in goals.iter().zip(folders(goals)) {
+        let components = components::file(goal, &folder);
+        processes.push(with_components(process(goal, &folder), components, users));
+        let text = format!(
+            "-- {STAMP}: the core term that `source` is.\n{}\n",
+            goal.source.to_cspm().trim_end()
+        );
+        lowered.push(File::new(format!("model/{folder}/Lowered.csp"), text));
+    }
+    let audit = audit(&processes);
+    let own = processes.into_iter().flat_map(|process| process.files);
+    let mut files = with_coq_library(own.chain(users.iter().cloned()).collect());
+    files.truncate(files.len() - users.len());
+    let load_path = ROOTS.map(|(folder, name)| format!("-Q {folder} {name}\n"));
+    let makefile = makefile(goals, &files);
+    files.extend(lowered.into_iter().filter(|file| is_free(file, users)));
+    files.extend([
+        makefile,
+        audit,
+        File::new("_CoqProject", load_path.concat()),
+    ]);
+    files
+}

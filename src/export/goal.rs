@@ -1,0 +1,95 @@
+//! A process, and what is asked about it.
+
+use super::{Error, Obligation};
+use crate::csp;
+use crate::cspm::{Components, Lowered};
+use crate::encoding::{self, Coordinator, Variant};
+use crate::property::{Claim, Renaming};
+
+/// A process, and what is to be proved of its translation.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Goal {
+    /// The process as the user wrote it.
+    pub name: String,
+    /// Where it comes from, for the comments of an export.
+    pub origin: String,
+    /// Its core term, which must be closed.
+    pub source: csp::Term,
+    /// The names that an export gives to parts of `source`.
+    pub components: Components,
+    /// The reading of the paper.
+    pub variant: Variant,
+    /// The renaming for `name-invariant`.
+    pub renaming: Renaming,
+    /// What is asked, each at most once.
+    pub obligations: Vec<Obligation>,
+    /// A larger translation is refused.
+    pub max_translation_size: usize,
+}
+
+impl Goal {
+    /// Asks, for both coordinators, everything that has a theorem in Coq.
+    pub fn new(name: impl Into<String>, source: csp::Term, variant: Variant) -> Self {
+        let all = Coordinator::ALL.into_iter().flat_map(|coordinator| {
+            Claim::all().map(move |property| Obligation::new(coordinator, property))
+        });
+        Self {
+            name: name.into(),
+            origin: "a program".to_owned(),
+            renaming: Renaming::moving(&source.events()),
+            source,
+            components: Components::default(),
+            variant,
+            obligations: all.filter(|o| o.has_theorem(variant)).collect(),
+            max_translation_size: encoding::DEFAULT_MAX_SIZE,
+        }
+    }
+
+    /// The same, for a process of a model, whose components keep their names.
+    pub fn of_process(process: Lowered, variant: Variant) -> Self {
+        Self {
+            components: process.components,
+            ..Self::new(process.name, process.term, variant)
+        }
+    }
+
+    pub(crate) fn check_size(&self) -> Result<(), Error> {
+        let coordinators = self.obligations.iter().map(|asked| asked.coordinator);
+        let used = |coordinator: &Coordinator| coordinators.clone().any(|co| co == *coordinator);
+        for coordinator in Coordinator::ALL.into_iter().filter(used) {
+            encoding::admit(
+                self.variant,
+                coordinator,
+                &self.source,
+                self.max_translation_size,
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Why `obligation` cannot even be stated, if it cannot.
+    pub(crate) fn unstated(&self, obligation: Obligation) -> Option<String> {
+        if obligation.property != Claim::NameInvariant {
+            return None;
+        }
+        let events = self.source.events();
+        let (a, b) = self.renaming.merged(&events)?;
+        Some(format!(
+            "the renaming merges {a} and {b}, and the theorem holds only for injective renamings; \
+             try `csp2ccs check`"
+        ))
+    }
+
+    /// Why Coq has no proof of `obligation`, if it has none.
+    pub(crate) fn unproved(&self, obligation: Obligation) -> Option<String> {
+        let (variant, coordinator) = (self.variant, obligation.coordinator);
+        self.unstated(obligation).or_else(|| {
+            (!obligation.has_theorem(variant)).then(|| {
+                format!(
+                    "no theorem covers the {variant} {coordinator} encoding; try `csp2ccs check`"
+                )
+            })
+        })
+    }
+}
