@@ -97,17 +97,6 @@ impl Model {
         }
     }
 
-    /// Every chosen process, for a command that gives verdicts on the encoding.
-    pub(super) fn load_all(&self) -> Result<Loaded, Error> {
-        self.load(Wanted::All, None)
-            .inspect(Loaded::note_assertions)
-    }
-
-    /// The first chosen process, for a command that prints one thing.
-    pub(super) fn load_first(&self) -> Result<Process, Error> {
-        Ok(self.load(Wanted::First, None)?.processes.swap_remove(0))
-    }
-
     /// Shows the notes and warnings. A default process that cannot be lowered is left out.
     pub(super) fn load(&self, wanted: Wanted, deadline: Option<Instant>) -> Result<Loaded, Error> {
         let mut script = self.reading.open(&self.file, deadline)?;

@@ -107,15 +107,9 @@ fn a_closed_pipe_keeps_the_exit_code_of_the_verdicts() {
 
 #[test]
 fn every_command_has_examples_and_completions() {
-    let help = limited(BINARY).arg("--help").output().unwrap().stdout;
-    let help = String::from_utf8(help).unwrap();
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    let commands = listed.map_while(|line| line.split_whitespace().next());
-    let commands = Vec::from_iter(commands.filter(|name| *name != "help"));
-    assert!(commands.contains(&"prove"));
-    for name in commands {
+    for name in commands() {
         limited(BINARY)
-            .args([name, "--help"])
+            .args([&name, "--help"])
             .assert()
             .success()
             .stdout(contains("Examples:"));

@@ -1,5 +1,6 @@
 //! Runs each `$ csp2ccs` line in the `console` blocks of the docs, and follows their links.
 
+use std::collections::BTreeSet;
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
@@ -86,5 +87,30 @@ fn links_lead_to_files_and_the_readme_lists_every_page() {
             let exists = page.parent().unwrap().join(target).exists();
             assert!(exists || target.starts_with("http"), "{name}: {target}");
         }
+    }
+}
+
+#[test]
+fn the_table_of_shared_options_names_the_commands_that_have_each() {
+    let helps = Vec::from_iter(commands().into_iter().map(|name| {
+        let help = limited(BINARY).args([&name, "--help"]).output().unwrap();
+        (name, String::from_utf8(help.stdout).unwrap())
+    }));
+    let page = read(root().join("docs/commands.md"));
+    let table = page.split("## Shared options").nth(1).unwrap();
+    let rows = Vec::from_iter(table.lines().skip(4).take_while(|line| !line.is_empty()));
+    assert!(rows.len() >= 10);
+    for row in rows {
+        let cells = Vec::from_iter(row.split(" | "));
+        let mut words = cells[0].split([' ', '`']);
+        let option = words.find(|word| word.starts_with("--")).unwrap();
+        let declares = |line: &str| {
+            let is_alias = line.contains("[alias") && line.contains(&format!("{option}]"));
+            is_alias || line.split_whitespace().take(2).any(|word| word == option)
+        };
+        let having = helps.iter().filter(|(_, help)| help.lines().any(declares));
+        let having = BTreeSet::from_iter(having.map(|(name, _)| name.as_str()));
+        let listed = BTreeSet::from_iter(cells[1].split('`').skip(1).step_by(2));
+        assert_eq!(listed, having, "{option}");
     }
 }

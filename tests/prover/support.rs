@@ -57,6 +57,17 @@ pub fn limited(program: impl AsRef<std::ffi::OsStr>) -> Command {
     command
 }
 
+/// The commands that `--help` lists.
+pub fn commands() -> Vec<String> {
+    let help = limited(BINARY).arg("--help").output().unwrap().stdout;
+    let help = String::from_utf8(help).unwrap();
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let names = listed.map_while(|line| line.split_whitespace().next());
+    let names = Vec::from_iter(names.filter(|name| *name != "help").map(str::to_owned));
+    assert!(names.iter().any(|name| name == "prove"));
+    names
+}
+
 pub fn csp2ccs(subcommand: &str, file: &Path) -> Command {
     let mut command = limited(BINARY);
     command.arg(subcommand).arg(file);

@@ -77,7 +77,7 @@ impl Printer<'_> {
         theories.extend(theorems(self.goal).iter().map(|theorem| theorem.module));
         let mut grounds = self.goal.obligations.iter();
         if grounds.any(|asked| obligation::row(asked.property).ground == Ground::Behaviour) {
-            theories.insert("Spec.Criteria");
+            theories.extend(["Spec.Criteria", "Spec.Labelled"]);
         }
         let (theories, imports) = (Vec::from_iter(theories), self.module.imports.join(" "));
         writeln!(f, "From Csp2ccs Require Import {}.", theories.join(" "))?;
