@@ -14,7 +14,7 @@ export ARGS_AS_WRITTEN := $(value ARGS)
 FOR_EACH_FILE := sh scripts/for-each-file.sh $(CSP2CCS)
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
-        check-provers extract bench bench-behaviour fuzz clean
+        check-provers extract bench bench-lean bench-behaviour fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
 unexport MAKEFLAGS MFLAGS
@@ -47,15 +47,9 @@ prove: library
 audit: library
 	@sh scripts/audit-library.sh build
 
+# Needs only `lean`. Where `lake` exists, it also builds the library and the exports with that.
 check-lean: binary
-	@command -v lake > /dev/null || { \
-	  echo "Lean did NOT run: lake is not installed. See https://lean-lang.org/install"; exit 1; }
-	cd theories/lean && lake build
-	@for file in $(FILES); do \
-	  folder="build/lean/$$(basename "$$file")"; \
-	  $(CSP2CCS) export "$$file" --to lean --output "$$folder" > /dev/null || exit; \
-	  (cd "$$folder" && lake build) || exit; \
-	done
+	@sh scripts/check-lean.sh $(CSP2CCS) build/lean
 
 # Builds the tool from a clone and from its package, and proves with each from an empty cache.
 check-install: coq
@@ -67,6 +61,9 @@ check-provers: coq binary
 
 bench: coq
 	$(CARGO) bench --locked --bench prove
+
+bench-lean: coq
+	$(CARGO) bench --locked --bench lean
 
 extract: library
 	$(MAKE) -C extract

@@ -1,6 +1,6 @@
 //! A process, and what is asked about it.
 
-use super::{Error, Obligation};
+use super::{Error, Language, Obligation, lean};
 use crate::csp;
 use crate::cspm::{Components, Lowered};
 use crate::encoding::{self, Coordinator, Variant};
@@ -91,5 +91,13 @@ impl Goal {
                 )
             })
         })
+    }
+
+    /// Why `language` has no proof of `obligation`, if it has none.
+    pub(crate) fn unproved_in(&self, language: Language, obligation: Obligation) -> Option<String> {
+        let only_stated = language == Language::Lean && !lean::has_proof(obligation.property);
+        let advice = || "Lean only states it, and has no theorem; try --prover coq".to_owned();
+        self.unproved(obligation)
+            .or_else(|| only_stated.then(advice))
     }
 }

@@ -1,8 +1,10 @@
-//! Obligations as a Lean 4 project.
+//! Obligations as Lean 4 modules, and as a Lake project.
 
+use std::collections::HashMap;
 use std::fmt::{self, Formatter};
 
-use super::module::{Item, Kind, Module, encoding_lemma, folders, modules};
+use super::module::{self, Item, Kind, Module, encoding_lemma};
+use super::obligation::{self, Ground, Obligation};
 use super::syntax::{Syntax, wrapped};
 use super::{File, Goal, STAMP, library};
 use crate::property::Claim;
@@ -15,94 +17,218 @@ const SYNTAX: Syntax = Syntax {
     renamed: &[("variable", "«variable»"), ("N", "Nat")],
 };
 
-/// What a user of the export must know.
-pub(crate) const CAVEAT: &str = "Run `lake build` there to have Lean check it.\n\
-    Nothing in it counts as proved until then: csp2ccs does not run Lean, and neither has its CI.";
+/// What these files have been run on, for all who use them. docs/lean.md says more.
+pub(crate) const TESTED_ON: &str = "csp2ccs's Lean files were tested only on Lean 4.35.0 with a \
+    partial Init, adapted from 4.32.0.\nNeither Lake nor csp2ccs's CI has run them.";
 
-/// The kernel evaluates the decision procedure itself, so this adds no axiom.
-const DECIDE: &str = "by decide +kernel";
+/// The axioms that a proof may rest on.
+pub(crate) const PERMITTED_AXIOMS: [&str; 2] = ["propext", "Quot.sound"];
 
-/// Whether the export has a proof of `property`, and not just its statement.
+/// What every generated module imports: the definitions, and the tests that the kernel evaluates.
+const SUPPORT: [&str; 3] = [
+    "Csp2ccs.Spec.Criteria",
+    "Csp2ccs.Spec.Labelled",
+    "Csp2ccs.Obligation",
+];
+const INVARIANTS: &str = "Csp2ccs.Invariants";
+
+/// The kernel evaluates the test itself, so this adds no axiom.
+const EVALUATE: &str = "(by decide +kernel)";
+
+/// Whether the Lean library proves `property`, and does not just state it.
 pub(crate) fn has_proof(property: Claim) -> bool {
-    matches!(property, Claim::EncoderAgrees | Claim::NameInvariant)
+    obligation::row(property).ground != Ground::Behaviour
 }
 
-fn proof(kind: &Kind) -> Option<String> {
-    Some(match kind {
-        Kind::Encoding(_) => DECIDE.to_owned(),
-        // Steps of the Coq proofs, which no proof here needs.
-        Kind::InnerLayer | Kind::Closedness | Kind::Injectivity => return None,
-        Kind::Renaming => "by rfl".to_owned(),
-        Kind::Asked(obligation) if !has_proof(obligation.property) => return None,
-        Kind::Asked(obligation) if obligation.property == Claim::NameInvariant => {
-            let translation = format!("{}_translation", obligation.coordinator);
+/// Whether the obligation's own name is that of its statement, a `Prop`. Users' files may mention
+/// it as one, so it stays so when the library gains the proof.
+fn names_its_statement(obligation: Obligation) -> bool {
+    !matches!(
+        obligation.property,
+        Claim::EncoderAgrees | Claim::NameInvariant
+    )
+}
+
+fn theorem_name(obligation: Obligation) -> String {
+    match names_its_statement(obligation) {
+        true => format!("{}.proved", obligation.name()),
+        false => obligation.name(),
+    }
+}
+
+/// The full name of the theorem for `obligation`, of the goal in `folder`.
+pub(crate) fn theorem(folder: &str, obligation: Obligation) -> String {
+    format!("Csp2ccs.{folder}.{}", theorem_name(obligation))
+}
+
+/// An obligation is an instance of the library's theorem, once the translation is the encoding.
+fn instance(obligation: Obligation) -> String {
+    let encoding = |prefix: &str| encoding_lemma(prefix, obligation.coordinator);
+    let Some(general) = obligation::theorem(obligation.property) else {
+        return format!("\n  {}", encoding(""));
+    };
+    let (equations, premise) = match obligation.property {
+        Claim::NameInvariant => (
             format!(
-                "name_invariant_by_computation sigma {translation} renamed_{translation} ({DECIDE})"
-            )
+                "{}, {},\n    renamed_source_is_renaming",
+                encoding(""),
+                encoding("renamed_")
+            ),
+            "_ sigma_is_injective",
+        ),
+        _ => (encoding(""), "source_is_closed"),
+    };
+    format!(
+        " by\n  rw [{equations}]\n  exact {} _ _ _ {premise}",
+        general.name
+    )
+}
+
+fn write_lemma(name: &str, statement: &str, kind: &Kind, f: &mut Formatter<'_>) -> fmt::Result {
+    let proof = match *kind {
+        Kind::InnerLayer => format!("inner_by_computation {EVALUATE}"),
+        Kind::Encoding(ref inner) => format!("encoding_by_layers {inner} rfl"),
+        Kind::Closedness => format!("closed_by_computation _ {EVALUATE}"),
+        Kind::Renaming => "by rfl".to_owned(),
+        Kind::Injectivity => format!("injective_by_computation {EVALUATE}"),
+        Kind::Asked(obligation) if !has_proof(obligation.property) => {
+            return writeln!(f, "\n/-- Stated only. -/\ndef {name} : Prop := {statement}");
         }
-        Kind::Asked(obligation) => encoding_lemma("", obligation.coordinator),
+        Kind::Asked(obligation) => {
+            if names_its_statement(obligation) {
+                writeln!(f, "\ndef {name} : Prop := {statement}")?;
+            }
+            let (name, proof) = (theorem_name(obligation), instance(obligation));
+            return writeln!(f, "\ntheorem {name} : {statement} :={proof}");
+        }
+    };
+    writeln!(f, "\ntheorem {name} : {statement} :=\n  {proof}")
+}
+
+/// The obligations that `module` proves.
+fn proved(module: &Module) -> impl Iterator<Item = Obligation> {
+    module.items.iter().filter_map(|item| match *item {
+        Item::Lemma {
+            kind: Kind::Asked(obligation),
+            ..
+        } => has_proof(obligation.property).then_some(obligation),
+        _ => None,
     })
 }
 
-fn write(module: &Module, folder: &str, f: &mut Formatter<'_>) -> fmt::Result {
+/// How the module of obligations is asked what they rest on.
+#[derive(Clone, Copy)]
+pub(crate) enum Audit {
+    /// It does not compile if one of them rests on an axiom that is not permitted.
+    Guard,
+    /// It prints the axioms of each.
+    Print,
+}
+
+fn write_audit(module: &Module, folder: &str, audit: Audit, f: &mut Formatter<'_>) -> fmt::Result {
+    let names = Vec::from_iter(proved(module).map(theorem_name));
+    match audit {
+        _ if names.is_empty() => Ok(()),
+        Audit::Print => (names.iter()).try_for_each(|name| writeln!(f, "\n#print axioms {name}")),
+        Audit::Guard => {
+            let permitted = PERMITTED_AXIOMS.join(", ");
+            writeln!(
+                f,
+                "\n/-- The build fails below if a theorem rests on any axiom beyond {permitted}. -/\n\
+                 theorem obligations_audit : True :="
+            )?;
+            (names.iter()).try_for_each(|name| writeln!(f, "  audit_with {name} <|"))?;
+            writeln!(
+                f,
+                "  permitted_axioms\n\n\
+                 /-- info: 'Csp2ccs.{folder}.obligations_audit' depends on axioms: [{permitted}] -/\n\
+                 #guard_msgs (whitespace := lax) in\n#print axioms obligations_audit"
+            )
+        }
+    }
+}
+
+fn write(module: &Module, folder: &str, audit: Audit, f: &mut Formatter<'_>) -> fmt::Result {
     for line in module.summary.lines() {
         writeln!(f, "-- {line}")?;
     }
-    writeln!(f, "import Csp2ccs")?;
+    let needs_theorems = proved(module).any(|o| obligation::theorem(o.property).is_some());
+    for import in SUPPORT.iter().chain(needs_theorems.then_some(&INVARIANTS)) {
+        writeln!(f, "import {import}")?;
+    }
     for import in &module.imports {
         writeln!(f, "import Model.{folder}.{import}")?;
     }
     writeln!(
         f,
-        "\nset_option autoImplicit false\nset_option maxRecDepth 1000000"
-    )?;
-    writeln!(
-        f,
-        "set_option maxHeartbeats 0\n\nnamespace Csp2ccs.{folder}\n"
+        "\nset_option autoImplicit false\nset_option maxRecDepth 1000000\n\
+         set_option maxHeartbeats 0\n\nnamespace Csp2ccs.{folder}\n"
     )?;
     for item in &module.items {
         match item {
             Item::Definition { comment, text } => {
-                writeln!(
-                    f,
-                    "\n/-- {comment} -/\n{}\n",
-                    wrapped(format_args!("def {text}"))
-                )?;
+                let text = wrapped(format_args!("def {text}"));
+                writeln!(f, "\n/-- {comment} -/\n{text}\n")?;
             }
             Item::Part { text, remark } => {
-                let remark = remark
-                    .as_ref()
-                    .map_or(String::new(), |text| format!(" -- {text}"));
+                let remark = (remark.as_ref()).map_or(String::new(), |text| format!(" -- {text}"));
                 writeln!(f, "{}{remark}", wrapped(format_args!("private def {text}")))?;
             }
             Item::Lemma {
                 name,
                 statement,
                 kind,
-            } => match (proof(kind), kind) {
-                (Some(proof), _) => writeln!(f, "\ntheorem {name} : {statement} :=\n  {proof}")?,
-                (None, Kind::Asked(..)) => {
-                    writeln!(f, "\n/-- Stated only. -/\ndef {name} : Prop := {statement}")?
-                }
-                (None, _) => {}
-            },
+            } => write_lemma(name, statement, kind, f)?,
         }
     }
+    write_audit(module, folder, audit, f)?;
     writeln!(f, "\nend Csp2ccs.{folder}")
+}
+
+/// The files of one goal.
+pub(crate) struct Model {
+    pub(crate) folder: String,
+    pub(crate) terms: Vec<File>,
+    pub(crate) obligations: File,
+}
+
+pub(crate) fn models(goals: &[Goal], audit: Audit) -> Vec<Model> {
+    let model = |(goal, folder): (&Goal, String)| {
+        let file = |module: &Module| {
+            let text = fmt::from_fn(|f| write(module, &folder, audit, f)).to_string();
+            let path = format!("Model/{folder}/{}.lean", module.name);
+            File::new(path, text.replace("\n\n\n", "\n\n"))
+        };
+        let (terms, obligations) = module::modules(&SYNTAX, goal);
+        Model {
+            terms: terms.iter().map(file).collect(),
+            obligations: file(&obligations),
+            folder,
+        }
+    };
+    let folders = module::folders(goals);
+    goals.iter().zip(folders).map(model).collect()
+}
+
+/// For each of `files`, the places of those that it imports directly.
+pub(crate) fn imports(files: &[File]) -> Vec<Vec<usize>> {
+    let places = files.iter().enumerate();
+    let places: HashMap<&str, usize> = places.map(|(place, f)| (f.path.as_str(), place)).collect();
+    let place = |line: &str| {
+        let path = line.strip_prefix("import ")?.replace('.', "/") + ".lean";
+        places.get(path.as_str()).copied()
+    };
+    let imported = |file: &File| file.text.lines().filter_map(place).collect();
+    files.iter().map(imported).collect()
 }
 
 /// A project that builds with `lake build`.
 pub(crate) fn project(goals: &[Goal]) -> Vec<File> {
     let mut files = library::lean();
     let mut root = format!("-- {STAMP}.\n");
-    for (goal, folder) in goals.iter().zip(folders(goals)) {
-        let (terms, obligations) = modules(&SYNTAX, goal);
-        for module in terms.into_iter().chain([obligations]) {
-            let text = fmt::from_fn(|f| write(&module, &folder, f)).to_string();
-            let path = format!("Model/{folder}/{}.lean", module.name);
-            files.push(File::new(path, text.replace("\n\n\n", "\n\n")));
-        }
-        root += &format!("import Model.{folder}.Obligations\n");
+    for model in models(goals, Audit::Guard) {
+        root += &format!("import Model.{}.Obligations\n", model.folder);
+        files.extend(model.terms.into_iter().chain([model.obligations]));
     }
     let lakefile = format!(
         "# {STAMP}.\nname = \"model\"\ndefaultTargets = [\"Model\"]\n\n\

@@ -25,7 +25,7 @@ pub(crate) fn coq() -> Vec<File> {
 }
 
 /// The Lean library, with paths relative to `theories/lean`.
-pub(super) fn lean() -> Vec<File> {
+pub(crate) fn lean() -> Vec<File> {
     let relative =
         |&(path, text): &(&str, &str)| Some(File::new(path.strip_prefix("theories/lean/")?, text));
     THEORIES.iter().filter_map(relative).collect()
@@ -94,7 +94,16 @@ pub(crate) fn imports(files: &[File]) -> Vec<Vec<usize>> {
 
 /// The part of the Coq library that `generated` needs, followed by `generated`.
 pub(crate) fn with_coq_library(generated: Vec<File>) -> Vec<File> {
-    let mut files = coq();
+    with_needed(coq(), generated, imports)
+}
+
+/// The part of `library` that `generated` needs, as `imports` tells, followed by `generated`.
+pub(crate) fn with_needed(
+    library: Vec<File>,
+    generated: Vec<File>,
+    imports: fn(&[File]) -> Vec<Vec<usize>>,
+) -> Vec<File> {
+    let mut files = library;
     let mut pending: Vec<usize> = (files.len()..).take(generated.len()).collect();
     files.extend(generated);
     let imports = imports(&files);

@@ -27,9 +27,10 @@ pub use obligation::Obligation;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 #[non_exhaustive]
 pub enum Language {
-    /// Every obligation that has a theorem is proved; builds with make
+    /// Proves every property that has a theorem; an export builds with make
     Coq,
-    /// encoder-agrees and name-invariant have proofs, the others are stated; builds with lake build
+    /// Proves encoder-agrees, name-invariant and those of locks and requests; an export also states
+    /// the others, and builds with lake build
     Lean,
 }
 
@@ -107,10 +108,7 @@ pub fn export(
     let kept = folder::write(folder, &Vec::from_iter(contents))?;
     let of_goal = |goal: &Goal| {
         let inclusion = |&obligation: &Obligation| {
-            let has_proof = match language {
-                Language::Coq => goal.unproved(obligation).is_none(),
-                Language::Lean => lean::has_proof(obligation.property),
-            };
+            let has_proof = goal.unproved_in(language, obligation).is_none();
             match goal.unstated(obligation) {
                 Some(reason) => Inclusion::LeftOut(reason),
                 None if has_proof => Inclusion::WithProof,

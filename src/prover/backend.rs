@@ -15,6 +15,11 @@ pub(super) trait Backend: Sync {
     /// arguments and the environment. It goes into each key of the cache.
     fn identity(&self) -> &str;
 
+    /// What the user should know of this installation, if anything.
+    fn description(&self) -> Option<&str> {
+        None
+    }
+
     /// The whole library.
     fn library(&self) -> Vec<File>;
 

@@ -7,6 +7,7 @@ mod backend;
 pub mod cache;
 mod coq;
 mod fault;
+mod lean;
 mod process;
 mod program;
 mod workshop;
@@ -25,6 +26,10 @@ use workshop::Workshop;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Settings {
+    /// Which one.
+    pub prover: Language,
+    /// The `lean` to run, if not the one on the `PATH`.
+    pub lean: Option<PathBuf>,
     /// The `coqc` or `rocq` to run, if not the one on the `PATH`.
     pub coq: Option<PathBuf>,
     /// When to give up. Without it, each run of the prover has half an hour.
@@ -38,6 +43,8 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
+            prover: Language::Coq,
+            lean: None,
             coq: None,
             deadline: None,
             jobs: thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
@@ -48,6 +55,8 @@ impl Default for Settings {
 
 /// Is told how the work goes. `()` listens to nothing.
 pub trait Listener: Sync {
+    /// Which installation will run, for a prover where that needs saying.
+    fn found(&self, _prover: Language, _description: &str) {}
     /// The prover starts on a file: one of the library, or a generated one.
     fn compiling(&self, _prover: Language, _path: &str, _is_library: bool) {}
     /// Something went wrong that changes no verdict.
@@ -60,7 +69,8 @@ impl Listener for () {}
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Proof {
-    /// The prover accepted it, and it rests on no axiom.
+    /// The prover accepted it, and it rests on no axiom: in Lean, on none but `propext` and
+    /// `Quot.sound`.
     Accepted,
     /// The prover was not asked, for this reason.
     NotAttempted(String),
@@ -69,7 +79,10 @@ pub enum Proof {
 }
 
 fn backend(settings: &Settings) -> Result<Box<dyn Backend>, Fault> {
-    Ok(Box::new(coq::Coq::find(settings)?))
+    Ok(match settings.prover {
+        Language::Coq => Box::new(coq::Coq::find(settings)?),
+        Language::Lean => Box::new(lean::Lean::find(settings)?),
+    })
 }
 
 /// For each goal, what became of each of its obligations, in order.
@@ -85,7 +98,8 @@ pub fn prove(
     settings: &Settings,
     listener: &dyn Listener,
 ) -> Result<Vec<Vec<Proof>>, Fault> {
-    let obstacle = |goal: &Goal, obligation: Obligation| goal.unproved(obligation);
+    let obstacle =
+        |goal: &Goal, obligation: Obligation| goal.unproved_in(settings.prover, obligation);
     let narrowed = |goal: &Goal| {
         let mut goal = goal.clone();
         let asked = std::mem::take(&mut goal.obligations).into_iter();

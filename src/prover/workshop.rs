@@ -52,6 +52,9 @@ impl<'a> Workshop<'a> {
         settings: &'a Settings,
         listener: &'a dyn Listener,
     ) -> Result<Self, Fault> {
+        if let Some(description) = backend.description() {
+            listener.found(backend.language(), description);
+        }
         let folder = tempfile::Builder::new().prefix("csp2ccs-").tempdir()?;
         let sweeper = Watchdog::removing(folder.path())?;
         Ok(Self {

@@ -9,7 +9,8 @@ use predicates::str::contains;
 use crate::support::*;
 
 /// Starts a child that would run on, notes its id, and waits.
-const HANG: &str = r#"sleep 600 & echo $! > "$here/id.new"; mv "$here/id.new" "$here/id"; wait"#;
+pub const HANG: &str =
+    r#"sleep 600 & echo $! > "$here/id.new"; mv "$here/id.new" "$here/id"; wait"#;
 
 fn with_coq(coq: &Path) -> assert_cmd::Command {
     let mut command = prove(&case("handshake"));
@@ -17,7 +18,7 @@ fn with_coq(coq: &Path) -> assert_cmd::Command {
     command
 }
 
-fn assert_the_hanging_child_ends(scratch: &Scratch) {
+pub fn assert_the_hanging_child_ends(scratch: &Scratch) {
     let id = read(scratch.path("id"));
     eventually("the prover's child ends", || {
         let id = id.trim();

@@ -186,10 +186,15 @@ impl Scratch {
 
     /// A coqc that first runs `action` on each `$file` that matches the shell `pattern`.
     pub fn meddling_coq(&self, pattern: &str, action: &str) -> PathBuf {
+        self.meddling("coqc", pattern, action)
+    }
+
+    /// The same for any `program` whose last argument is the file.
+    pub fn meddling(&self, program: &str, pattern: &str, action: &str) -> PathBuf {
         let body = format!(
             "here=$(dirname \"$0\")\nfor file; do :; done\n\
-             case $file in {pattern}) {action};; esac\nexec coqc \"$@\""
+             case $file in {pattern}) {action};; esac\nexec {program} \"$@\""
         );
-        self.script("meddling-coqc", &body)
+        self.script(&format!("meddling-{program}"), &body)
     }
 }

@@ -33,7 +33,10 @@ pub(in crate::cli) struct Export {
 impl Export {
     pub(in crate::cli) fn run(self) -> Result<Exit, Failure> {
         let deadline = self.timeout.deadline();
-        let (goals, skipped) = self.claims.goals(self.claims.load(deadline)?)?;
+        // What only Coq proves is still stated in Lean.
+        let (goals, skipped) = self
+            .claims
+            .goals(self.claims.load(deadline)?, Language::Coq)?;
         progress::doing("translating");
         let exported = export::export(&goals, self.to, &self.output, deadline)?;
         note_kept(&exported.kept);
@@ -53,8 +56,11 @@ impl Export {
             text += &format!("skipped: {}\n", skipped.process);
         }
         let closing = match self.to {
-            Language::Coq => "Run `make` there to have Coq check it.",
-            Language::Lean => lean::CAVEAT,
+            Language::Coq => "Run `make` there to have Coq check it.".to_owned(),
+            Language::Lean => format!(
+                "Run `lake build` there to have Lean check it.\n{}",
+                lean::TESTED_ON
+            ),
         };
         let folder = self.output.display();
         output::print(format_args!("{text}Wrote {folder}. {closing}\n"))?;

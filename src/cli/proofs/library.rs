@@ -5,25 +5,26 @@ use std::time::Duration;
 
 use clap::{Args, ValueHint};
 
-use super::{Commentary, Running, note_kept};
+use super::{Commentary, EitherProver, note_kept};
 use crate::cli::{Exit, Failure, output};
 use crate::prover::Library;
 use crate::prover::cache::{self, Usage};
 
 const SECONDS_IN_A_DAY: u64 = 24 * 60 * 60;
 
-/// Compile the whole Coq library into the cache, ahead of its first use
+/// Compile the whole Coq or Lean library into the cache, ahead of its first use
 #[derive(Args)]
 #[command(after_help = "\
 Examples:
   csp2ccs library
+  csp2ccs library --prover lean
   csp2ccs library -o lib && coqtop -Q lib/theories Csp2ccs")]
 pub(in crate::cli) struct LibraryCommand {
-    /// Also write the sources and the compiled files to DIR/theories
+    /// Also write the sources and the compiled files to DIR/theories, or for Lean to DIR
     #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     output: Option<PathBuf>,
     #[command(flatten)]
-    running: Running,
+    running: EitherProver,
 }
 
 impl LibraryCommand {
@@ -32,9 +33,9 @@ impl LibraryCommand {
         if let Some(folder) = &self.output {
             note_kept(&library.write(folder)?);
         }
-        let count = library.sources();
+        let (prover, count) = (self.running.prover, library.sources());
         output::print(format_args!(
-            "Coq accepted all {count} files of the library.\n"
+            "{prover} accepted all {count} files of the library.\n"
         ))?;
         Ok(Exit::Done)
     }

@@ -15,7 +15,7 @@ use super::model::{Loaded, Model, Skipped};
 use super::options::{Properties, Rename, SizeLimit, Translation, seconds};
 use super::{Exit, Failure, output, progress};
 use crate::cspm::{self, Wanted};
-use crate::export::{Goal, Language, Obligation};
+use crate::export::{Goal, Language, Obligation, lean};
 use crate::property::Claim;
 use crate::prover::{Fault, Listener, Settings};
 pub(super) use export::Export;
@@ -38,11 +38,15 @@ struct Claims {
 }
 
 impl Claims {
-    fn obligations(&self) -> Vec<Obligation> {
+    /// Those asked for, or else those that `prover` has a theorem for.
+    fn obligations(&self, prover: Language) -> Vec<Obligation> {
         let mut obligations: Vec<Obligation> = Vec::new();
         for coordinator in self.translation.coordinators() {
             let obligation = |claim: Claim| Obligation::new(coordinator, claim);
-            let usual = |claim: Claim| obligation(claim).has_theorem(self.translation.variant);
+            let usual = |claim: Claim| {
+                obligation(claim).has_theorem(self.translation.variant)
+                    && (prover != Language::Lean || lean::has_proof(claim))
+            };
             let chosen = self.properties.chosen(coordinator, usual);
             obligations.extend(chosen.into_iter().map(obligation));
         }
@@ -55,9 +59,13 @@ impl Claims {
         Ok(loaded)
     }
 
-    fn goals(&self, loaded: Loaded) -> Result<(Vec<Goal>, Vec<Skipped>), Failure> {
+    fn goals(
+        &self,
+        loaded: Loaded,
+        prover: Language,
+    ) -> Result<(Vec<Goal>, Vec<Skipped>), Failure> {
         let renamings = self.rename.for_each(&loaded.processes)?;
-        let (variant, obligations) = (self.translation.variant, self.obligations());
+        let (variant, obligations) = (self.translation.variant, self.obligations(prover));
         let origin = match self.model.file.file_name() {
             Some(name) if name != "-" => name.to_string_lossy(),
             _ => "standard input".into(),
@@ -104,6 +112,30 @@ impl Running {
     }
 }
 
+/// Which prover is run, for the commands that can use either.
+#[derive(Args)]
+struct EitherProver {
+    /// The prover
+    #[arg(long, default_value = "coq")]
+    prover: Language,
+    /// The lean to run with --prover lean [default: the one on the PATH]
+    #[arg(long, env = "CSP2CCS_LEAN", value_name = "PROGRAM", value_hint = ValueHint::ExecutablePath)]
+    lean: Option<PathBuf>,
+    #[command(flatten)]
+    running: Running,
+}
+
+impl EitherProver {
+    /// Settings whose time starts now.
+    fn settings(&self) -> Settings {
+        Settings {
+            prover: self.prover,
+            lean: self.lean.clone(),
+            ..self.running.settings()
+        }
+    }
+}
+
 /// Says what the prover is working on. Without a terminal, each file of the library gets a line.
 struct Commentary(Once);
 
@@ -114,6 +146,10 @@ impl Commentary {
 }
 
 impl Listener for Commentary {
+    fn found(&self, _prover: Language, description: &str) {
+        output::note(format_args!("{description}"));
+    }
+
     fn compiling(&self, prover: Language, path: &str, is_library: bool) {
         progress::doing(format_args!("{prover} is checking {path}"));
         if !is_library {

@@ -2,20 +2,21 @@
 
 use clap::Args;
 
-use super::{Claims, Commentary, Running};
+use super::{Claims, Commentary, EitherProver};
 use crate::cli::report::{Row, Style, Verdict};
 use crate::cli::{Exit, Failure, progress};
 use crate::cspm;
 use crate::export::Obligation;
 use crate::prover::{self, Fault, Proof};
 
-/// Have Coq prove the properties of a process's translation
+/// Have Coq or Lean prove the properties of a process's translation
 #[derive(Args)]
 #[command(after_help = "\
-Without --property, every property that has a theorem is proved.
+Without --property, every property that has a theorem in that prover is proved.
 
 Examples:
   csp2ccs prove model.csp
+  csp2ccs prove model.csp --prover lean
   csp2ccs prove model.csp -p 'PHILS(30)' --property lock-unique --json
   csp2ccs prove model.csp --property name-invariant --rename coin=token")]
 pub(in crate::cli) struct Prove {
@@ -25,7 +26,7 @@ pub(in crate::cli) struct Prove {
     #[arg(long)]
     reuse: bool,
     #[command(flatten)]
-    running: Running,
+    running: EitherProver,
     #[command(flatten)]
     claims: Claims,
 }
@@ -61,10 +62,15 @@ impl Prove {
     fn give_up(&self, reason: &cspm::Error) -> Result<Exit, Failure> {
         let mut rows: Vec<Row> = Vec::new();
         for process in self.claims.model.requested() {
-            rows.extend(self.claims.obligations().into_iter().map(|obligation| {
-                let reason = reason.to_string();
-                self.row(process, obligation, Verdict::Unknown { reason })
-            }));
+            rows.extend(
+                self.claims
+                    .obligations(self.running.prover)
+                    .into_iter()
+                    .map(|obligation| {
+                        let reason = reason.to_string();
+                        self.row(process, obligation, Verdict::Unknown { reason })
+                    }),
+            );
         }
         self.style.report(&rows, &[])
     }
@@ -74,7 +80,7 @@ impl Prove {
         settings.reuse = self.reuse;
         let (goals, skipped) = match self.claims.load(settings.deadline) {
             Err(late) if late.is_timeout() => return self.give_up(&late),
-            loaded => self.claims.goals(loaded?)?,
+            loaded => self.claims.goals(loaded?, settings.prover)?,
         };
         progress::doing("translating");
         let proofs = prover::prove(&goals, &settings, &Commentary::new())?;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::tokens::is_word;
 
-const KEYWORDS: [&str; 14] = [
+const KEYWORDS: [&str; 16] = [
     "def",
     "abbrev",
     "theorem",
@@ -19,10 +19,12 @@ const KEYWORDS: [&str; 14] = [
     "decide",
     "kernel",
     "rfl",
+    "rw",
+    "exact",
 ];
 
 /// All that is used of core Lean.
-const CORE: [&str; 27] = [
+const CORE: [&str; 25] = [
     "_",
     "Type",
     "Prop",
@@ -48,8 +50,6 @@ const CORE: [&str; 27] = [
     "Option.some",
     "Prod.fst",
     "Prod.snd",
-    "Eq.mp",
-    "congrArg",
 ];
 
 fn is_declaration(command: &[String]) -> bool {
@@ -100,7 +100,7 @@ pub fn undefined(commands: &[Vec<String>]) -> Vec<String> {
         let ahead = &commands[place..];
         let group = match command[0].as_str() {
             "mutual" => ahead.iter().position(|later| later[..] == ["end"]).unwrap(),
-            "set_option" | "namespace" | "open" | "end" => continue,
+            "set_option" | "namespace" | "open" | "end" | "#" => continue,
             _ => 1,
         };
         known.extend(declared(&ahead[..group]));

@@ -10,7 +10,7 @@ pub fn is_word(token: &str) -> bool {
     token.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_' || c == '«')
 }
 
-fn tokens_of(mut text: &str) -> Vec<Vec<String>> {
+pub fn tokens_of(mut text: &str) -> Vec<Vec<String>> {
     let mut commands: Vec<Vec<String>> = Vec::new();
     let mut at_margin = true;
     while let Some(first) = text.chars().next() {
@@ -36,15 +36,20 @@ fn tokens_of(mut text: &str) -> Vec<Vec<String>> {
 }
 
 /// The commands of `module` in the project at `folder`, after those of all that it imports.
+/// Of the library's proofs, only the name of each theorem is kept.
 pub fn commands(folder: &Path, module: &str, seen: &mut Vec<String>) -> Vec<Vec<String>> {
     if seen.iter().any(|other| other == module) {
         return Vec::new();
     }
     seen.push(module.to_owned());
+    let is_proof = module.starts_with("Csp2ccs") && !module.starts_with("Csp2ccs.Spec.");
     let mut all = Vec::new();
     for command in tokens_of(&read(folder.join(module.replace('.', "/") + ".lean"))) {
         match command[0].as_str() {
             "import" => all.extend(commands(folder, &command[1], seen)),
+            "theorem" if is_proof => all.push(command[..2].to_vec()),
+            "def" if module == "Csp2ccs.Obligation" => all.push(command),
+            _ if is_proof => {}
             "private" => all.push(command[1..].to_vec()),
             _ => all.push(command),
         }
