@@ -1,5 +1,6 @@
 # make check-proofs   build the Coq library, audit it, and prove the obligations of FILES
 #                     FILES="a.csp 'my model.csp'" names the files, and ARGS="-p 'SYS(3)'" adds options
+# make check-assertions   decide the assertions of FILES, with no prover
 # make test           all of that, and every test
 # docs/development.md lists the other targets.
 
@@ -14,7 +15,8 @@ export ARGS_AS_WRITTEN := $(value ARGS)
 FOR_EACH_FILE := sh scripts/for-each-file.sh $(CSP2CCS)
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
-        check-provers extract bench bench-lean bench-behaviour fuzz clean
+        check-provers check-assertions merc extract bench bench-lean \
+        bench-behaviour bench-assert fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
 unexport MAKEFLAGS MFLAGS
@@ -44,6 +46,9 @@ library: coq binary
 prove: library
 	@$(FOR_EACH_FILE) prove --reuse --strict
 
+check-assertions: binary
+	@$(FOR_EACH_FILE) assert --strict
+
 audit: library
 	@sh scripts/audit-library.sh build
 
@@ -70,6 +75,13 @@ extract: library
 
 bench-behaviour: extract
 	$(CARGO) bench --locked --bench behaviour
+
+# MERC's refinement checker, which the tests of `assert` use when it is there.
+merc:
+	$(CARGO) build --locked --release --manifest-path tests/merc/Cargo.toml --example refines --target-dir build/merc
+
+bench-assert: merc
+	$(CARGO) bench --locked --bench assert
 
 fuzz:
 	$(CARGO) run --locked --release -- fuzz --seed $(SEED) --tests 100000

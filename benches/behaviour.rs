@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::process::Command;
 
-use cost::{Cost, Fallible, run_once};
+use cost::{Fallible, output_of};
 use serde_json::Value;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -19,15 +19,9 @@ const REDUCTIONS: usize = 10_000_000;
 const EXTRACTED_RUNS: usize = 3;
 const SHORT_RUN: usize = 1000;
 
-fn output_of(command: &mut Command) -> Fallible<(String, Cost)> {
-    let output = tempfile::NamedTempFile::new()?;
-    let cost = run_once(command.current_dir(ROOT).stdout(output.reopen()?))?;
-    Ok((fs::read_to_string(output)?, cost))
-}
-
 fn tool(line: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_csp2ccs"));
-    command.args(line.split(' '));
+    command.current_dir(ROOT).args(line.split(' '));
     command
 }
 

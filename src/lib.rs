@@ -56,6 +56,7 @@
 
 #![warn(missing_docs)]
 
+pub mod assertion;
 #[doc(hidden)]
 pub mod cli;
 pub mod csp;

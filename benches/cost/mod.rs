@@ -38,3 +38,11 @@ pub fn run_once(command: &mut Command) -> Fallible<Cost> {
         megabytes: usage.ru_maxrss as f64 / per_megabyte,
     })
 }
+
+/// What the command prints, and what it costs.
+#[allow(dead_code, reason = "not every benchmark reads the output")]
+pub fn output_of(command: &mut Command) -> Fallible<(String, Cost)> {
+    let output = tempfile::NamedTempFile::new()?;
+    let cost = run_once(command.stdout(output.reopen()?))?;
+    Ok((std::fs::read_to_string(output)?, cost))
+}

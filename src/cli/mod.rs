@@ -26,6 +26,7 @@ const HELP: &str = "\
 Examples:
   csp2ccs prove model.csp              have Coq prove the properties of its translation
   csp2ccs check model.csp -p 'SYS(3)'  decide them by exploring states
+  csp2ccs assert model.csp             decide the model's own assertions
   csp2ccs encode model.csp             print the translation
 
 Exit codes:

@@ -83,7 +83,7 @@ impl Loaded {
             count => (count, "lines were"),
         };
         output::note(format_args!(
-            "{count} `assert` {lines} not decided: this command is about the encoding."
+            "{count} `assert` {lines} not decided here: `csp2ccs assert` does that."
         ));
     }
 }

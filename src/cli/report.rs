@@ -26,9 +26,9 @@ pub(super) enum Verdict {
 }
 
 impl Verdict {
-    const WORDS: [&'static str; 4] = ["proved", "holds", "refuted", "unknown"];
+    pub(super) const WORDS: [&'static str; 4] = ["proved", "holds", "refuted", "unknown"];
 
-    fn word(&self) -> &'static str {
+    pub(super) fn word(&self) -> &'static str {
         Self::WORDS[match self {
             Verdict::Proved => 0,
             Verdict::Holds => 1,

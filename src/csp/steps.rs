@@ -25,12 +25,16 @@ impl Action {
         event.cloned().map_or(Action::Tau, Action::Visible)
     }
 
-    /// How an action is written for people. A user's own `tau` must not pass for an internal step.
+    /// How an action is written for people.
     pub(crate) fn spell(&self) -> String {
-        let Action::Visible(event) = self else {
-            return "tau".to_owned();
-        };
-        let name = event.as_str();
+        self.event().map_or_else(|| "tau".to_owned(), Event::spell)
+    }
+}
+
+impl Event {
+    /// How an event is written for people. A user's own `tau` must not pass for an internal step.
+    pub(crate) fn spell(&self) -> String {
+        let name = self.as_str();
         let stem = name.trim_start_matches('_');
         let is_taken = stem == "tau" || (stem == "success" && stem != name);
         let mut text = String::from(if is_taken { "_" } else { "" });

@@ -1,14 +1,12 @@
 //! Finds, for a path in a reduced state space, a run of the unreduced machine that follows it.
 
-use std::time::Instant;
-
 use rustc_hash::FxHashSet;
 
 use super::canonical::fingerprint;
 use super::graph::Graph;
 use super::target::{Scratch, TargetSystem, Tidier};
 use super::witness::Side;
-use crate::lts::budget::{Budget, Meter};
+use crate::lts::budget::Meter;
 use crate::lts::graph::{Edge, Label};
 use crate::lts::search::Space;
 use crate::machine::story::{Actor, Narrator, Note, Word};
@@ -170,11 +168,7 @@ impl TargetSystem {
     }
 
     fn story(&self, path: &[Edge], must_rest: bool) -> Option<Vec<Note>> {
-        let budget = Budget {
-            deadline: self.patience.map(|time| Instant::now() + time),
-            ..Budget::of_states(usize::MAX)
-        };
-        let (start, meter) = (self.start.as_ref()?, &budget.meter());
+        let (start, meter) = (self.start.as_ref()?, &Meter::lasting(self.patience));
         let mut machine = Machine::resume(&self.space.program, start.soup.clone());
         let mut narrator = Narrator::new(&machine, &start.body);
         let mut fire = |machine: &mut Machine, redex: Redex| narrator.fire(machine, redex);

@@ -1,7 +1,7 @@
 //! The state space of a target term, by real reductions.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::canonical::{Fingerprint, Frame, Frames, Keep, Writer, fingerprint};
 use super::graph::{Facts, Graph, Move, independent_pairs};
@@ -276,10 +276,7 @@ impl TargetSystem {
         mut space: Target,
         budget: Budget,
     ) -> Self {
-        let time = |end: Instant| end.saturating_duration_since(Instant::now());
-        let patience = budget
-            .deadline
-            .map(|end| (time(end) / 8).max(Duration::from_secs(1)));
+        let patience = budget.patience();
         let meter = &budget.meter();
         let start = term.and_then(|term| space.load(&term, meter));
         let root = start

@@ -13,6 +13,7 @@
 //! assert!(found.source.size() < 10);
 //! ```
 
+mod assertions;
 mod generate;
 mod plan;
 mod shrink;
@@ -45,6 +46,8 @@ pub struct Options<'a> {
     pub coordinators: Vec<Coordinator>,
     /// By default, those claimed for each coordinator. One that [`can_try`] denies is left out.
     pub claims: Option<Vec<Claim>>,
+    /// Whether to try assertions on random terms too. That is for the repaired variant only.
+    pub tries_assertions: bool,
     /// The closed term whose schedules to try, in the place of random terms.
     pub source: Option<csp::Term>,
     /// The most reductions in a run. By default 1,000, or 20,000 on a given `source`.
@@ -53,7 +56,7 @@ pub struct Options<'a> {
     pub max_states: usize,
     /// The most operators in the translation of a given `source`.
     pub max_translation_size: usize,
-    /// A test that is still under way then does not count. Shrinking gets one second more.
+    /// No test starts after it. One that is under way gets a second more, and so does shrinking.
     pub timeout: Option<Duration>,
     /// Hears how many tests have passed.
     pub progress: &'a dyn Fn(u64),
@@ -68,6 +71,7 @@ impl Options<'_> {
             variant: Variant::Repaired,
             coordinators: Coordinator::ALL.to_vec(),
             claims: None,
+            tries_assertions: true,
             source: None,
             steps: None,
             max_states: 200,
@@ -92,6 +96,10 @@ pub struct Totals {
     pub followed: u64,
     /// Translations for which exploring decided every property.
     pub explored: u64,
+    /// Assertions that each method of `assert` answered alike.
+    pub assertions: u64,
+    /// True assertions that were also decided on a translation.
+    pub carried_over: u64,
 }
 
 impl std::ops::AddAssign for Totals {
@@ -101,6 +109,8 @@ impl std::ops::AddAssign for Totals {
         self.reductions += more.reductions;
         self.followed += more.followed;
         self.explored += more.explored;
+        self.assertions += more.assertions;
+        self.carried_over += more.carried_over;
     }
 }
 
@@ -167,6 +177,7 @@ pub fn fuzz(options: &Options) -> Outcome {
     let plan = Plan {
         encoder: Box::new(move |coordinator| encoder(variant, coordinator)),
         claims: options.coordinators.iter().map(claims).collect(),
+        tries_assertions: options.tries_assertions && variant == Variant::Repaired,
         source: source.cloned(),
         seed: options.seed,
         steps: options.steps.or(source.map(|_| 20_000)),

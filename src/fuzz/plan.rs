@@ -7,7 +7,7 @@ use quickcheck::{Arbitrary, Gen};
 use rayon::prelude::*;
 
 use super::generate::Case;
-use super::{Counterexample, Outcome, Totals};
+use super::{Counterexample, Outcome, Totals, assertions};
 use crate::csp;
 use crate::encoding::{Coordinator, Encoder};
 use crate::explore::renamed::Renamed;
@@ -24,13 +24,14 @@ pub(super) const SIZE: usize = 14;
 const SOURCE_PART: usize = 8;
 /// How many smaller cases shrinking may try.
 const SHRINK_TRIALS: usize = 20_000;
-/// How long shrinking may go on after the deadline.
-const SHRINK_GRACE: Duration = Duration::from_secs(1);
+/// How long a test that is under way, and then shrinking, may go on after the deadline.
+const GRACE: Duration = Duration::from_secs(1);
 
 pub(super) struct Plan<'a> {
     /// Tests put broken encoders here.
     pub(super) encoder: Box<dyn Fn(Coordinator) -> Encoder<'a> + Sync + 'a>,
     pub(super) claims: Vec<(Coordinator, Vec<Claim>)>,
+    pub(super) tries_assertions: bool,
     /// The term whose schedules to try, in the place of random terms.
     pub(super) source: Option<csp::Term>,
     pub(super) seed: u64,
@@ -97,6 +98,15 @@ impl Plan<'_> {
         case
     }
 
+    fn meter(&self) -> Meter {
+        let deadline = (self.budget.deadline).map(|end| end.max(Instant::now()) + GRACE);
+        Budget {
+            deadline,
+            ..self.budget
+        }
+        .meter()
+    }
+
     fn compile(&self, source: &csp::Term, meter: &Meter) -> Result<Vec<Runnable>, Limit> {
         let compile = |co: Coordinator| Runnable::new(&(self.encoder)(co)(source, meter)?, meter);
         self.claims.iter().map(|&(co, _)| compile(co)).collect()
@@ -121,20 +131,20 @@ impl Plan<'_> {
         for (claims, runnable) in self.claims.iter().zip(runnables) {
             // A search gives a shorter counterexample than a run does, so it comes first.
             if self.source.is_none() {
-                totals.explored += u64::from(self.explore(case, claims, meter)?);
+                totals += self.explore(case, claims, meter)?;
             }
             totals += watch(case, claims, runnable, meter)?;
         }
         Ok(totals)
     }
 
-    /// Says whether the term was small enough for a verdict on every claim.
+    /// Decides what the term is small enough for.
     fn explore(
         &self,
         case: &Case,
         &(coordinator, ref claims): &(Coordinator, Vec<Claim>),
         meter: &Meter,
-    ) -> Result<bool, Setback> {
+    ) -> Result<Totals, Setback> {
         let broke = |claim, lines| {
             Err(Setback::Broke(
                 coordinator,
@@ -162,8 +172,9 @@ impl Plan<'_> {
         let mut checker = Checker::new(specimen, meter.budget(self.max_states));
         let mut behavioural = claims.clone();
         behavioural.retain(|claim| claim.kind() == ClaimKind::Behaviour);
-        if behavioural.is_empty() || !checker.source_is_within(self.max_states / SOURCE_PART) {
-            return Ok(false);
+        let is_idle = behavioural.is_empty() && !self.tries_assertions;
+        if is_idle || !checker.source_is_within(self.max_states / SOURCE_PART) {
+            return Ok(Totals::default());
         }
         let mut is_decided = true;
         for answer in checker.check(&behavioural, &renaming) {
@@ -173,17 +184,28 @@ impl Plan<'_> {
                 Verdict::Unknown(_) => is_decided = false,
             }
         }
-        Ok(is_decided)
+        let mut totals = Totals {
+            explored: is_decided.into(),
+            ..Totals::default()
+        };
+        if self.tries_assertions {
+            let budget = meter.budget(self.max_states);
+            let broke = |broken| move |lines| Setback::Broke(coordinator, broken, lines);
+            if coordinator == self.claims[0].0 {
+                totals.assertions =
+                    assertions::agree(case, budget).map_err(broke(Expectation::AssertionsAgree))?;
+            }
+            if let Ok(target) = checker.whole_target() {
+                totals.carried_over = assertions::carry_over(case, coordinator, &*target, budget)
+                    .map_err(broke(Expectation::AssertionsCarryOver))?;
+            }
+        }
+        Ok(totals)
     }
 
     /// What became of the test of this number, in its smallest form if it broke something.
     fn conclude(&self, test: u64, mut setback: Setback, totals: Totals) -> Outcome {
-        let deadline = (self.budget.deadline).map(|end| end.max(Instant::now()) + SHRINK_GRACE);
-        let meter = &Budget {
-            deadline,
-            ..self.budget
-        }
-        .meter();
+        let meter = &self.meter();
         let (mut case, mut trials) = (self.case(test), 0..SHRINK_TRIALS);
         let fails = |(case, _): (Case, usize)| match self.trial(&case, None, meter) {
             Err(setback @ Setback::Broke(..)) => Some((case, setback)),
@@ -223,7 +245,7 @@ impl Plan<'_> {
 
     /// Runs the tests of these numbers until one does not pass.
     pub(super) fn fuzz(&self, mut numbers: Range<u64>, progress: &dyn Fn(u64)) -> Outcome {
-        let (mut totals, meter) = (Totals::default(), &self.budget.meter());
+        let (mut totals, meter) = (Totals::default(), &self.meter());
         let given = match self
             .source
             .as_ref()
@@ -233,7 +255,10 @@ impl Plan<'_> {
             Ok(given) => given,
             Err(limit) => return self.conclude(numbers.start, limit.into(), totals),
         };
-        let test = |&number: &u64| self.trial(&self.case(number), given.as_deref(), meter);
+        let test = |&number: &u64| match self.budget.deadline {
+            Some(end) if Instant::now() >= end => Err(Limit::Time.into()),
+            _ => self.trial(&self.case(number), given.as_deref(), meter),
+        };
         while !numbers.is_empty() {
             let batch = totals.tests.clamp(1, 64) as usize * rayon::current_num_threads() * 4;
             let batch: Vec<u64> = numbers.by_ref().take(batch).collect();

@@ -114,6 +114,12 @@ impl Budget<'_> {
         Budget { deadline, ..self }
     }
 
+    /// How long a replay may take, even if the search that starts now uses up its time.
+    pub(crate) fn patience(self) -> Option<Duration> {
+        let left = self.deadline?.saturating_duration_since(Instant::now());
+        Some((left / 8).max(Duration::from_secs(1)))
+    }
+
     pub(crate) fn meter(self) -> Meter {
         Meter {
             max_state_size: self.max_state_size,
@@ -144,7 +150,17 @@ const READING_INTERVAL: Duration = Duration::from_millis(10);
 impl Meter {
     /// One that never stops the work.
     pub(crate) fn unlimited() -> Self {
-        Budget::of_states(usize::MAX).meter()
+        Self::lasting(None)
+    }
+
+    /// One that watches only the time, from now.
+    pub(crate) fn lasting(time: Option<Duration>) -> Self {
+        let deadline = time.map(|time| Instant::now() + time);
+        Budget {
+            deadline,
+            ..Budget::of_states(usize::MAX)
+        }
+        .meter()
     }
 
     /// A small search that ends with this work's time.

@@ -104,6 +104,10 @@ impl<F: Observable> Graph<F> {
         self.expanded.push((self.edges.len(), facts as u32));
     }
 
+    pub(crate) fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
     pub(crate) fn states(&self) -> std::ops::Range<State> {
         0..self.len as State
     }

@@ -2,7 +2,7 @@
 //!
 //! Each round gives every state a signature: its class, and the classes that its steps lead to. A
 //! state that can reach, by one internal step inside its class, a state whose signature covers its
-//! own joins that state. These are the inductive signatures of Martens and Laveaux.
+//! own joins that state. So no signature is larger than the steps of its state.
 
 use super::budget::{Limit, Meter};
 use super::graph::{Edge, Graph, Label, Numbered, Observable, State};
@@ -50,6 +50,16 @@ pub(crate) fn minimise(
     divergence: Divergence,
     meter: &Meter,
 ) -> Result<Partition, Limit> {
+    minimise_within(graph, divergence, usize::MAX, meter)
+}
+
+/// Gives up after `rounds`. A round reads the whole graph, and a long chain needs one for each link.
+pub(crate) fn minimise_within(
+    graph: &Graph<impl Observable>,
+    divergence: Divergence,
+    mut rounds: usize,
+    meter: &Meter,
+) -> Result<Partition, Limit> {
     // The states on a cycle of internal steps are equivalent, and are treated as one.
     let knots = graph.internal_components();
     let knot = |state: State| knots.of[state as usize] as usize;
@@ -57,6 +67,7 @@ pub(crate) fn minimise(
     let (mut new, mut signature): (Vec<State>, Vec<Edge>) = (Vec::new(), Vec::new());
     let mut signatures: Numbered<Box<[Edge]>> = Numbered::default();
     loop {
+        rounds = rounds.checked_sub(1).ok_or(Limit::States)?;
         for (own, members) in knots.iter().enumerate() {
             if own.is_multiple_of(1 << 8) {
                 meter.check()?;

@@ -1,4 +1,5 @@
-//! Labelled graphs: search, budgets, minimisation and equivalences. Knows neither calculus.
+//! Labelled graphs: search, budgets, minimisation, equivalences and refinement.
+//! Knows neither calculus.
 
 pub(crate) mod budget;
 pub(crate) mod cycles;
@@ -6,7 +7,12 @@ pub(crate) mod equivalence;
 pub(crate) mod graph;
 mod memory;
 pub(crate) mod minimise;
+pub(crate) mod normal;
+pub(crate) mod observer;
 pub(crate) mod search;
+mod store;
+pub(crate) mod sweep;
+pub(crate) mod system;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod traces;

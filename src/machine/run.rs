@@ -20,6 +20,10 @@ pub enum Expectation {
     Claim(Claim),
     /// The committed events are a trace of the source, which can succeed and halt like the run.
     FollowsSource,
+    /// `assert` answers the same with minimisation, without it, and by the plain rules.
+    AssertionsAgree,
+    /// A true assertion holds of the translation too, where the coordinator keeps its kind.
+    AssertionsCarryOver,
 }
 
 impl Expectation {
@@ -37,6 +41,8 @@ impl fmt::Display for Expectation {
         match self {
             Expectation::Claim(claim) => claim.fmt(f),
             Expectation::FollowsSource => f.pad("follows-source"),
+            Expectation::AssertionsAgree => f.pad("assertions-agree"),
+            Expectation::AssertionsCarryOver => f.pad("assertions-carry-over"),
         }
     }
 }

@@ -198,7 +198,7 @@ impl Narrator {
 
     fn event(&self, label: Option<Value>) -> String {
         match label.map(|label| &self.names[label.index()]) {
-            Some(Name::Event(event)) => Action::Visible(event.clone()).spell(),
+            Some(Name::Event(event)) => event.spell(),
             _ => Action::Tau.spell(),
         }
     }

@@ -99,22 +99,20 @@ impl Section {
     }
 }
 
+/// A whole page around `body`.
+pub(super) fn document(title: &str, body: impl Display) -> String {
+    let (title, style) = (escaped(title), include_str!("page.css"));
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
+         <h1>{title}</h1>\n{body}</body>\n</html>\n"
+    )
+}
+
 /// `skipped` has the name of each process that was left out, and the reason.
-pub(crate) fn page(title: &str, sections: &[Section], skipped: &[(&str, &str)]) -> impl Display {
-    fmt::from_fn(move |f| {
-        let (title, style) = (escaped(title), include_str!("page.css"));
-        writeln!(
-            f,
-            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">"
-        )?;
-        writeln!(
-            f,
-            "<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">"
-        )?;
-        writeln!(
-            f,
-            "<title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>"
-        )?;
+pub(crate) fn page(title: &str, sections: &[Section], skipped: &[(&str, &str)]) -> String {
+    let body = fmt::from_fn(|f| {
         for (process, reason) in skipped {
             let (process, reason) = (escaped(process), escaped(reason));
             writeln!(
@@ -122,9 +120,7 @@ pub(crate) fn page(title: &str, sections: &[Section], skipped: &[(&str, &str)]) 
                 "<p class=\"unknown\">Skipped <code>{process}</code>: {reason}</p>"
             )?;
         }
-        for (number, section) in sections.iter().enumerate() {
-            section.write(f, number)?;
-        }
-        writeln!(f, "</body>\n</html>")
-    })
+        (sections.iter().enumerate()).try_for_each(|(number, section)| section.write(f, number))
+    });
+    document(title, body)
 }

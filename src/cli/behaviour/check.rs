@@ -1,12 +1,12 @@
 //! `check`, which decides properties by exploring states.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use serde_json::{Map, Value, json};
 
+use super::reserve;
 use super::search::{Clock, Search, Switches};
-use crate::cli::destination::Destination;
 use crate::cli::model::Model;
 use crate::cli::options::{Properties, Rename, SizeLimit, Translation};
 use crate::cli::report::{Row, Style, Verdict};
@@ -51,22 +51,6 @@ pub(in crate::cli) struct Check {
     switches: Switches,
     #[command(flatten)]
     model: Model,
-}
-
-fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Failure {
-    Failure::usage(format!(
-        "--report: cannot write {}: {cause}",
-        path.display()
-    ))
-}
-
-/// Fails before the search rather than after it, and before a slip could overwrite a model.
-fn reserve(path: &Path, inputs: &[PathBuf]) -> Result<Destination, Failure> {
-    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    if extension != "html" && extension != "htm" {
-        return Err(cannot_write(path, "its name must end in .html"));
-    }
-    Destination::new(path, inputs)
 }
 
 fn verdict_and_details(answer: &Answer) -> (Verdict, Map<String, Value>) {
@@ -159,7 +143,7 @@ impl Check {
             let file = self.model.file.file_name().unwrap_or_default().display();
             let skipped = loaded.skipped.iter().map(|s| (&*s.process, &*s.reason));
             let (title, skipped) = (format!("csp2ccs check {file}"), Vec::from_iter(skipped));
-            report.write(page(&title, &sections, &skipped).to_string())?;
+            report.write(page(&title, &sections, &skipped))?;
         }
         Ok(exit)
     }

@@ -50,8 +50,8 @@ impl Args for MaybeModel {
 /// Try the properties on random terms, or on random schedules of a file, and shrink a failure
 #[derive(Args)]
 #[command(after_help = "\
-By default: every property that is claimed for each coordinator. On a FILE: those that a run can
-contradict, which are the lock and request properties and same-traces.
+By default: every property that is claimed for each coordinator, and assertions. On a FILE: those
+that a run can contradict, which are the lock and request properties and same-traces.
 
 Examples:
   csp2ccs fuzz --seed 1 --tests 10000
@@ -64,7 +64,7 @@ pub(in crate::cli) struct Fuzz {
     /// How many tests to run [default: 1000, or as many as --time allows]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     tests: Option<u64>,
-    /// The most time; a test that is still under way then does not count
+    /// Start no test after this time, and give up one that takes a second longer
     #[arg(long, visible_alias = "timeout", value_name = "SECONDS", value_parser = seconds)]
     time: Option<Duration>,
     /// Leave out the seed's first tests
@@ -140,6 +140,7 @@ impl Fuzz {
                 variant: self.translation.variant,
                 coordinators: self.translation.coordinators(),
                 claims: named.clone(),
+                tries_assertions: named.is_none(),
                 source: source.clone(),
                 steps: self.steps,
                 max_states: self.max_states as usize,
@@ -173,6 +174,8 @@ impl Fuzz {
             reductions,
             followed,
             explored,
+            assertions,
+            carried_over,
         } = totals;
         output::print(format_args!(
             "No counterexample in {tests} tests of the {} variant, with seed {seed}.\n  \
@@ -181,6 +184,11 @@ impl Fuzz {
              {explored} translations explored completely\n",
             self.translation.variant
         ))?;
+        if assertions > 0 {
+            output::print(format_args!(
+                "  {assertions} assertions decided in three ways, {carried_over} carried over\n"
+            ))?;
+        }
         Ok(Exit::Done)
     }
 

@@ -1,15 +1,20 @@
-//! The commands that run a translation.
+//! The commands that explore or run a model or its translation.
 
+mod assert;
 mod check;
 mod fuzz;
 mod lts;
 mod run;
 mod search;
 
+use std::path::{Path, PathBuf};
+
+use super::destination::Destination;
 use super::{Exit, Failure, output};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
+    Assert(assert::Assert),
     Check(check::Check),
     Run(run::Run),
     Lts(lts::Lts),
@@ -19,6 +24,7 @@ pub(super) enum Command {
 impl Command {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         match self {
+            Command::Assert(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Run(command) => command.run(),
             Command::Lts(command) => command.run(),
@@ -29,4 +35,17 @@ impl Command {
 
 fn print_json(document: serde_json::Value) -> Result<(), Failure> {
     output::print(format_args!("{document:#}\n"))
+}
+
+/// For `--report`. Fails before the search rather than after it, and before a slip could overwrite
+/// a model.
+fn reserve(path: &Path, inputs: &[PathBuf]) -> Result<Destination, Failure> {
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    if extension != "html" && extension != "htm" {
+        let path = path.display();
+        return Err(Failure::usage(format!(
+            "--report: cannot write {path}: its name must end in .html"
+        )));
+    }
+    Destination::new(path, inputs)
 }

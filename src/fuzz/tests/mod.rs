@@ -27,6 +27,7 @@ fn plan<'a>(
     Plan {
         encoder: Box::new(move |co| Box::new(move |source, _| Ok(encode(co, source)))),
         claims: Coordinator::ALL.map(|co| (co, claimed(co))).into(),
+        tries_assertions: false,
         source: None,
         seed: 1,
         steps: None,
@@ -38,7 +39,8 @@ fn plan<'a>(
 #[test]
 fn quickcheck_finds_nothing_wrong_with_the_repaired_variant() {
     fn passes(case: Case) -> bool {
-        let plan = plan(&repaired, &Vec::from_iter(Claim::all()));
+        let mut plan = plan(&repaired, &Vec::from_iter(Claim::all()));
+        plan.tries_assertions = true;
         plan.trial(&case, None, &Meter::unlimited()).is_ok()
     }
     let generator = quickcheck::Gen::from_size_and_seed(2 * SIZE, 1);

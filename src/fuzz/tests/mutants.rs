@@ -69,6 +69,13 @@ fn assert_found(claim: Claim, broken: Broken) {
     );
 }
 
+fn assert_loses_an_assertion(broken: Broken) {
+    let mut plan = plan(broken, &[]);
+    plan.tries_assertions = true;
+    let failure = plan.fuzz(0..3000, &|_| {}).counterexample.unwrap();
+    assert_eq!(failure.broken, Expectation::AssertionsCarryOver);
+}
+
 fn assert_caught(claim: Claim, fault: Fault) {
     assert_found(claim, &|coordinator, source| {
         mutate(&repaired(coordinator, source), fault)
@@ -112,6 +119,7 @@ fn a_recursion_that_spins_between_commits_passes_the_papers_criteria() {
     });
     assert_eq!(refuted_by_default(&spinning, CHOOSER), [LivelockReflected]);
     assert_found(LivelockReflected, &spinning);
+    assert_loses_an_assertion(&spinning);
 }
 
 #[test]
@@ -131,6 +139,7 @@ fn an_external_choice_that_resolves_itself_passes_the_papers_criteria() {
     );
     assert_found(LabelledBisimilar, &resolving);
     assert_found(SameFailures, &resolving);
+    assert_loses_an_assertion(&resolving);
 }
 
 #[test]

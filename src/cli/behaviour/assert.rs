@@ -1,0 +1,274 @@
+//! `assert`, which decides a model's own assertions.
+
+use std::collections::HashSet;
+use std::fmt::{self, Display, Formatter};
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::reserve;
+use super::search::{Clock, Search};
+use crate::assertion::{Checked, Conclusion, Evidence, Options, Transition, Truth, check};
+use crate::cli::model::Reading;
+use crate::cli::report::{Style, Verdict};
+use crate::cli::{Exit, Failure, output, progress};
+use crate::csp::Event;
+use crate::cspm::Assertion;
+use crate::report::assertions_page;
+
+/// Decide a model's own assertions: refinement, deadlock, divergence, determinism
+#[derive(Args)]
+#[command(
+    mut_arg("max_states", |arg| arg.default_value("50000000")),
+    mut_arg("timeout", |arg| arg.help("The most time for one assertion")),
+    after_help = "\
+Examples:
+  csp2ccs assert model.csp
+  csp2ccs assert model.csp 'SPEC [T= SYS(3)' 'SYS(3) :[deadlock free]'
+  csp2ccs assert model.csp --explain --report why.html"
+)]
+pub(in crate::cli) struct Assert {
+    /// A CSPM file, a core term if its name ends in .sexp, or - for standard input
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    /// An assertion in the file's scope, without the word `assert` [default: the file's own]
+    #[arg(value_name = "ASSERTION")]
+    assertions: Vec<String>,
+    /// Show each step of a run, the hidden ones too, and the components that make it
+    #[arg(long)]
+    explain: bool,
+    /// Also write a page with the verdicts, and each run as a sequence chart
+    #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
+    report: Option<PathBuf>,
+    /// Minimise no subsystem, even where the model asks for compression
+    #[arg(long)]
+    unreduced: bool,
+    #[command(flatten)]
+    style: Style,
+    #[command(flatten)]
+    search: Search,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+/// The verdict on one assertion.
+#[derive(Serialize)]
+struct Line {
+    assertion: String,
+    line: Option<usize>,
+    /// Only for an assertion in an included file.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    file: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    module: Option<String>,
+    #[serde(flatten)]
+    verdict: Verdict,
+    states: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witness: Option<Value>,
+    /// What is shown under the verdict.
+    #[serde(skip)]
+    details: Vec<String>,
+}
+
+fn witness(evidence: &Evidence, explains: bool) -> Value {
+    let events = |events: &[Event]| Value::from_iter(events.iter().map(Event::spell));
+    let run = |steps: &[Transition]| {
+        let step = |step: &Transition| {
+            let (event, hidden) = (
+                step.action.event().map(Event::spell),
+                step.hidden.as_ref().map(Event::spell),
+            );
+            json!({"event": event, "hidden": hidden, "components": evidence.movers(step)})
+        };
+        Value::from_iter(
+            steps
+                .iter()
+                .filter(|step| !step.components.is_empty())
+                .map(step),
+        )
+    };
+    let mut witness = json!({"kind": evidence.conclusion.kind(), "trace": events(&evidence.trace)});
+    match &evidence.conclusion {
+        Conclusion::Refusal { offers, refuses } => {
+            (witness["offers"], witness["refuses"]) = (events(offers), events(refuses));
+        }
+        Conclusion::Nondeterminism { event, offers, .. } => {
+            (witness["offers"], witness["event"]) = (events(offers), event.spell().into());
+        }
+        Conclusion::Impossible { event } => witness["event"] = event.spell().into(),
+        _ => {}
+    }
+    if explains {
+        let (stem, cycle) =
+            (evidence.steps).split_at(evidence.cycle_start().unwrap_or(evidence.steps.len()));
+        witness["run"] = run(stem);
+        if !cycle.is_empty() {
+            witness["cycle"] = run(cycle);
+        }
+    }
+    witness
+}
+
+impl Line {
+    fn heading(&self) -> String {
+        let module = (self.module.iter()).map(|module| format!(" (in {module})"));
+        self.assertion.clone() + &String::from_iter(module)
+    }
+}
+
+impl Display for Line {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{:7}  ", self.verdict.word())?;
+        match (&self.file, self.line) {
+            (Some(file), Some(line)) => write!(f, "{file}:{line}: ")?,
+            (None, Some(line)) => write!(f, "line {line}: ")?,
+            (_, None) => {}
+        }
+        writeln!(f, "{}", self.heading())?;
+        let mut details = self.details.iter().flat_map(|detail| detail.lines());
+        details.try_for_each(|detail| writeln!(f, "{:9}{detail}", ""))
+    }
+}
+
+impl Assert {
+    fn line(&self, assertion: &Assertion, checked: &Checked) -> Line {
+        let (truth, evidence) = (&checked.decision.truth, checked.decision.evidence.as_ref());
+        let mut details = match (truth, evidence) {
+            (Truth::Unknown(reason), _) => vec![reason.clone()],
+            (Truth::True, _) if !self.explain => Vec::new(),
+            (_, Some(evidence)) => evidence.lines(),
+            (Truth::True, None) => Vec::new(),
+            (_, None) if assertion.negated => vec!["It holds without the `not`.".to_owned()],
+            (_, None) => vec!["It evaluates to false.".to_owned()],
+        };
+        details.extend(
+            evidence
+                .filter(|_| self.explain)
+                .map(Evidence::explanation)
+                .unwrap_or_default(),
+        );
+        let position = assertion.position.as_ref();
+        let is_included =
+            |file: &String| self.file.as_os_str() != "-" && self.file.to_string_lossy() != **file;
+        Line {
+            assertion: assertion.text.clone(),
+            line: position.map(|position| position.line),
+            file: position
+                .map(|position| position.file.clone())
+                .filter(is_included),
+            module: assertion.module.clone(),
+            verdict: match truth {
+                Truth::True => Verdict::Holds,
+                Truth::False => Verdict::Refuted {
+                    counterexample: details.clone(),
+                },
+                Truth::Unknown(reason) => Verdict::Unknown {
+                    reason: reason.clone(),
+                },
+            },
+            states: checked.decision.states,
+            witness: evidence.map(|evidence| witness(evidence, self.explain)),
+            details,
+        }
+    }
+
+    /// Prints what is left of the output, and gives the exit code that the verdicts call for.
+    fn finish(&self, lines: &[Line]) -> Result<Exit, Failure> {
+        #[derive(Serialize)]
+        struct Document<'a> {
+            version: u32,
+            results: &'a [Line],
+        }
+        let count = |word: &str| {
+            lines
+                .iter()
+                .filter(|line| line.verdict.word() == word)
+                .count()
+        };
+        let text = match self.style.json {
+            true => serde_json::to_string_pretty(&Document {
+                version: 1,
+                results: lines,
+            })
+            .map_err(Failure::usage)?,
+            false => {
+                let used = Verdict::WORDS.iter().filter(|word| count(word) > 0);
+                Vec::from_iter(used.map(|word| format!("{} {word}", count(word)))).join(", ")
+            }
+        };
+        output::print(format_args!("{text}\n"))?;
+        Ok(match (count("refuted"), count("unknown")) {
+            (0, 0) => Exit::Done,
+            (0, _) => Exit::Unknown,
+            _ => Exit::Refuted,
+        })
+    }
+
+    pub(super) fn run(self) -> Result<Exit, Failure> {
+        let mut clock = Clock::start(self.search.timeout);
+        let deadline = Some(clock.for_reading());
+        let (mut script, reading) = (
+            self.reading.open(&self.file, deadline)?,
+            self.reading.options(deadline),
+        );
+        let assertions = script.assertions(&self.assertions, &reading)?;
+        if assertions.is_empty() {
+            return Err(Failure::usage(format!(
+                "{} has no assertions; give one after the file, such as 'MAIN :[deadlock free]'",
+                self.file.display()
+            )));
+        }
+        let report = self
+            .report
+            .as_deref()
+            .map(|path| reserve(path, script.files()));
+        let report = report.transpose()?;
+
+        let (mut lines, mut results, mut shown) = (Vec::new(), Vec::new(), HashSet::new());
+        for assertion in &assertions {
+            let text = &assertion.text;
+            progress::doing(text);
+            let progress = |what: &str, count: usize| {
+                progress::doing(format_args!("{count} states of {what}: {text}"))
+            };
+            let options = Options {
+                minimises: !self.unreduced,
+                bounds: self.search.bounds(clock.left(), &progress),
+                limits: reading.limits.clone(),
+            };
+            let checked = check(&script, assertion, &options);
+            let faults = checked
+                .warnings
+                .iter()
+                .chain(&checked.error)
+                .filter(|e| !e.is_timeout());
+            let new = faults
+                .filter(|fault| shown.insert(fault.to_string()))
+                .cloned();
+            self.reading.warn(&Vec::from_iter(new))?;
+            let line = self.line(assertion, &checked);
+            if !self.style.json {
+                output::print(&line)?;
+            }
+            lines.push(line);
+            results.push(checked);
+            clock = Clock::start(self.search.timeout);
+        }
+        let exit = self.finish(&lines)?;
+        if let Some(report) = report {
+            let title = format!(
+                "csp2ccs assert {}",
+                self.file.file_name().unwrap_or_default().display()
+            );
+            let decisions = results.iter().map(|checked| &checked.decision);
+            report.write(assertions_page(
+                &title,
+                &Vec::from_iter(lines.iter().map(Line::heading).zip(decisions)),
+            ))?;
+        }
+        Ok(exit)
+    }
+}

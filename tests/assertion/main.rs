@@ -1,0 +1,40 @@
+//! `assert`, as a library function and as a command.
+
+mod command;
+mod meanings;
+mod oracles;
+#[allow(dead_code)]
+#[path = "../reader/refinement.rs"]
+mod refinement;
+mod shortest;
+
+use csp2ccs::assertion::{Checked, Options, check};
+use csp2ccs::csp::Term;
+use csp2ccs::cspm::{self, Input, Limits, Script, Wanted};
+
+fn lower(text: &str, expression: &str) -> Term {
+    let input = Input::from_bytes("t.csp", text);
+    let found = cspm::load(
+        &input,
+        &[expression.into()],
+        Wanted::First,
+        &Limits::default(),
+    );
+    found.unwrap().remove(0).term.unwrap()
+}
+
+fn checked(text: &str, assertion: &str, options: &Options) -> Checked {
+    let reading = cspm::Options::default();
+    let mut script = Script::new(&Input::from_bytes("t.csp", text), &reading).unwrap();
+    let assertions = script.assertions(&[assertion.into()], &reading).unwrap();
+    check(&script, &assertions[0], options)
+}
+
+/// With minimisation, and without.
+fn both_ways(max_states: usize) -> [Options<'static>; 2] {
+    [true, false].map(|minimises| {
+        let mut options = Options::default();
+        (options.minimises, options.bounds.max_states) = (minimises, max_states);
+        options
+    })
+}
