@@ -25,7 +25,8 @@ fn tool(line: &str) -> Command {
     command
 }
 
-/// Reductions per CPU second, with the lock properties watched. `translation` is as on the command line.
+/// Reductions per CPU second, with the lock properties watched.
+/// `translation` is as on the command line.
 fn rust_rate(translation: &str, steps: usize) -> Fallible<f64> {
     let tests = REDUCTIONS / steps;
     let line = format!(
@@ -53,7 +54,8 @@ fn extracted_rate(translation: &str) -> Fallible<f64> {
 
 fn machine() -> Fallible<()> {
     println!(
-        "| Model | Coordinator | Rust, runs of 1,000 | Extracted, runs of 1,000 | Rust, runs of 1,000,000 |"
+        "| Model | Coordinator | Rust, runs of 1,000 | Extracted, runs of 1,000 \
+         | Rust, runs of 1,000,000 |"
     );
     println!("|---|---|--:|--:|--:|");
     for (file, process) in [
@@ -78,7 +80,8 @@ fn machine() -> Fallible<()> {
 
 fn check() -> Fallible<()> {
     println!(
-        "| Coordinator, property | Philosophers | Source states | Target states | Seconds | CPU seconds | MB |"
+        "| Coordinator, property | Philosophers | Source states | Target states \
+         | Seconds | CPU seconds | MB |"
     );
     println!("|---|--:|--:|--:|--:|--:|--:|");
     for (coordinator, property, sizes) in [
@@ -87,7 +90,8 @@ fn check() -> Fallible<()> {
     ] {
         for size in sizes {
             let (text, cost) = output_of(&mut tool(&format!(
-                "check {PHILOSOPHERS} -p DINNER({size}) --coordinator {coordinator} --property {property} --timeout 1800 --json"
+                "check {PHILOSOPHERS} -p DINNER({size}) --coordinator {coordinator} \
+                 --property {property} --timeout 1800 --json"
             )))?;
             let states = &serde_json::from_str::<Value>(&text)?["results"][0]["states"];
             println!(

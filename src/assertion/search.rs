@@ -114,7 +114,7 @@ impl<'a> Inquiry<'a> {
         Ok(finding)
     }
 
-    /// Asks the question of `system`, which stands for its process. `method` is for a specification.
+    /// Asks the question of `system`, in its process's place. `method` is for a specification.
     pub(crate) fn search(
         &mut self,
         system: &impl System,

@@ -70,7 +70,8 @@ impl Evidence {
                     false => format!("only {}", all(allowed, "or")),
                 };
                 format!(
-                    "The specification cannot end this trace with {last}. It allows {instead} there."
+                    "The specification cannot end this trace with {last}. \
+                     It allows {instead} there."
                 )
             }
             Conclusion::Refusal { offers, refuses } => {
@@ -126,8 +127,7 @@ impl Evidence {
     }
 
     fn narrate(&self, steps: &[Transition], cycle_start: Option<usize>, lines: &mut Vec<String>) {
-        let width = steps
-            .iter()
+        let width = (steps.iter().filter(|step| !step.components.is_empty()))
             .map(|step| step.describe().chars().count())
             .max()
             .unwrap_or(0)

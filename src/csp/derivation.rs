@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::steps::{Part, Reading, Targets, walk};
+use super::steps::{Keeper, Share, Targets, walk};
 use super::{Action, Event, Node, Term};
 
 /// How a transition comes about.
@@ -22,7 +22,7 @@ struct Origins<F> {
     count: usize,
 }
 
-impl<F: FnMut(&Term) -> bool> Reading for Origins<F> {
+impl<F: FnMut(&Term) -> bool> Keeper for Origins<F> {
     type Outcome = Derivation;
 
     fn enters(&mut self, operator: &Term) -> bool {
@@ -39,16 +39,16 @@ impl<F: FnMut(&Term) -> bool> Reading for Origins<F> {
         }
     }
 
-    fn beside(&mut self, parallel: &Node, sides: [Part<Derivation>; 2]) -> Derivation {
+    fn beside(&mut self, parallel: &Node, sides: [Share<Derivation>; 2]) -> Derivation {
         let mut moving = sides.iter().filter_map(|side| match side {
-            Part::Stays(_) => None,
-            Part::Moves(step) => Some(*step),
+            Share::Stays(_) => None,
+            Share::Moves(step) => Some(*step),
         });
         let mut whole = moving.next().expect("a side moves").clone();
         (whole.operators).extend(moving.flat_map(|partner| partner.operators.iter().copied()));
         let targets = sides.map(|side| match side {
-            Part::Stays(term) => Part::Stays(term),
-            Part::Moves(step) => Part::Moves(&step.next),
+            Share::Stays(term) => Share::Stays(term),
+            Share::Moves(step) => Share::Moves(&step.next),
         });
         whole.next = Targets.beside(parallel, targets);
         whole

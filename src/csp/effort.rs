@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::steps::{Part, Reading, Steps, walk};
+use super::steps::{Keeper, Share, Steps, walk};
 use super::{Event, Node, Term};
 
 /// Keeps how many transitions there are with each label.
@@ -12,17 +12,17 @@ struct Ways {
     fuel: usize,
 }
 
-impl Reading for Ways {
+impl Keeper for Ways {
     type Outcome = usize;
 
     fn axiom(&mut self, _: &Term, _: impl FnOnce() -> Term) -> usize {
         1
     }
 
-    fn beside(&mut self, _: &Node, sides: [Part<usize>; 2]) -> usize {
+    fn beside(&mut self, _: &Node, sides: [Share<usize>; 2]) -> usize {
         let [left, right] = sides.map(|side| match side {
-            Part::Stays(_) => 1,
-            Part::Moves(ways) => *ways,
+            Share::Stays(_) => 1,
+            Share::Moves(ways) => *ways,
         });
         left.saturating_mul(right)
     }

@@ -1,6 +1,6 @@
 //! The transitions of a core term, rule by rule as in Coq's `transition`.
 //!
-//! [`walk`] is the only place that knows the rules. A [`Reading`] says what to keep of each step.
+//! [`walk`] is the only place that knows the rules. A [`Keeper`] says what to keep of each step.
 
 use super::{Event, Group, Node, Term, Variable, deep};
 
@@ -48,17 +48,17 @@ impl Event {
     }
 }
 
-/// An event, or tau, and what a reading keeps of the step.
+/// An event, or tau, and what a keeper keeps of the step.
 pub(super) type Steps<'t, O> = Vec<(Option<&'t Event>, O)>;
 
 /// What one side of a parallel does in a step.
-pub(super) enum Part<'a, O> {
+pub(super) enum Share<'a, O> {
     Stays(&'a Term),
     Moves(&'a O),
 }
 
 /// What to keep of a step, built up along its derivation.
-pub(super) trait Reading {
+pub(super) trait Keeper {
     type Outcome: Clone;
 
     /// Hears of each unguarded operator that can step by itself, and may leave its steps out.
@@ -70,7 +70,7 @@ pub(super) trait Reading {
     fn axiom(&mut self, operator: &Term, next: impl FnOnce() -> Term) -> Self::Outcome;
 
     /// A step of one or both sides of `parallel`.
-    fn beside(&mut self, parallel: &Node, sides: [Part<Self::Outcome>; 2]) -> Self::Outcome;
+    fn beside(&mut self, parallel: &Node, sides: [Share<Self::Outcome>; 2]) -> Self::Outcome;
 
     /// A step of the operand of a hiding or renaming. `hidden` is the event that becomes tau here.
     fn under(&mut self, node: &Node, step: Self::Outcome, hidden: Option<&Event>) -> Self::Outcome;
@@ -81,59 +81,56 @@ pub(super) trait Reading {
     }
 }
 
-/// Every step of a closed term, unless `reading` ends the walk.
-pub(super) fn walk<'t, R: Reading>(
-    term: &'t Term,
-    reading: &mut R,
-) -> Option<Steps<'t, R::Outcome>> {
+/// Every step of a closed term, unless `keeper` ends the walk.
+pub(super) fn walk<'t, R: Keeper>(term: &'t Term, keeper: &mut R) -> Option<Steps<'t, R::Outcome>> {
     let mut steps = Vec::new();
     match term.node() {
         Node::Stop | Node::Success | Node::Var(_) => {}
-        Node::Div | Node::Sum(_) | Node::Internal(..) | Node::Rec(..) if !reading.enters(term) => {}
-        Node::Div => steps.push((None, reading.axiom(term, || term.clone()))),
+        Node::Div | Node::Sum(_) | Node::Internal(..) | Node::Rec(..) if !keeper.enters(term) => {}
+        Node::Div => steps.push((None, keeper.axiom(term, || term.clone()))),
         Node::Sum(branches) => {
             for (event, next) in branches {
-                steps.push((Some(event), reading.axiom(term, || next.clone())));
+                steps.push((Some(event), keeper.axiom(term, || next.clone())));
             }
         }
         Node::Internal(p, q) => {
-            steps.extend([p, q].map(|next| (None, reading.axiom(term, || next.clone()))));
+            steps.extend([p, q].map(|next| (None, keeper.axiom(term, || next.clone()))));
         }
         Node::Rec(start, group) => {
             if let Some(body) = group.get(start) {
-                steps.push((None, reading.axiom(term, || group.bind(body))));
+                steps.push((None, keeper.axiom(term, || group.bind(body))));
             }
         }
         node @ Node::Parallel(set, p, q) => {
-            use Part::{Moves, Stays};
+            use Share::{Moves, Stays};
             let is_shared = |e: Option<&Event>| e.is_some_and(|a| set.contains(a));
-            let (left, right) = (deep(|| walk(p, reading))?, deep(|| walk(q, reading))?);
+            let (left, right) = (deep(|| walk(p, keeper))?, deep(|| walk(q, keeper))?);
             let (mut joint, alone): (Vec<_>, Vec<_>) =
                 right.iter().partition(|(e, _)| is_shared(*e));
             joint.sort_by_key(|(e, _)| *e);
             for (e, p2) in &left {
                 if !is_shared(*e) {
-                    steps.push((*e, reading.beside(node, [Moves(p2), Stays(q)])));
+                    steps.push((*e, keeper.beside(node, [Moves(p2), Stays(q)])));
                     continue;
                 }
                 let later = &joint[joint.partition_point(|(other, _)| other < e)..];
                 for (_, q2) in later.iter().take_while(|(other, _)| other == e) {
-                    steps.push((*e, reading.beside(node, [Moves(p2), Moves(q2)])));
+                    steps.push((*e, keeper.beside(node, [Moves(p2), Moves(q2)])));
                 }
             }
             for (e, q2) in alone {
-                steps.push((*e, reading.beside(node, [Stays(p), Moves(q2)])));
+                steps.push((*e, keeper.beside(node, [Stays(p), Moves(q2)])));
             }
         }
         node @ Node::Hide(set, p) => {
-            for (e, p2) in deep(|| walk(p, reading))? {
+            for (e, p2) in deep(|| walk(p, keeper))? {
                 let hidden = e.filter(|a| set.contains(a));
-                steps.push((e.xor(hidden), reading.under(node, p2, hidden)));
+                steps.push((e.xor(hidden), keeper.under(node, p2, hidden)));
             }
         }
         node @ Node::Rename(relation, p) => {
-            for (e, p2) in deep(|| walk(p, reading))? {
-                let next = reading.under(node, p2, None);
+            for (e, p2) in deep(|| walk(p, keeper))? {
+                let next = keeper.under(node, p2, None);
                 match e {
                     None => steps.push((None, next)),
                     Some(a) => {
@@ -143,21 +140,21 @@ pub(super) fn walk<'t, R: Reading>(
             }
         }
     }
-    reading.gather(steps)
+    keeper.gather(steps)
 }
 
 /// Keeps the term that a step leads to.
 pub(super) struct Targets;
 
-impl Reading for Targets {
+impl Keeper for Targets {
     type Outcome = Term;
 
     fn axiom(&mut self, _: &Term, next: impl FnOnce() -> Term) -> Term {
         next()
     }
 
-    fn beside(&mut self, parallel: &Node, sides: [Part<Term>; 2]) -> Term {
-        parallel.over(sides.map(|(Part::Stays(side) | Part::Moves(side))| side.clone()))
+    fn beside(&mut self, parallel: &Node, sides: [Share<Term>; 2]) -> Term {
+        parallel.over(sides.map(|(Share::Stays(side) | Share::Moves(side))| side.clone()))
     }
 
     fn under(&mut self, node: &Node, next: Term, _: Option<&Event>) -> Term {

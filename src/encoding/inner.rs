@@ -64,17 +64,17 @@ pub(super) fn synch(place: usize, event: &Event) -> Term {
 
 /// Where a router sends an announcement.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Exit {
+pub(super) enum Outlet {
     Up(Action),
     UpAsEach(Vec<Action>),
     Side(Name),
 }
 
-fn case(action: &Action, exit: &Exit) -> Term {
-    let forward = match exit {
-        Exit::Up(image) => up(image),
-        Exit::UpAsEach(images) => par(images.iter().map(up)),
-        Exit::Side(channel) => send(channel.clone(), [X, Y, Z]),
+fn case(action: &Action, outlet: &Outlet) -> Term {
+    let forward = match outlet {
+        Outlet::Up(image) => up(image),
+        Outlet::UpAsEach(images) => par(images.iter().map(up)),
+        Outlet::Side(channel) => send(channel.clone(), [X, Y, Z]),
     };
     when(C, label(action), forward)
 }
@@ -101,8 +101,8 @@ impl Inner<'_> {
             }
             Node::Hide(hidden, p) => {
                 let router = self.route(node, p, |action| match action {
-                    Action::Visible(a) if hidden.contains(a) => Exit::Up(Action::Tau),
-                    _ => Exit::Up(action.clone()),
+                    Action::Visible(a) if hidden.contains(a) => Outlet::Up(Action::Tau),
+                    _ => Outlet::Up(action.clone()),
                 });
                 new(
                     [ACT_UP],
@@ -111,22 +111,22 @@ impl Inner<'_> {
             }
             Node::Rename(f, p) => {
                 let router = self.route(node, p, |action| match action {
-                    Action::Tau => Exit::UpAsEach(vec![Action::Tau]),
+                    Action::Tau => Outlet::UpAsEach(vec![Action::Tau]),
                     Action::Visible(a) => {
-                        Exit::UpAsEach(f.images(a).iter().cloned().map(Action::Visible).collect())
+                        Outlet::UpAsEach(f.images(a).iter().cloned().map(Action::Visible).collect())
                     }
                 });
                 new([ACT_UP], par([router, bridge()]))
             }
             Node::Parallel(shared, p, q) => {
-                let exit = |hand: Role| {
+                let outlet = |hand: Role| {
                     move |action: &Action| match action.event().and_then(|a| shared.place(a)) {
-                        Some(i) => Exit::Side(side(hand, i)),
-                        None => Exit::Up(action.clone()),
+                        Some(i) => Outlet::Side(side(hand, i)),
+                        None => Outlet::Up(action.clone()),
                     }
                 };
-                let p = self.route(node, p, exit(Role::Left));
-                let q = self.route(node, q, exit(Role::Right));
+                let p = self.route(node, p, outlet(Role::Left));
+                let q = self.route(node, q, outlet(Role::Right));
                 let synchs = shared.iter().enumerate().map(|(i, a)| synch(i, a));
                 let synchs = self.shared(Piece::Synchs(shared.clone()), || par(synchs));
                 let sides = |hand: Role| (0..shared.len()).map(move |i| side(hand, i));
@@ -149,17 +149,17 @@ impl Inner<'_> {
         }
     }
 
-    /// Runs `operand` of `operator` under a router that sends each announcement to its exit.
+    /// Runs `operand` of `operator` under a router that sends each announcement to its outlet.
     fn route(
         &mut self,
         operator: &Node,
         operand: &csp::Term,
-        exit: impl Fn(&Action) -> Exit,
+        outlet: impl Fn(&Action) -> Outlet,
     ) -> Term {
         let cases = self.passed(operator, operand).into_iter().map(|action| {
-            let exit = exit(&action);
-            self.shared(Piece::Case(action.clone(), exit.clone()), || {
-                case(&action, &exit)
+            let outlet = outlet(&action);
+            self.shared(Piece::Case(action.clone(), outlet.clone()), || {
+                case(&action, &outlet)
             })
         });
         let router = serve(ACT, [C, X, Y, Z], par(cases));

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Variant;
-use super::inner::Exit;
+use super::inner::Outlet;
 use super::notation::nil;
 use crate::csp::{self, Action, EventSet, Node, Variable, deep};
 use crate::lts::budget::{Limit, Meter};
@@ -23,7 +23,7 @@ pub(super) use constant;
 pub(super) enum Piece {
     Definition(Variable, Term),
     Synchs(EventSet),
-    Case(Action, Exit),
+    Case(Action, Outlet),
 }
 
 /// What later sources are likely to have in common with earlier ones.

@@ -51,7 +51,7 @@ fn printed_cases(operator: &Node) -> EventSet {
 }
 
 impl Inner<'_> {
-    /// What the router above `operand` passes. As printed tau is left out, so hidden events are lost.
+    /// What the router above `operand` passes. As printed, tau is not, so hidden events are lost.
     pub(super) fn passed(&mut self, operator: &Node, operand: &csp::Term) -> Vec<Action> {
         let (tau, events) = match self.variant() {
             Variant::Repaired if operand.is_closed() => (Some(Action::Tau), operand.events()),

@@ -96,7 +96,7 @@ fn changed(term: &Term, simple: &[Term]) -> Vec<Term> {
     found
 }
 
-/// Closed terms that are smaller than the closed `term`, or have fewer events. The smallest come first.
+/// Closed terms that are smaller than the closed `term`, or have fewer events, smallest first.
 pub(super) fn smaller(term: &Term) -> Vec<Term> {
     if term.size() > LARGEST {
         let children = term.node().children().into_iter();

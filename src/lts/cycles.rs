@@ -4,19 +4,19 @@ use super::graph::{Edge, Graph, Observable, State};
 
 impl<F: Observable> Graph<F> {
     /// The strongly connected components, successors first.
-    pub(crate) fn components(&self) -> Components {
+    pub(crate) fn components(&self) -> Knots {
         self.components_by(|state| self.edges(state))
     }
 
     /// The components of the internal steps alone.
-    pub(crate) fn internal_components(&self) -> Components {
+    pub(crate) fn internal_components(&self) -> Knots {
         self.components_by(|state| self.split_edges(state).0)
     }
 
     /// Tarjan's algorithm without recursion, which `petgraph`'s needs as deep as the graph is long.
-    fn components_by<'g>(&'g self, edges: impl Fn(State) -> &'g [Edge]) -> Components {
+    fn components_by<'g>(&'g self, edges: impl Fn(State) -> &'g [Edge]) -> Knots {
         const UNSEEN: u32 = u32::MAX;
-        let mut found = Components {
+        let mut found = Knots {
             of: vec![UNSEEN; self.len],
             members: Vec::with_capacity(self.len),
         };
@@ -58,13 +58,13 @@ impl<F: Observable> Graph<F> {
     }
 
     /// An internal step of `state` that lies on a cycle of them, given `internal_components`.
-    pub(crate) fn spinning(&self, state: State, internal: &Components) -> Option<Edge> {
+    pub(crate) fn spinning(&self, state: State, internal: &Knots) -> Option<Edge> {
         let mut steps = self.split_edges(state).0.iter().copied();
         steps.find(|edge| internal.of[edge.to as usize] == internal.of[state as usize])
     }
 
     /// A cycle of internal steps from `state`, given `internal_components`.
-    pub(crate) fn internal_cycle(&self, state: State, internal: &Components) -> Option<Vec<Edge>> {
+    pub(crate) fn internal_cycle(&self, state: State, internal: &Knots) -> Option<Vec<Edge>> {
         let first = self.spinning(state, internal)?;
         Some([vec![first], self.internal_path(first.to, |s| s == state)?].concat())
     }
@@ -85,13 +85,13 @@ impl<F: Observable> Graph<F> {
     }
 }
 
-pub(crate) struct Components {
+pub(crate) struct Knots {
     /// The number of each state's component. Edges never lead to a higher number.
     pub(crate) of: Vec<u32>,
     members: Vec<State>,
 }
 
-impl Components {
+impl Knots {
     /// The states of each component, in order of number.
     pub(crate) fn iter(&self) -> impl Iterator<Item = &[State]> {
         (self.members).chunk_by(|&a, &b| self.of[a as usize] == self.of[b as usize])

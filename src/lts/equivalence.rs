@@ -10,7 +10,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::budget::{Limit, Meter};
-use super::cycles::Components;
+use super::cycles::Knots;
 use super::graph::{Graph, Label, Numbered, Observable, State};
 
 /// The barbs that a state can reach, and whether it can reach success.
@@ -72,7 +72,7 @@ pub(crate) struct Profile {
 
 /// The profile of each state of one graph.
 pub(crate) struct Profiles {
-    components: Components,
+    components: Knots,
     profiles: Vec<Profile>,
 }
 

@@ -53,7 +53,7 @@ pub(crate) fn minimise(
     minimise_within(graph, divergence, usize::MAX, meter)
 }
 
-/// Gives up after `rounds`. A round reads the whole graph, and a long chain needs one for each link.
+/// Gives up after `rounds`. A round reads the whole graph, and a chain needs one for each link.
 pub(crate) fn minimise_within(
     graph: &Graph<impl Observable>,
     divergence: Divergence,

@@ -79,7 +79,7 @@ pub(super) enum Instruction {
     Succeed,
     Spawn(CodeId, Box<[Operand]>),
     Match(Operand, Operand, Vec<Instruction>),
-    /// Matches of one name against constants, so that a router's step does not grow with its events.
+    /// Matches of one name against constants, so that a router's step takes constant time.
     Switch(Operand, FxHashMap<Value, Vec<Instruction>>),
 }
 
@@ -90,7 +90,7 @@ pub(crate) struct Program {
     pub(super) outputs: FxHashMap<usize, CodeId>,
     /// The free names. Their values come before all others.
     pub(super) constants: IndexSet<Name, FxBuildHasher>,
-    /// Events and `tau`s that have a binder somewhere. All others are constants wherever they stand.
+    /// Events and `tau`s that have a binder somewhere. All others are constants everywhere.
     pub(super) rebound: FxHashSet<Name>,
     /// `no(s)`, for whoever aborts an attempt from outside.
     pub(crate) refusal: CodeId,

@@ -57,7 +57,7 @@ impl Machine<'_> {
         }
     }
 
-    /// The next redex whose step is `wanted`. `passed` starts at 0 and counts the channels passed over.
+    /// The next redex whose step is `wanted`. `passed` starts at 0 and counts the channels skipped.
     pub(crate) fn next_redex(
         &mut self,
         passed: &mut usize,

@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::Alphabet;
-use super::component::{Component, Subsystem, Walk};
+use super::component::{Automaton, Subsystem, Walk};
 use super::rules::{Network, Parties, Party};
 use crate::csp::unfolding::Unfolder;
 use crate::csp::{EventSet, Node, Relation, Term, deep};
@@ -44,7 +44,7 @@ pub(crate) enum Method {
 }
 
 /// The operators that never change, in postfix order.
-enum Piece {
+enum Postfix {
     Leaf(usize),
     Operator(Term),
 }
@@ -59,7 +59,7 @@ pub(crate) struct Compiled {
     pub(super) leaves: Vec<Term>,
     /// What the model calls each leaf, or the nearest part around it that has a name.
     pub(crate) names: Vec<Option<String>>,
-    pieces: Vec<Piece>,
+    pieces: Vec<Postfix>,
 }
 
 /// The components from `first` to the latest, and how they move.
@@ -79,10 +79,10 @@ struct Compiler<'a> {
     spare: Budget<'a>,
     meter: Meter,
     unfolder: Unfolder,
-    components: Vec<Arc<Component>>,
+    components: Vec<Arc<Automaton>>,
     leaves: Vec<Term>,
     names: Vec<Option<String>>,
-    pieces: Vec<Piece>,
+    pieces: Vec<Postfix>,
 }
 
 fn is_operator(term: &Term) -> bool {
@@ -138,7 +138,7 @@ impl<'a> Compiler<'a> {
         let before = (self.components.len(), self.leaves.len(), self.pieces.len());
         let assembly = match self.operator(&term, place)? {
             Some(assembly) => {
-                self.pieces.push(Piece::Operator(term.clone()));
+                self.pieces.push(Postfix::Operator(term.clone()));
                 assembly
             }
             None => {
@@ -262,20 +262,20 @@ impl<'a> Compiler<'a> {
         let walk = Walk::new(start.clone(), self.alphabet, self.unfolds());
         self.leaves.push(start.clone());
         self.names.push(place.name.map(str::to_owned));
-        self.pieces.push(Piece::Leaf(leaf));
+        self.pieces.push(Postfix::Leaf(leaf));
         if self.method != Method::Plain && is_sequential(term) {
             let (graph, terms) = walk.finish(&mut self.unfolder, &self.meter)?;
-            return Ok(self.alone(labels(&graph), Component::Table { leaf, graph, terms }));
+            return Ok(self.alone(labels(&graph), Automaton::Table { leaf, graph, terms }));
         }
         let events = term.events();
         let labels = events.iter().map(|event| self.alphabet.of_event(event));
         Ok(self.alone(
             labels.chain([Label::TAU]).collect(),
-            Component::Walked { leaf, walk },
+            Automaton::Walked { leaf, walk },
         ))
     }
 
-    fn alone(&mut self, labels: Vec<Label>, component: Component) -> Assembly {
+    fn alone(&mut self, labels: Vec<Label>, component: Automaton) -> Assembly {
         let first = self.components.len();
         self.components.push(Arc::new(component));
         let mut parties = Parties::default();
@@ -317,8 +317,11 @@ impl<'a> Compiler<'a> {
             assembly.failures += 1;
             return assembly;
         };
-        if matches!(components, [only] if only.graph().is_some_and(|g| g.len == partition.quotient.len))
-        {
+        let states_before = match components {
+            [only] => only.graph().map(|graph| graph.len),
+            _ => None,
+        };
+        if states_before == Some(partition.quotient.len) {
             return assembly;
         }
         let (class_of, quotient, knots) = (partition.class_of, partition.quotient, OnceLock::new());
@@ -330,7 +333,7 @@ impl<'a> Compiler<'a> {
             knots,
         });
         self.components.truncate(assembly.first);
-        self.alone(labels(&quotient), Component::Minimal { quotient, of })
+        self.alone(labels(&quotient), Automaton::Minimal { quotient, of })
     }
 }
 
@@ -379,8 +382,8 @@ impl Compiled {
         let mut stack: Vec<Term> = Vec::new();
         for piece in &self.pieces {
             let term = match piece {
-                Piece::Leaf(leaf) => leaves[*leaf].clone(),
-                Piece::Operator(term) => {
+                Postfix::Leaf(leaf) => leaves[*leaf].clone(),
+                Postfix::Operator(term) => {
                     let first = stack.len() - term.node().children().len();
                     term.node().over(stack.drain(first..))
                 }

@@ -8,7 +8,7 @@ use crate::csp::effort::is_manageable;
 use crate::csp::unfolding::Unfolder;
 use crate::csp::{Term, deep};
 use crate::lts::budget::{Limit, Meter};
-use crate::lts::cycles::Components;
+use crate::lts::cycles::Knots;
 use crate::lts::graph::{Edge, Graph, Label, Numbered, State};
 use crate::lts::system::Packed;
 
@@ -103,7 +103,7 @@ pub(super) struct Subsystem {
     pub(super) states: Numbered<Packed>,
     pub(super) class_of: Vec<State>,
     /// `graph.internal_components()`, once a divergence is traced.
-    pub(super) knots: OnceLock<Components>,
+    pub(super) knots: OnceLock<Knots>,
 }
 
 impl Drop for Subsystem {
@@ -113,7 +113,7 @@ impl Drop for Subsystem {
 }
 
 /// A *leaf* is an operand of the operators that never change. They are numbered from left to right.
-pub(super) enum Component {
+pub(super) enum Automaton {
     /// A sequential leaf, with the term of each state.
     Table {
         leaf: usize,
@@ -126,33 +126,33 @@ pub(super) enum Component {
     Minimal { quotient: Graph, of: Box<Subsystem> },
 }
 
-impl Component {
+impl Automaton {
     /// Its graph, if that is known in advance.
     pub(super) fn graph(&self) -> Option<&Graph> {
         match self {
-            Component::Table { graph, .. }
-            | Component::Minimal {
+            Automaton::Table { graph, .. }
+            | Automaton::Minimal {
                 quotient: graph, ..
             } => Some(graph),
-            Component::Walked { .. } => None,
+            Automaton::Walked { .. } => None,
         }
     }
 
     /// If it is one leaf, its number and its term in `state`.
     pub(super) fn leaf(&self, state: State) -> Option<(usize, Term)> {
         match self {
-            Component::Table { leaf, terms, .. } => Some((*leaf, terms[state as usize].clone())),
-            Component::Walked { leaf, walk } => Some((*leaf, walk.term(state))),
-            Component::Minimal { .. } => None,
+            Automaton::Table { leaf, terms, .. } => Some((*leaf, terms[state as usize].clone())),
+            Automaton::Walked { leaf, walk } => Some((*leaf, walk.term(state))),
+            Automaton::Minimal { .. } => None,
         }
     }
 
     /// Minimisation does not look at success.
     pub(super) fn may_succeed(&self) -> bool {
         match self {
-            Component::Table { terms, .. } => terms.iter().any(Term::has_success),
-            Component::Walked { .. } => true,
-            Component::Minimal { .. } => false,
+            Automaton::Table { terms, .. } => terms.iter().any(Term::has_success),
+            Automaton::Walked { .. } => true,
+            Automaton::Minimal { .. } => false,
         }
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! Each state of a class can do what the class does, after some internal steps inside the class.
 
-use super::component::{Component, Subsystem};
-use super::rules::{Network, Scratch};
+use super::component::{Automaton, Subsystem};
+use super::rules::{Network, Workspace};
 use crate::csp::{Term, deep};
 use crate::lts::budget::Meter;
 use crate::lts::graph::{Edge, Label, State};
@@ -86,8 +86,8 @@ impl Member<'_> {
 
 impl<'a> Cursor<'a> {
     pub(super) fn new(network: &'a Network) -> Self {
-        let member = |component: &'a Component| match component {
-            Component::Minimal { of, .. } => Some(Member {
+        let member = |component: &'a Automaton| match component {
+            Automaton::Minimal { of, .. } => Some(Member {
                 of,
                 state: 0,
                 cursor: deep(|| Cursor::new(&of.network)),
@@ -114,7 +114,7 @@ impl<'a> Cursor<'a> {
             }
         };
         self.network
-            .successors(&self.state, &mut Scratch::default(), meter, look)
+            .successors(&self.state, &mut Workspace::default(), meter, look)
             .ok()?;
         found
     }
@@ -132,7 +132,7 @@ impl<'a> Cursor<'a> {
         self.network
             .fire(
                 &self.state,
-                &mut Scratch::default(),
+                &mut Workspace::default(),
                 meter,
                 |rule, found| {
                     if ports.is_none() && rule.label == label && found == next {

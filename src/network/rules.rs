@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::component::Component;
+use super::component::Automaton;
 use crate::csp::unfolding::Unfolder;
 use crate::lts::budget::{Limit, Meter};
 use crate::lts::graph::{Edge, Label, State};
@@ -64,7 +64,7 @@ struct Lead {
 }
 
 pub(super) struct Slot {
-    pub(super) component: Arc<Component>,
+    pub(super) component: Arc<Automaton>,
     pub(super) field: Field,
     /// The rules that it leads, by its own label.
     rules: FxHashMap<Label, Range<u32>>,
@@ -82,7 +82,7 @@ pub(crate) struct Network {
 }
 
 #[derive(Default)]
-pub(crate) struct Scratch {
+pub(crate) struct Workspace {
     next: Vec<u64>,
     /// The steps of each walked component in the present state, by slot.
     walked: Vec<Arc<[Edge]>>,
@@ -90,9 +90,9 @@ pub(crate) struct Scratch {
 }
 
 /// No field crosses the end of a word.
-fn fields(components: &[Arc<Component>]) -> Vec<Field> {
+fn fields(components: &[Arc<Automaton>]) -> Vec<Field> {
     let (mut word, mut used) = (0, 0);
-    let field = |component: &Arc<Component>| {
+    let field = |component: &Arc<Automaton>| {
         let states = component.graph().map(|graph| graph.len);
         let bits = states.map_or(State::BITS, |count| count.next_power_of_two().ilog2());
         if used + bits > u64::BITS {
@@ -110,7 +110,7 @@ fn fields(components: &[Arc<Component>]) -> Vec<Field> {
 }
 
 /// The port of each label in the graph of a component.
-fn ports(slot: usize, component: &Component, field: Field) -> FxHashMap<Label, Port> {
+fn ports(slot: usize, component: &Automaton, field: Field) -> FxHashMap<Label, Port> {
     let mut ports: FxHashMap<Label, Port> = FxHashMap::default();
     let Some(graph) = component.graph() else {
         return ports;
@@ -136,7 +136,7 @@ fn ports(slot: usize, component: &Component, field: Field) -> FxHashMap<Label, P
 
 impl Network {
     /// `parties` number the first of `components` as `first`.
-    pub(super) fn new(components: &[Arc<Component>], first: usize, parties: &Parties) -> Self {
+    pub(super) fn new(components: &[Arc<Automaton>], first: usize, parties: &Parties) -> Self {
         let fields = fields(components);
         let known = Vec::from_iter(
             (0..fields.len()).map(|slot| ports(slot, &components[slot], fields[slot])),
@@ -163,7 +163,7 @@ impl Network {
         }
         rules.sort_by_key(|rule| (rule.ports[0].slot, rule.ports[0].label, rule.label));
 
-        let slot = |(component, &field): (&Arc<Component>, &Field)| Slot {
+        let slot = |(component, &field): (&Arc<Automaton>, &Field)| Slot {
             component: component.clone(),
             field,
             rules: FxHashMap::default(),
@@ -180,7 +180,7 @@ impl Network {
                 .map(|state| slot.leads(graph.edges(state)).collect());
             Some((slot.field, leads.collect()))
         };
-        let those = |test: fn(&Component) -> bool| {
+        let those = |test: fn(&Automaton) -> bool| {
             (0..components.len())
                 .filter(|&n| test(&components[n]))
                 .collect()
@@ -188,7 +188,7 @@ impl Network {
         Network {
             leaders: slots.iter().filter_map(leader).collect(),
             walkers: those(|component| component.graph().is_none()),
-            succeeding: those(Component::may_succeed),
+            succeeding: those(Automaton::may_succeed),
             start: vec![0; fields.last().map_or(1, |field| field.word as usize + 1)],
             slots,
             rules,
@@ -205,13 +205,13 @@ impl Network {
     pub(super) fn fire(
         &self,
         state: &[u64],
-        scratch: &mut Scratch,
+        scratch: &mut Workspace,
         meter: &Meter,
         visit: impl FnMut(&Rule, &[u64]),
     ) -> Result<(), Limit> {
         for &number in &self.walkers {
             let slot = &self.slots[number];
-            if let Component::Walked { walk, .. } = &*slot.component {
+            if let Automaton::Walked { walk, .. } = &*slot.component {
                 scratch.walked.resize_with(self.slots.len(), Arc::default);
                 scratch.walked[number] =
                     walk.edges(slot.field.get(state), &mut scratch.unfolder, meter)?;
@@ -317,7 +317,7 @@ impl<'a, V: FnMut(&Rule, &[u64])> Firing<'a, V> {
 }
 
 impl System for Network {
-    type Scratch = Scratch;
+    type Scratch = Workspace;
 
     fn start(&self) -> &[u64] {
         &self.start
@@ -326,7 +326,7 @@ impl System for Network {
     fn successors(
         &self,
         state: &[u64],
-        scratch: &mut Scratch,
+        scratch: &mut Workspace,
         meter: &Meter,
         mut visit: impl FnMut(Label, &[u64]),
     ) -> Result<(), Limit> {

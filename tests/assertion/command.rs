@@ -94,7 +94,8 @@ fn an_explanation_names_hidden_events_and_components() {
 
 #[test]
 fn an_assertion_that_cannot_be_decided_stops_no_other() {
-    let model = "channel a\nP(n) = 1 / n > 0 & a -> STOP\nassert STOP [T= P(0)\nassert STOP [V= STOP\n\
+    let model = "channel a\nP(n) = 1 / n > 0 & a -> STOP\n\
+                 assert STOP [T= P(0)\nassert STOP [V= STOP\n\
                  module M\nexports\n  Q = a -> Q\n  assert Q :[deadlock free]\nendmodule\n";
     let (code, results) = results(&["-"], model);
     let verdicts = Vec::from_iter(results.iter().map(|result| &result["verdict"]));

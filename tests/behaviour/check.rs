@@ -188,7 +188,8 @@ fn the_printed_variant_is_refuted_in_the_users_words() {
 
 #[test]
 fn a_lock_property_holds_only_after_all_interleavings() {
-    let locks = "--property lock-unique --property lock-exclusive --property lock-final --property request-unique";
+    let locks = "--property lock-unique --property lock-exclusive \
+                 --property lock-final --property request-unique";
     let reply = call(&format!("check handshake.csp {locks} --json"));
     assert_eq!(reply.code, 0);
     for result in reply.json()["results"].as_array().unwrap() {
@@ -204,7 +205,8 @@ fn a_lock_property_holds_only_after_all_interleavings() {
 #[test]
 fn the_central_translation_of_philosophers_has_as_many_states_as_its_source() {
     let reply = call(
-        "check ../../examples/philosophers.csp -p DINNER(5) --coordinator central --property bisimilar --json",
+        "check ../../examples/philosophers.csp -p DINNER(5) \
+         --coordinator central --property bisimilar --json",
     );
     let states = &reply.json()["results"][0]["states"];
     assert!(

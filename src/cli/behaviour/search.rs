@@ -66,7 +66,7 @@ impl Clock {
         Clock { began, timeout }
     }
 
-    /// Reading gets at least a second, so that a short timeout still gives a verdict for each claim.
+    /// Reading gets at least a second, so that a short timeout still gives verdicts.
     pub(super) fn for_reading(&self) -> Instant {
         self.began + self.timeout.max(Duration::from_secs(1))
     }
