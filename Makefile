@@ -1,11 +1,12 @@
 # make check-proofs   build the Coq library, audit it, and prove the obligations of FILES
 #                     FILES="a.csp 'my model.csp'" names the files, and ARGS="-p 'SYS(3)'" adds options
-# make check-assertions   decide the assertions of FILES, with no prover
+# make check-assertions   have Coq prove the assertions of FILES; with PROVE= only decide them
 # make test           all of that, and every test
 # docs/development.md lists the other targets.
 
 FILES ?= examples/*.csp
 ARGS ?=
+PROVE ?= --prove --reuse
 SEED ?= 1
 CARGO ?= cargo
 CSP2CCS := "$(or $(CARGO_TARGET_DIR),target)/debug/csp2ccs"
@@ -23,9 +24,10 @@ unexport MAKEFLAGS MFLAGS
 
 check-proofs: audit prove
 
-test: check-proofs test-rust
+test: check-proofs check-assertions test-rust
 
-test-rust: prove
+# After those two, since Cargo replaces the binary that they run.
+test-rust: prove check-assertions
 	$(CARGO) test --locked
 
 lint:
@@ -46,8 +48,8 @@ library: coq binary
 prove: library
 	@$(FOR_EACH_FILE) prove --reuse --strict
 
-check-assertions: binary
-	@$(FOR_EACH_FILE) assert --strict
+check-assertions: $(if $(PROVE),library,binary)
+	@$(FOR_EACH_FILE) assert --strict $(PROVE)
 
 audit: library
 	@sh scripts/audit-library.sh build
@@ -65,7 +67,7 @@ check-provers: coq binary
 	sh scripts/check-provers.sh $(CSP2CCS) build/provers
 
 bench: coq
-	$(CARGO) bench --locked --bench prove
+	$(CARGO) bench --locked --bench prove --bench certify
 
 bench-lean: coq
 	$(CARGO) bench --locked --bench lean

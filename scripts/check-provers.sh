@@ -13,7 +13,7 @@ trap 'rm -rf "$work"' EXIT
 quietly() {
   "$@" > "$work/log" 2>&1 || { cat "$work/log"; exit 1; }
   if grep -q Warning "$work/log"; then cat "$work/log"; echo "Warnings from: $*"; exit 1; fi
-  tail -n 1 "$work/log"
+  grep . "$work/log" | tail -n 1
 }
 
 try() {
@@ -26,7 +26,9 @@ try() {
   audit=$!
   trap 'kill $audit 2> /dev/null' EXIT
   quietly "$tool" prove --strict "$model"
-  quietly "$tool" export "$model" --to coq --output "$work/export"
+  for example in examples/*.csp; do quietly "$tool" assert --strict --prove "$example"; done
+  quietly "${CARGO:-cargo}" test --quiet --locked --test prover whose_result_its_author_states
+  quietly "$tool" export "$model" --to coq --assertions --output "$work/export"
   quietly make --no-print-directory --jobs=2 -C "$work/export"
   quietly make -s -C extract THEORIES="$work/library/theories" OUTPUT="$work/extract"
   echo '(transitions (csp 1 div))' | "$work/extract/csp2ccs-extracted" | grep -F '(() (csp 1 div))'

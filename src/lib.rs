@@ -57,6 +57,7 @@
 #![warn(missing_docs)]
 
 pub mod assertion;
+pub mod certificate;
 #[doc(hidden)]
 pub mod cli;
 pub mod csp;

@@ -31,6 +31,7 @@ use crate::cspm::{self, Assertion, Script};
 use crate::lts::budget::Bounds;
 pub use crate::network::Transition;
 pub use evidence::{Conclusion, Evidence, Participant};
+pub(crate) use question::TICK;
 pub use question::{Demand, Model, Process, Question};
 pub use search::decide;
 

@@ -7,7 +7,7 @@ use crate::csp::{Event, EventSet, Term};
 use crate::cspm::{self, Components, Form, Operand, Script, SemanticModel};
 
 /// The event by which a whole process terminates.
-pub(super) const TICK: &str = "_tick";
+pub(crate) const TICK: &str = "_tick";
 
 /// What an observer can see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

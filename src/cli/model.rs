@@ -89,6 +89,10 @@ impl Loaded {
 }
 
 impl Model {
+    pub(super) fn reading(&self) -> &Reading {
+        &self.reading
+    }
+
     /// What to call the processes in a report on a file that could not be read in time.
     pub(super) fn requested(&self) -> Vec<&str> {
         match self.processes.as_slice() {

@@ -186,6 +186,10 @@ impl Data {
         }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.values.len()
+    }
+
     pub(super) fn value(&self, id: Id) -> &Value {
         &self.values[id]
     }

@@ -1,6 +1,7 @@
 //! A process, and what is asked about it.
 
 use super::{Error, Language, Obligation, lean};
+use crate::certificate::Certificate;
 use crate::csp;
 use crate::cspm::{Components, Lowered};
 use crate::encoding::{self, Coordinator, Variant};
@@ -24,6 +25,9 @@ pub struct Goal {
     pub renaming: Renaming,
     /// What is asked, each at most once.
     pub obligations: Vec<Obligation>,
+    /// The model's own assertions about `source`, which a Coq export proves or refutes.
+    /// [`add_assertion`](Self::add_assertion) finds the goal for one.
+    pub assertions: Vec<Certificate>,
     /// A larger translation is refused.
     pub max_translation_size: usize,
 }
@@ -42,6 +46,7 @@ impl Goal {
             components: Components::default(),
             variant,
             obligations: all.filter(|o| o.has_theorem(variant)).collect(),
+            assertions: Vec::new(),
             max_translation_size: encoding::DEFAULT_MAX_SIZE,
         }
     }
@@ -52,6 +57,47 @@ impl Goal {
             components: process.components,
             ..Self::new(process.name, process.term, variant)
         }
+    }
+
+    /// The place among `goals` of the process that `certificate` is about. If there is none, a
+    /// goal is added, and `adjust` sees it first.
+    pub(crate) fn place_for(
+        certificate: &Certificate,
+        goals: &mut Vec<Self>,
+        adjust: impl FnOnce(&mut Self),
+    ) -> usize {
+        let process = &certificate.question.process;
+        let known = goals.iter().position(|goal| goal.source == process.term);
+        known.unwrap_or_else(|| {
+            let mut goal = Self::new(
+                &certificate.process,
+                process.term.clone(),
+                Variant::Repaired,
+            );
+            goal.components = process.components.clone();
+            adjust(&mut goal);
+            goals.push(goal);
+            goals.len() - 1
+        })
+    }
+
+    /// Adds `certificate` to the goal of its process. If there is none, a new one asks the same as
+    /// the first.
+    pub fn add_assertion(goals: &mut Vec<Self>, certificate: Certificate) {
+        let first = goals.first().cloned();
+        let place = Self::place_for(&certificate, goals, |goal| {
+            if let Some(first) = first {
+                (goal.origin, goal.variant) = (first.origin, first.variant);
+                goal.obligations = first.obligations;
+                goal.max_translation_size = first.max_translation_size;
+            }
+        });
+        goals[place].assertions.push(certificate);
+    }
+
+    /// The name of the lemma for each of its assertions.
+    pub fn assertion_lemmas(&self) -> Vec<String> {
+        super::coq::lemma_names(&self.assertions)
     }
 
     pub(crate) fn check_size(&self) -> Result<(), Error> {

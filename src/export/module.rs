@@ -144,10 +144,7 @@ struct Sheet<'a> {
 
 impl Sheet<'_> {
     fn root(&mut self, id: Id, name: String, comment: &str) {
-        // A leaf such as Nil keeps its own name.
-        if !self.terms.data.value(id).arguments.is_empty() {
-            self.terms.data.define(id, || name.clone().into());
-        }
+        self.terms.name_unless_word(id, name.clone());
         let comment = comment.to_owned();
         self.roots.push(Root { name, id, comment });
     }

@@ -15,10 +15,11 @@ mod workshop;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use crate::export::{self, Goal, Language, Obligation, folder};
 use backend::Backend;
+pub use coq::{Certified, certify};
 pub use fault::Fault;
 use workshop::Workshop;
 
@@ -34,6 +35,8 @@ pub struct Settings {
     pub coq: Option<PathBuf>,
     /// When to give up. Without it, each run of the prover has half an hour.
     pub deadline: Option<Instant>,
+    /// How long one generated file may take, within the deadline.
+    pub time_for_a_file: Option<Duration>,
     /// How many files are checked at once.
     pub jobs: NonZero<usize>,
     /// Whether obligations are cached as the library is.
@@ -47,6 +50,7 @@ impl Default for Settings {
             lean: None,
             coq: None,
             deadline: None,
+            time_for_a_file: None,
             jobs: thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
             reuse: false,
         }

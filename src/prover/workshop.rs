@@ -89,6 +89,8 @@ impl<'a> Workshop<'a> {
             return Err(Fault::OutOfTime);
         }
         let is_library = self.backend.is_library(&file.path);
+        let own_limit = self.settings.time_for_a_file.filter(|_| !is_library);
+        let limit = own_limit.map_or(limit, |own| own.min(limit));
         self.listener.compiling(prover, &file.path, is_library);
         self.write(&file.path, file.text.as_bytes())?;
         // What an earlier run left must not pass for this one's result.

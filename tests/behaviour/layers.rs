@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 16] = [
+const LAYERS: [&str; 17] = [
     "deadline",
     "lts",
     "csp",
@@ -16,6 +16,7 @@ const LAYERS: [&str; 16] = [
     "machine",
     "explore",
     "assertion",
+    "certificate",
     "fuzz",
     "report",
     "export",

@@ -1,6 +1,7 @@
 //! `prove`, `export` and the command line around them. These tests run Coq, and share the user's
 //! cache unless they are about the cache.
 
+mod assertions;
 mod audit;
 mod batches;
 mod cache;

@@ -1,7 +1,7 @@
 //! What `prove` proves, and what it declines to.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use csp2ccs::encoding::Coordinator;
 use csp2ccs::property::Claim;
@@ -72,16 +72,6 @@ fn the_invariants_are_proved_of_every_case_as_printed() {
     cases()
         .iter()
         .for_each(|file| assert_invariants_proved(file, "printed"));
-}
-
-fn corpus() -> Option<PathBuf> {
-    let folder = root().join("../shared/corpus");
-    if !folder.is_dir() {
-        use std::io::Write;
-        // Not eprintln, which the test harness would hide.
-        let _ = writeln!(std::io::stderr(), "skipped: ../shared/corpus is not there");
-    }
-    folder.is_dir().then_some(folder)
 }
 
 #[test]

@@ -51,6 +51,16 @@ pub fn cases() -> Vec<PathBuf> {
     cases
 }
 
+pub fn corpus() -> Option<PathBuf> {
+    let folder = root().join("../shared/corpus");
+    if !folder.is_dir() {
+        use std::io::Write;
+        // Not eprintln, which the test harness would hide.
+        let _ = writeln!(std::io::stderr(), "skipped: ../shared/corpus is not there");
+    }
+    folder.is_dir().then_some(folder)
+}
+
 pub fn limited(program: impl AsRef<std::ffi::OsStr>) -> Command {
     let mut command = Command::new(program);
     command.timeout(LIMIT);

@@ -12,6 +12,7 @@ use super::reserve;
 use super::search::{Clock, Search};
 use crate::assertion::{Checked, Conclusion, Evidence, Options, Transition, Truth, check};
 use crate::cli::model::Reading;
+use crate::cli::proofs::{Certifying, Standing};
 use crate::cli::report::{Style, Verdict};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::csp::Event;
@@ -22,11 +23,15 @@ use crate::report::assertions_page;
 #[derive(Args)]
 #[command(
     mut_arg("max_states", |arg| arg.default_value("50000000")),
-    mut_arg("timeout", |arg| arg.help("The most time for one assertion")),
+    mut_arg("timeout", |arg| {
+        let help = "The most time for one assertion; with --prove 600, and as much again for Coq";
+        arg.help(help).default_value_if("prove", "true", "600")
+    }),
     after_help = "\
 Examples:
   csp2ccs assert model.csp
   csp2ccs assert model.csp 'SPEC [T= SYS(3)' 'SYS(3) :[deadlock free]'
+  csp2ccs assert model.csp --prove
   csp2ccs assert model.csp --explain --report why.html"
 )]
 pub(in crate::cli) struct Assert {
@@ -51,6 +56,8 @@ pub(in crate::cli) struct Assert {
     search: Search,
     #[command(flatten)]
     reading: Reading,
+    #[command(flatten)]
+    certifying: Certifying,
 }
 
 /// The verdict on one assertion.
@@ -65,6 +72,8 @@ struct Line {
     module: Option<String>,
     #[serde(flatten)]
     verdict: Verdict,
+    #[serde(flatten)]
+    standing: Option<Standing>,
     states: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Value>,
@@ -113,6 +122,23 @@ fn witness(evidence: &Evidence, explains: bool) -> Value {
 }
 
 impl Line {
+    /// Takes in what Coq made of the verdict.
+    fn certify(&mut self, standing: Standing) {
+        match (&standing, &self.verdict) {
+            (_, Verdict::Unknown { .. }) => return,
+            (Standing::Disputed(reason), _) => {
+                (self.details, self.witness) = (vec![reason.clone()], None);
+                let reason = reason.clone();
+                self.verdict = Verdict::Unknown { reason };
+                return;
+            }
+            (Standing::Proved(_), _) => self.verdict = Verdict::Proved,
+            _ => {}
+        }
+        self.details.extend(standing.lines());
+        self.standing = Some(standing);
+    }
+
     fn heading(&self) -> String {
         let module = (self.module.iter()).map(|module| format!(" (in {module})"));
         self.assertion.clone() + &String::from_iter(module)
@@ -169,6 +195,7 @@ impl Assert {
                     reason: reason.clone(),
                 },
             },
+            standing: None,
             states: checked.decision.states,
             witness: evidence.map(|evidence| witness(evidence, self.explain)),
             details,
@@ -200,11 +227,39 @@ impl Assert {
             }
         };
         output::print(format_args!("{text}\n"))?;
-        Ok(match (count("refuted"), count("unknown")) {
+        let unproved = if self.certifying.prove {
+            count("holds")
+        } else {
+            0
+        };
+        Ok(match (count("refuted"), count("unknown") + unproved) {
             (0, 0) => Exit::Done,
             (0, _) => Exit::Unknown,
             _ => Exit::Refuted,
         })
+    }
+
+    /// Has Coq check the verdicts, and then prints them all.
+    fn finish_with_coq(
+        &self,
+        assertions: &[Assertion],
+        results: &mut [Checked],
+        lines: &mut [Line],
+    ) -> Result<Exit, Failure> {
+        let (standings, faults) =
+            self.certifying
+                .certify(assertions, results, self.search.timeout)?;
+        for ((line, checked), standing) in lines.iter_mut().zip(results).zip(standings) {
+            if let Standing::Disputed(reason) = &standing {
+                checked.decision = Truth::Unknown(reason.clone()).into();
+            }
+            line.certify(standing);
+            if !self.style.json {
+                output::print(line)?;
+            }
+        }
+        let show = |_, fault| Failure::from(fault).report();
+        Ok(faults.into_iter().fold(self.finish(lines)?, show))
     }
 
     pub(super) fn run(self) -> Result<Exit, Failure> {
@@ -250,14 +305,17 @@ impl Assert {
                 .cloned();
             self.reading.warn(&Vec::from_iter(new))?;
             let line = self.line(assertion, &checked);
-            if !self.style.json {
+            if !self.style.json && !self.certifying.prove {
                 output::print(&line)?;
             }
             lines.push(line);
             results.push(checked);
             clock = Clock::start(self.search.timeout);
         }
-        let exit = self.finish(&lines)?;
+        let exit = match self.certifying.prove {
+            true => self.finish_with_coq(&assertions, &mut results, &mut lines)?,
+            false => self.finish(&lines)?,
+        };
         if let Some(report) = report {
             let title = format!(
                 "csp2ccs assert {}",

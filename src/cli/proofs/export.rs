@@ -1,13 +1,18 @@
 //! `export`.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::{Args, ValueHint};
 
+use super::certify::ProofLimit;
 use super::{Claims, note_kept};
+use crate::assertion::{self, check};
+use crate::certificate::Certificate;
 use crate::cli::options::Timeout;
 use crate::cli::{Exit, Failure, output, progress};
-use crate::export::{self, Inclusion, Language, lean};
+use crate::cspm::{Script, Wanted};
+use crate::export::{self, Goal, Inclusion, Language, lean};
 
 /// Write the obligations as a Coq or Lean project that builds alone
 #[derive(Args)]
@@ -16,6 +21,7 @@ Without --property, every property that has a theorem in Coq is exported.
 
 Examples:
   csp2ccs export model.csp --to coq -o proofs && make -C proofs
+  csp2ccs export model.csp --to coq -o proofs --assertions
   csp2ccs export model.csp --to lean -o lean-proofs")]
 pub(in crate::cli) struct Export {
     /// The prover
@@ -24,6 +30,11 @@ pub(in crate::cli) struct Export {
     /// The project's folder. Files that you added or edited there are never touched
     #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     output: PathBuf,
+    /// For Coq: also decide the file's assertions, and add a lemma for each verdict
+    #[arg(long)]
+    assertions: bool,
+    #[command(flatten)]
+    limit: ProofLimit,
     #[command(flatten)]
     timeout: Timeout,
     #[command(flatten)]
@@ -31,12 +42,55 @@ pub(in crate::cli) struct Export {
 }
 
 impl Export {
+    /// A certificate for each of the file's assertions, or else a line that says why not.
+    fn certificates(
+        &self,
+        script: &mut Script,
+        deadline: Option<Instant>,
+    ) -> Result<Vec<Result<Certificate, String>>, Failure> {
+        let (reading, mut certificates) = (self.claims.model.reading(), Vec::new());
+        let limits = reading.options(deadline);
+        for assertion in script.assertions(&[], &limits)? {
+            progress::doing(&assertion.text);
+            let mut options = assertion::Options {
+                limits: limits.limits.clone(),
+                ..Default::default()
+            };
+            if let Some(deadline) = deadline {
+                options.bounds.timeout = Some(deadline.saturating_duration_since(Instant::now()));
+            }
+            let checked = check(script, &assertion, &options);
+            reading.warn(&Vec::from_iter(
+                checked.warnings.iter().chain(&checked.error).cloned(),
+            ))?;
+            let certificate = self.limit.certificate(&assertion, &checked, deadline);
+            let left_out =
+                |reason: String| format!("left out: assert {}: {reason}\n", assertion.text);
+            certificates.push(certificate.map_err(left_out));
+        }
+        Ok(certificates)
+    }
+
     pub(in crate::cli) fn run(self) -> Result<Exit, Failure> {
+        if self.assertions && self.to != Language::Coq {
+            return Err(Failure::usage("--assertions needs --to coq"));
+        }
         let deadline = self.timeout.deadline();
+        let mut loaded = self.claims.model.load(Wanted::All, deadline)?;
+        let mut certificates: Vec<Result<Certificate, String>> = Vec::new();
+        match self.assertions {
+            true => certificates = self.certificates(&mut loaded.script, deadline)?,
+            false => loaded.note_assertions(),
+        }
         // What only Coq proves is still stated in Lean.
-        let (goals, skipped) = self
-            .claims
-            .goals(self.claims.load(deadline)?, Language::Coq)?;
+        let (mut goals, skipped) = self.claims.goals(loaded, Language::Coq)?;
+        let mut left_out = String::new();
+        for certificate in certificates {
+            match certificate {
+                Ok(certificate) => Goal::add_assertion(&mut goals, certificate),
+                Err(line) => left_out += &line,
+            }
+        }
         progress::doing("translating");
         let exported = export::export(&goals, self.to, &self.output, deadline)?;
         note_kept(&exported.kept);
@@ -51,7 +105,11 @@ impl Export {
                 };
                 text += &format!("  {:30}  {status}\n", obligation.name());
             }
+            for lemma in goal.assertion_lemmas() {
+                text += &format!("  {lemma:30}  with a proof\n");
+            }
         }
+        text += &left_out;
         for skipped in skipped {
             text += &format!("skipped: {}\n", skipped.process);
         }

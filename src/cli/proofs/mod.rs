@@ -1,5 +1,6 @@
 //! The commands that have to do with a prover, and the options that they share.
 
+mod certify;
 mod export;
 mod library;
 mod prove;
@@ -18,6 +19,7 @@ use crate::cspm::{self, Wanted};
 use crate::export::{Goal, Language, Obligation, lean};
 use crate::property::Claim;
 use crate::prover::{Fault, Listener, Settings};
+pub(super) use certify::{Certifying, Standing};
 pub(super) use export::Export;
 pub(super) use library::{CacheCommand, LibraryCommand};
 pub(super) use prove::Prove;
@@ -79,6 +81,7 @@ impl Claims {
             variant,
             renaming,
             obligations: obligations.clone(),
+            assertions: Vec::new(),
             max_translation_size: self.size.max_translation_size,
         });
         Ok((goals.collect(), loaded.skipped))

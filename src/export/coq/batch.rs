@@ -1,16 +1,15 @@
 //! The files that `prove` gives to Coq. They say what an export says, in far less time.
 //!
 //! Small processes share their files, and so the shapes that their translations are made of. The
-//! step from theorems to obligations is taken once, for any terms. And since `Print Assumptions`
-//! needs seconds to walk through the library's proofs, it is asked of the theorems in a file that
-//! can be cached, and of the obligations with those theorems as hypotheses.
+//! step from theorems to obligations is taken once, for any terms.
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Formatter};
 use std::ops::Range;
 
 use super::SYNTAX;
-use super::print::{Printer, gather, instance, theorems};
+use super::given::{audit, with_hypotheses};
+use super::print::{Printer, instance, theorems};
 use crate::export::module::{Schema, folders, shared_modules, tags};
 use crate::export::obligation::theorem;
 use crate::export::{File, Goal};
@@ -62,14 +61,10 @@ pub(crate) fn groups(goals: &[Goal]) -> Vec<Range<usize>> {
     groups
 }
 
-fn audit(module: &str) -> File {
+fn audit_of(module: &str) -> File {
     let theorems = Claim::all().filter_map(theorem);
     let theorems = theorems.filter(|theorem| theorem.module == module);
-    let all = gather("all_theorems", &Vec::from_iter(theorems.map(|t| t.name)));
-    File::new(
-        format!("theories/{module}Audit.v"),
-        format!("From Csp2ccs Require Import {module}.\n{all}\nPrint Assumptions all_theorems.\n"),
-    )
+    audit(module, theorems.map(|theorem| theorem.name))
 }
 
 /// A proof of the conjunction of what `proofs` prove.
@@ -101,31 +96,17 @@ fn write_claims(goal: &Goal, tags: &[String], f: &mut Formatter<'_>) -> fmt::Res
         "\nDefinition claims{term_binders} : Prop :=\n  {statements}."
     )?;
 
-    writeln!(f, "\nSection Given.")?;
-    let mut given = String::new();
-    for theorem in theorems(goal) {
-        let (name, module) = (theorem.name, theorem.module);
-        let full_name = format!("Csp2ccs.{module}.{name}");
-        writeln!(
-            f,
-            "Hypothesis {name} : ltac:(let T := type of {full_name} in exact T)."
-        )?;
-        given += &format!(" {full_name}");
-    }
     let holes = conjunction(goal.obligations.iter().map(|_| "_".to_owned()));
-    writeln!(
-        f,
-        "\nLemma claims_follow{term_binders}{} :",
-        binders(&facts)
-    )?;
-    writeln!(
-        f,
-        "  claims{}.\nProof.\n  unfold claims. refine {holes}.",
+    let mut proofs = format!(
+        "\nLemma claims_follow{term_binders}{} :\n  claims{}.\nProof.\n  unfold claims. refine {holes}.\n",
+        binders(&facts),
         names(&terms, "")
-    )?;
-    for &obligation in &goal.obligations {
-        writeln!(f, "  - {}", instance(obligation))?;
-    }
+    );
+    proofs.extend(
+        goal.obligations
+            .iter()
+            .map(|&asked| format!("  - {}\n", instance(asked))),
+    );
     let claims = tags
         .iter()
         .map(|tag| format!("claims{}", names(&terms, tag)));
@@ -137,17 +118,14 @@ fn write_claims(goal: &Goal, tags: &[String], f: &mut Formatter<'_>) -> fmt::Res
             names(&facts, tag)
         )
     };
-    let proofs = conjunction(tags.iter().map(proof));
-    writeln!(
-        f,
-        "Qed.\n\nDefinition all_obligations :\n  {claims} := {proofs}."
-    )?;
-    // Coq confirms that the theorems discharge every hypothesis, and leave the claims.
-    writeln!(f, "End Given.\n\nDefinition discharged :\n  {claims} :=")?;
-    writeln!(
-        f,
-        "  all_obligations{given}.\nPrint Assumptions all_obligations."
-    )
+    let all = conjunction(tags.iter().map(proof));
+    proofs += &format!("Qed.\n\nDefinition all_obligations :\n  {claims} := {all}.\n");
+    f.write_str(&with_hypotheses(
+        &theorems(goal),
+        &proofs,
+        "all_obligations",
+        &claims,
+    ))
 }
 
 fn batch(goals: &[Goal], folder: &str) -> Batch {
@@ -163,7 +141,7 @@ fn batch(goals: &[Goal], folder: &str) -> Batch {
     Batch {
         terms: terms.iter().map(|terms| printer(terms).file("")).collect(),
         conditional: printer(&facts).file(&claims),
-        audits: audited.into_iter().map(audit).collect(),
+        audits: audited.into_iter().map(audit_of).collect(),
     }
 }
 

@@ -1,13 +1,18 @@
 //! Obligations in Coq: as a project for people, and in batches for `prove`.
 
+mod assertions;
 mod batch;
 mod components;
+mod dossier;
+mod given;
 mod layout;
 mod print;
 mod project;
 
 use super::syntax::Syntax;
+pub(super) use assertions::lemma_names;
 pub(crate) use batch::{Batch, batches, groups};
+pub(crate) use dossier::{Dossier, audit_of_assertions, dossiers};
 pub(crate) use project::obligations;
 pub(super) use project::project;
 

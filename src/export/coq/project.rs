@@ -1,5 +1,6 @@
 //! A Coq project that builds with `make`.
 
+use super::assertions::Sheaf;
 use super::print::{Printer, gather};
 use super::{SYNTAX, components};
 use crate::export::library::{COQ_FLAGS, ROOTS, logical_name, with_coq_library};
@@ -62,6 +63,21 @@ fn with_components(mut process: Process, components: File, users: &[File]) -> Pr
     process
 }
 
+fn with_assertions(mut process: Process, goal: &Goal, folder: &str) -> Process {
+    if !goal.assertions.is_empty() {
+        let sheaf = Sheaf::new(goal, &goal.assertions, folder);
+        let file = sheaf.file(folder);
+        let module = logical_name(&file.path);
+        let names = sheaf
+            .lemmas
+            .iter()
+            .map(|lemma| format!("{module}.{}", lemma.name));
+        process.lemmas.extend(names);
+        process.files.push(file);
+    }
+    process
+}
+
 fn audit(processes: &[Process]) -> File {
     let mut text = format!("(** {STAMP}. What the generated lemmas rest on. *)\n");
     let mut groups: Vec<String> = Vec::new();
@@ -90,8 +106,13 @@ fn makefile(goals: &[Goal], generated: &[File]) -> File {
     let paths = Vec::from_iter(generated.iter().map(|file| file.path.as_str()));
     let paths = wrapped(format_args!("GENERATED := {}", paths.join(" ")));
     let facts = format!(
-        "FLAGS := {}\nWITH_PROOF := {proved}\nSTATED_ONLY := {}\n{}",
+        "FLAGS := {}\nWITH_PROOF := {}\nSTATED_ONLY := {}\n{}",
         COQ_FLAGS.join(" "),
+        proved
+            + goals
+                .iter()
+                .map(|goal| goal.assertions.len())
+                .sum::<usize>(),
         stated - proved,
         paths.replace('\n', " \\\n"),
     );
@@ -104,7 +125,8 @@ pub(in crate::export) fn project(goals: &[Goal], users: &[File]) -> Vec<File> {
     let (mut processes, mut lowered): (Vec<Process>, Vec<File>) = (Vec::new(), Vec::new());
     for (goal, folder) in goals.iter().zip(folders(goals)) {
         let components = components::file(goal, &folder);
-        processes.push(with_components(process(goal, &folder), components, users));
+        let process = with_components(process(goal, &folder), components, users);
+        processes.push(with_assertions(process, goal, &folder));
         let text = format!(
             "-- {STAMP}: the core term that `source` is.\n{}\n",
             goal.source.to_cspm().trim_end()

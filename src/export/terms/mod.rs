@@ -1,5 +1,6 @@
 //! Source terms as data, built from the constructors of `theories/Spec`.
 
+mod certificate;
 mod target;
 
 use std::collections::HashMap;
@@ -14,6 +15,7 @@ use crate::pi;
 
 const EVENT: Sort = Sort::Named("event");
 const VARIABLE: Sort = Sort::Named("variable");
+const NUMBER: Sort = Sort::Named("N");
 const CSP: Sort = Sort::Named("csp");
 const BRANCH: Sort = Sort::Pair(&EVENT, &CSP);
 const EQUATION: Sort = Sort::Pair(&VARIABLE, &CSP);
@@ -67,6 +69,13 @@ impl<'a> Terms<'a> {
         })
     }
 
+    /// Defines `id` as `name`, unless it is a leaf such as `Nil`, which keeps its own.
+    pub(super) fn name_unless_word(&mut self, id: Id, name: String) {
+        if !self.data.value(id).arguments.is_empty() {
+            self.data.define(id, || name.into());
+        }
+    }
+
     /// Defines the events of `term` in the order in which they are written.
     pub(super) fn number_events(&mut self, term: &csp::Term) {
         for event in term.events().iter() {
@@ -74,7 +83,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    fn event(&mut self, event: &Event) -> Id {
+    pub(super) fn event(&mut self, event: &Event) -> Id {
         let number = self.numbering.events.insert_full(event.clone()).0;
         self.numbered(EVENT, 'e', number, event.as_str())
     }

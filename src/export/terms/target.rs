@@ -6,12 +6,11 @@
 
 use indexmap::IndexSet;
 
-use super::Terms;
+use super::{NUMBER, Terms};
 use crate::csp::deep;
 use crate::export::data::{Head, Id, Sort};
 use crate::pi::{Name, Node, Role, Term};
 
-const NUMBER: Sort = Sort::Named("N");
 const ROLE: Sort = Sort::Named("role");
 const IDENT: Sort = Sort::Named("ident");
 const NAME: Sort = Sort::Named("name");

@@ -15,7 +15,7 @@ use crate::prover::workshop::Workshop;
 /// All that `Print Assumptions` prints for a term that rests on no axiom.
 const NO_ASSUMPTIONS: &str = "Closed under the global context";
 
-fn closed(printed: &str) -> Result<(), Fault> {
+pub(super) fn closed(printed: &str) -> Result<(), Fault> {
     match printed.trim() {
         NO_ASSUMPTIONS => Ok(()),
         listing => Err(Fault::Assumes(Language::Coq, listing.to_owned())),

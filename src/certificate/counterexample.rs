@@ -1,0 +1,90 @@
+//! Evidence as the `counterexample` of theories/Assertion/Refute.v.
+
+use rustc_hash::FxHashMap;
+
+use crate::assertion::{Conclusion, Evidence, Model, Question, TICK, Transition};
+use crate::csp::{Action, Term};
+
+/// Bounds the internal steps that are added to a run.
+const MOST_SETTLING: usize = 100_000;
+
+/// A run, as the place of each step among the transitions of its term. Rust and Coq list those in
+/// the same order.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Steps(pub(crate) Vec<usize>);
+
+impl Steps {
+    pub(super) fn of(start: &Term, run: &[Transition]) -> Option<Self> {
+        let terms = std::iter::once(start).chain(run.iter().map(|step| &step.next));
+        let place = |(term, step): (&Term, &Transition)| {
+            let is_taken =
+                |(action, next): &(Action, Term)| (action, next) == (&step.action, &step.next);
+            term.transitions().iter().position(is_taken)
+        };
+        terms.zip(run).map(place).collect::<Option<_>>().map(Self)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Flaw {
+    Performs(Steps),
+    Refuses(Steps),
+    /// The run, and then the loop.
+    Diverges(Steps, Steps),
+    /// The run that refuses, and the one that performs.
+    Wavers(Steps, Steps),
+    Lacks,
+}
+
+fn diverges(Steps(mut run): Steps, loop_start: usize) -> Flaw {
+    let cycle = Steps(run.split_off(loop_start));
+    Flaw::Diverges(Steps(run), cycle)
+}
+
+/// The failures-divergences model has no traces of its own. So a run to `term` that the
+/// specification lacks goes on, until it refuses something or loops.
+fn settle(mut run: Steps, mut term: Term) -> Option<Flaw> {
+    let (mut seen, tick) = (
+        FxHashMap::<Term, usize>::default(),
+        Action::Visible(TICK.into()),
+    );
+    for _ in 0..MOST_SETTLING {
+        if let Some(before) = seen.insert(term.clone(), run.0.len()) {
+            return Some(diverges(run, before));
+        }
+        let mut transitions = term.transitions();
+        let can_end = transitions.iter().any(|(action, _)| *action == tick);
+        match transitions
+            .iter()
+            .position(|(action, _)| *action == Action::Tau)
+        {
+            Some(place) if !can_end => {
+                run.0.push(place);
+                term = transitions.swap_remove(place).1;
+            }
+            _ => return Some(Flaw::Refuses(run)),
+        }
+    }
+    None
+}
+
+impl Flaw {
+    /// `None` if `evidence` is no run of the process, or shows nothing wrong.
+    pub(super) fn of(question: &Question, evidence: &Evidence) -> Option<Self> {
+        let start = &question.process.term;
+        let run = Steps::of(start, &evidence.steps)?;
+        Some(match &evidence.conclusion {
+            Conclusion::Forbidden { .. } if question.model == Model::FailuresDivergences => {
+                settle(run, evidence.steps.last()?.next.clone())?
+            }
+            Conclusion::Forbidden { .. } => Flaw::Performs(run),
+            Conclusion::Refusal { .. } | Conclusion::Deadlock => Flaw::Refuses(run),
+            Conclusion::Divergence { cycle } => {
+                diverges(run, evidence.steps.len().checked_sub(*cycle)?)
+            }
+            Conclusion::Nondeterminism { other, .. } => Flaw::Wavers(run, Steps::of(start, other)?),
+            Conclusion::Impossible { .. } => Flaw::Lacks,
+            Conclusion::Performed => return None,
+        })
+    }
+}

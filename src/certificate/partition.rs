@@ -1,0 +1,88 @@
+//! A minimisation in the form that theories/Assertion/Quotient.v checks.
+
+use rustc_hash::FxHashSet;
+
+use super::machine::Rows;
+use crate::lts::budget::Meter;
+use crate::lts::graph::{Edge, Graph, Label, State};
+use crate::lts::minimise::{Divergence, minimise_within};
+
+/// About how many edges all rounds of one minimisation may read.
+const MOST_READINGS: usize = 200_000_000;
+
+/// Where a state goes. An internal step within a block is inert if it lowers the rank.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Seat {
+    pub(crate) block: State,
+    pub(crate) rank: u32,
+}
+
+/// A seat for each state, or `None` if that takes too long. `spare` is a label that no edge has.
+///
+/// Coq wants each block to have a state that has all of its moves. A cycle of internal steps can
+/// spread them out, so the steps of such a cycle count as visible here.
+pub(super) fn seats(rows: &Rows, spare: Label, meter: &Meter) -> Option<Vec<Seat>> {
+    let knots = Graph::of_edges(rows.iter().cloned()).internal_components();
+    let is_in_knot = |state: usize, edge: &Edge| knots.of[state] == knots.of[edge.to as usize];
+    let mut ranks: Vec<u32> = Vec::new();
+    for members in knots.iter() {
+        let edges = members.iter().flat_map(|&state| &rows[state as usize]);
+        let internal = edges.filter(|edge| edge.label == Label::TAU);
+        // Knots come after their successors, so only this one has no rank yet.
+        let below = internal.filter_map(|edge| ranks.get(knots.of[edge.to as usize] as usize));
+        ranks.push(below.max().map_or(0, |rank| rank + 1));
+    }
+    let marked = rows.iter().enumerate().map(|(state, row)| {
+        let mark = |&edge: &Edge| match edge.label == Label::TAU && is_in_knot(state, &edge) {
+            true => Edge {
+                label: spare,
+                ..edge
+            },
+            false => edge,
+        };
+        row.iter().map(mark).collect()
+    });
+    let graph = Graph::of_edges(marked);
+    let rounds = MOST_READINGS / (graph.edge_count() + 1);
+    let blocks = minimise_within(&graph, Divergence::Preserved, rounds, meter).ok()?;
+    let seat = |(block, knot): (State, &u32)| Seat {
+        block,
+        rank: ranks[*knot as usize],
+    };
+    Some(
+        blocks
+            .class_of
+            .into_iter()
+            .zip(&knots.of)
+            .map(seat)
+            .collect(),
+    )
+}
+
+/// The rows of the blocks, as `take_moves` in Coq makes them.
+pub(super) fn quotient(rows: &Rows, seats: &[Seat]) -> Rows {
+    let count = seats.iter().map(|seat| seat.block + 1).max().unwrap_or(0);
+    let mut blocks: Vec<Option<Vec<Edge>>> = vec![None; count as usize];
+    for (row, seat) in rows.iter().zip(seats) {
+        let target = |edge: &Edge| seats[edge.to as usize];
+        let is_inert = |edge: &Edge| {
+            edge.label == Label::TAU
+                && target(edge).block == seat.block
+                && target(edge).rank < seat.rank
+        };
+        if row.iter().any(is_inert) {
+            continue;
+        }
+        blocks[seat.block as usize].get_or_insert_with(|| {
+            let mut seen: FxHashSet<(Label, State)> = FxHashSet::default();
+            let lifted = row.iter().rev().map(|edge| Edge {
+                to: target(edge).block,
+                ..*edge
+            });
+            let mut kept = Vec::from_iter(lifted.filter(|edge| seen.insert((edge.label, edge.to))));
+            kept.reverse();
+            kept
+        });
+    }
+    blocks.into_iter().map(Option::unwrap_or_default).collect()
+}

@@ -1,0 +1,245 @@
+//! A process's own assertions as lemmas about the `source` of its `Original.v`.
+
+use std::collections::HashSet;
+
+use super::SYNTAX;
+use super::print::gather;
+use crate::assertion::{Demand, TICK};
+use crate::certificate::{Argument, Certificate};
+use crate::encoding::{Coordinator, Variant};
+use crate::export::data::{Data, Head, Id, Label, Sharing};
+use crate::export::obligation::Theorem;
+use crate::export::syntax::{identifier_part, inert, wrapped};
+use crate::export::terms::{Numbering, Terms};
+use crate::export::{File, Goal, STAMP};
+
+/// The module of the library that has the theorems, and their names.
+pub(super) const MODULE: &str = "Assertions";
+pub(super) const THEOREMS: [&str; 4] = [
+    "assertion_verified",
+    "assertion_refuted",
+    "central_keeps_assertions",
+    "decentral_keeps_assertions",
+];
+
+pub(super) struct Lemma {
+    /// What a reader is told before it. A user's text in it is inert.
+    comment: Option<String>,
+    pub(super) name: String,
+    pub(super) statement: String,
+    pub(super) theorem: Theorem,
+    tactics: Vec<String>,
+}
+
+/// Lemmas, and the definitions that they need.
+pub(super) struct Sheaf {
+    pub(super) preamble: String,
+    pub(super) lemmas: Vec<Lemma>,
+}
+
+fn theorem(name: &str) -> Theorem {
+    let (module, name) = (MODULE, name.to_owned());
+    Theorem { module, name }
+}
+
+/// The coordinators for whose translation, as `goal` has it, `certificate` gives a lemma.
+fn translations(goal: &Goal, certificate: &Certificate) -> Vec<Coordinator> {
+    let is_defined = |coordinator: Coordinator| {
+        let mut stated = goal
+            .obligations
+            .iter()
+            .filter(|&&o| goal.unstated(o).is_none());
+        goal.variant == Variant::Repaired && stated.any(|o| o.coordinator == coordinator)
+    };
+    let all = Coordinator::ALL.into_iter();
+    all.filter(|&co| is_defined(co) && certificate.obstacle(co).is_none())
+        .collect()
+}
+
+/// For each of `certificates`, the name of its lemma.
+pub(in crate::export) fn lemma_names(certificates: &[Certificate]) -> Vec<String> {
+    let mut taken: HashSet<String> = HashSet::new();
+    let name = |certificate: &Certificate| {
+        let verb = if certificate.is_true() {
+            "assert"
+        } else {
+            "refuted"
+        };
+        let stem = format!("{verb}_{}", identifier_part(&certificate.text));
+        let (mut name, mut copy): (String, usize) = (stem.clone(), 1);
+        while !taken.insert(name.clone()) {
+            copy += 1;
+            name = format!("{stem}_{copy}");
+        }
+        name
+    };
+    certificates.iter().map(name).collect()
+}
+
+/// The values of one certificate: the claim, and what the checker is given beside it.
+fn values(terms: &mut Terms, certificate: &Certificate, number: usize) -> (Id, Vec<Id>) {
+    if let Demand::Refines(specification) = &certificate.question.demand {
+        let id = terms.source(&specification.term);
+        terms.name_unless_word(id, format!("specification{number}"));
+    }
+    let (stems, given): (&[&str], Vec<Id>) = match &certificate.argument {
+        Argument::True {
+            process,
+            specification,
+            steps,
+        } => (
+            &["hint", "specification_hint", "run"],
+            vec![
+                terms.hint(process),
+                terms.hint(specification),
+                terms.steps(steps),
+            ],
+        ),
+        Argument::False { hint, flaw } => (
+            &["hint", "counterexample"],
+            vec![terms.hint(hint), terms.flaw(flaw)],
+        ),
+    };
+    for (stem, &id) in stems.iter().zip(&given) {
+        terms.name_unless_word(id, format!("{stem}{number}"));
+    }
+    (terms.assertion(&certificate.question), given)
+}
+
+fn lemmas(
+    goal: &Goal,
+    certificate: &Certificate,
+    name: &str,
+    claim: &str,
+    given: &str,
+) -> Vec<Lemma> {
+    let (verdict, negation, by) = match certificate.argument {
+        Argument::True { .. } => ("", "", "assertion_verified"),
+        Argument::False { .. } => ("", "~ ", "assertion_refuted"),
+    };
+    let verdict = if certificate.is_true() {
+        verdict
+    } else {
+        "\n    This is false."
+    };
+    let mut lemmas = vec![Lemma {
+        comment: Some(format!("assert {}{verdict}", inert(&certificate.text))),
+        name: name.to_owned(),
+        statement: format!("{negation}satisfies tick (of_source tick source) {claim}"),
+        theorem: theorem(by),
+        tactics: vec![format!("apply ({by} _ _ _ {given})"), "evaluate".to_owned()],
+    }];
+    for coordinator in translations(goal, certificate) {
+        let by = format!("{coordinator}_keeps_assertions");
+        let target = format!("of_target tick {coordinator:?} {coordinator}_translation");
+        let premises = match coordinator {
+            Coordinator::Central => "",
+            Coordinator::Decentral => "reflexivity | ",
+        };
+        lemmas.push(Lemma {
+            comment: None,
+            name: format!("{coordinator}_{name}"),
+            statement: format!("satisfies tick ({target}) {claim}"),
+            tactics: vec![
+                format!("rewrite {coordinator}_translation_is_encoding"),
+                format!("apply {by}; [{premises}exact source_is_closed | exact {name}]"),
+            ],
+            theorem: theorem(&by),
+        });
+    }
+    lemmas
+}
+
+fn definition(data: &Data, id: Id, label: &Label) -> String {
+    let text = wrapped(format_args!(
+        "Definition {} {}.",
+        label.name,
+        SYNTAX.definition(data, id)
+    ));
+    match &label.remark {
+        Some(remark) => format!("{text} (* {remark} *)\n"),
+        None => format!("{text}\n"),
+    }
+}
+
+impl Sheaf {
+    /// For `certificates`, which must be about the source of `goal`.
+    pub(super) fn new(goal: &Goal, certificates: &[Certificate], folder: &str) -> Self {
+        debug_assert!(
+            certificates
+                .iter()
+                .all(|c| c.question.process.term == goal.source)
+        );
+        let mut numbering = Numbering::default();
+        let mut terms = Terms::new(&mut numbering);
+        // These keep the numbers that Original.v defines them to have.
+        terms.number_events(&goal.source);
+        let imported = goal.source.events().len();
+        let tick = terms.event(&TICK.into());
+        let values = Vec::from_iter(
+            (1..)
+                .zip(certificates)
+                .map(|(n, c)| values(&mut terms, c, n)),
+        );
+        let mut data = terms.data;
+        data.share(&Sharing {
+            stem: "part",
+            ..Sharing::FOR_SPEED
+        });
+
+        let mut preamble = format!(
+            "(** {STAMP} from {} in {}.\n    The model's own assertions about it. \
+             Hints and runs only guide the checker. *)\n\
+             From Csp2ccs Require Import Obligation {MODULE}.\n\
+             From Model.{folder} Require Import Original.\nLocal Open Scope N_scope.\n\n",
+            inert(&goal.name),
+            inert(&goal.origin)
+        );
+        debug_assert!((0..imported).all(|id| data.value(id).head == Head::Number(id)));
+        for id in imported..data.len() {
+            preamble.extend(data.label(id).map(|label| definition(&data, id, label)));
+        }
+        let mention = |id: Id| SYNTAX.mention(&data, id, true).to_string();
+        preamble += &format!(
+            "\n(** Termination. *)\nDefinition tick : event := {}.\n",
+            mention(tick)
+        );
+
+        let named = certificates.iter().zip(lemma_names(certificates));
+        let of_one = |((certificate, name), (claim, given)): ((_, String), (Id, Vec<Id>))| {
+            let given = Vec::from_iter(given.into_iter().map(mention)).join(" ");
+            lemmas(goal, certificate, &name, &mention(claim), &given)
+        };
+        let lemmas = named.zip(values).flat_map(of_one).collect();
+        Self { preamble, lemmas }
+    }
+
+    /// The lemmas with their proofs, and `all_assertions`, which mentions each.
+    pub(super) fn proofs(&self) -> String {
+        let mut text = String::new();
+        for lemma in &self.lemmas {
+            text.extend(
+                lemma
+                    .comment
+                    .iter()
+                    .map(|comment| format!("\n(** {comment} *)")),
+            );
+            let statement = wrapped(&lemma.statement);
+            let tactics = lemma.tactics.join(".\n  ");
+            text += &format!(
+                "\nLemma {} :\n  {statement}.\nProof.\n  {tactics}.\nQed.\n",
+                lemma.name
+            );
+        }
+        let names = Vec::from_iter(self.lemmas.iter().map(|lemma| lemma.name.clone()));
+        format!("{text}\n{}\n", gather("all_assertions", &names))
+    }
+
+    /// The file of an export.
+    pub(super) fn file(&self, folder: &str) -> File {
+        File::new(
+            format!("model/{folder}/Asserted.v"),
+            self.preamble.clone() + &self.proofs(),
+        )
+    }
+}
