@@ -89,8 +89,8 @@ fn write_lemma(name: &str, statement: &str, kind: &Kind, f: &mut Formatter<'_>) 
         Kind::InnerLayer => format!("inner_by_computation {EVALUATE}"),
         Kind::Encoding(ref inner) => format!("encoding_by_layers {inner} rfl"),
         Kind::Closedness => format!("closed_by_computation _ {EVALUATE}"),
-        Kind::Renaming => "by rfl".to_owned(),
-        Kind::Injectivity => format!("injective_by_computation {EVALUATE}"),
+        Kind::Renaming => "renamed_by_computation renaming_table (by rfl)".to_owned(),
+        Kind::Injectivity => format!("injective_by_computation renaming_table {EVALUATE}"),
         Kind::Asked(obligation) if !has_proof(obligation.property) => {
             return writeln!(f, "\n/-- Stated only. -/\ndef {name} : Prop := {statement}");
         }

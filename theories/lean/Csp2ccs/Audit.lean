@@ -16,6 +16,7 @@ theorem library_audit : True :=
   audit_with @closed_by_computation <|
   audit_with @inner_by_computation <|
   audit_with @encoding_by_layers <|
+  audit_with @renamed_by_computation <|
   audit_with @injective_by_computation <|
   audit_with @name_invariant_by_computation <|
   audit_with @Examples.choice_closed <|

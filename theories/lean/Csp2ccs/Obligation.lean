@@ -21,9 +21,9 @@ theorem closed_by_computation (S : csp) (test : «scoped» [] S = true) : closed
 def inner_encoding (v : variant) (S : csp) : pi := inner v (distinct [] (events false S)) S
 
 theorem inner_by_computation {v : variant} {S : csp} {P : pi}
-    (test : same_pi P (fast_inner v (unseen (events false S) 0) S) = true) :
+    (test : same_pi P (fast_inner v (fast_alphabet S) S) = true) :
     P = inner_encoding v S := by
-  rw [fast_inner_agrees, unseen_is_distinct] at test
+  rw [fast_inner_agrees, fast_alphabet_agrees] at test
   exact same_pi_sound _ _ test
 
 def coordinated (co : coordinator) (P : pi) : pi :=
@@ -44,9 +44,28 @@ def renaming_by (pairs : List (Nat × Nat)) (a : Nat) : Nat :=
   | [] => a
   | (old, image) :: rest => cond (Nat.beq a old) image (renaming_by rest a)
 
+noncomputable def fast_renaming (pairs : List (Nat × Nat)) (a : Nat) : Nat :=
+  List.rec a (fun pair _ later => Bool.rec later pair.2 (Nat.beq a pair.1)) pairs
+
+theorem fast_renaming_agrees (pairs : List (Nat × Nat)) :
+    fast_renaming pairs = renaming_by pairs := by
+  funext a
+  induction pairs with
+  | nil => rfl
+  | cons pair rest ih =>
+    show Bool.rec (motive := fun _ => Nat) (fast_renaming rest a) pair.2 (Nat.beq a pair.1) =
+      cond (Nat.beq a pair.1) pair.2 (renaming_by rest a)
+    rw [ih]
+    cases Nat.beq a pair.1 <;> rfl
+
+theorem renamed_by_computation {S S' : csp} (pairs : List (Nat × Nat))
+    (test : S' = rename_source (fast_renaming pairs) S) :
+    S' = rename_source (renaming_by pairs) S :=
+  fast_renaming_agrees pairs ▸ test
+
 noncomputable def invertible (S : csp) (sigma : Nat → Nat) : Bool :=
-  let back := renaming_by (map (fun a => (sigma a, a)) (unseen (events false S) 0))
-  same_list Nat.beq (map (fun a => back (sigma a)) (events false S)) (events false S)
+  let back := fast_renaming (map (fun a => (sigma a, a)) (fast_alphabet S))
+  same_list Nat.beq (map (fun a => back (sigma a)) (events_before S [])) (events_before S [])
 
 theorem Proof.fixed_by_map {g : Nat → Nat} {items : List Nat} (same : map g items = items) {a : Nat}
     (item : a ∈ items) : g a = a := by
@@ -54,10 +73,12 @@ theorem Proof.fixed_by_map {g : Nat → Nat} {items : List Nat} (same : map g it
   | head rest => exact (List.cons.inj same).1
   | tail _ _ ih => exact ih (List.cons.inj same).2
 
-theorem injective_by_computation {S : csp} {sigma : Nat → Nat} (test : invertible S sigma = true) :
-    injective_on S sigma := by
+theorem injective_by_computation {S : csp} (pairs : List (Nat × Nat))
+    (test : invertible S (fast_renaming pairs) = true) : injective_on S (renaming_by pairs) := by
+  rw [fast_renaming_agrees] at test
   intro a first b second same
   have undone := same_list_sound (fun _ _ => Nat.eq_of_beq_eq_true) _ _ test
+  rw [events_before_agrees, List.append_nil] at undone
   rw [← fixed_by_map undone first, ← fixed_by_map undone second, same]
 
 /-- For a renaming that `encoding_name_invariant` does not cover. -/

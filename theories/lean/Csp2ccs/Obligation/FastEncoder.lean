@@ -1,8 +1,8 @@
 import Csp2ccs.Proof.Lists
 
 /-!
-The encoder again, with a faster way to list what a router passes. A set of events is one number,
-with a bit for each, because the kernel computes on large numbers in a single step.
+The encoder again, with faster versions of the functions that take quadratic time. A set of events
+is one number, with a bit for each, because the kernel computes on large numbers in a single step.
 -/
 
 set_option autoImplicit false
@@ -62,15 +62,60 @@ theorem unseen_agrees (items : List Nat) {set : Nat} {seen : List Nat}
 theorem unseen_is_distinct (items : List Nat) : unseen items 0 = distinct [] items :=
   unseen_agrees items fun a => congrArg (· % 2) (Nat.zero_div (2 ^ a))
 
+mutual
+/-- All events written in `S`, followed by `later`. -/
+def events_before (S : csp) (later : List Nat) : List Nat :=
+  match S with
+  | .Stop | .Div | .Success | .Var _ => later
+  | .Sum branches => all_events_before true branches later
+  | .Internal P Q => events_before P (events_before Q later)
+  | .Parallel A P Q => A ++ events_before P (events_before Q later)
+  | .Hide H P => H ++ events_before P later
+  | .Rename g P => flat_map both_sides g ++ events_before P later
+  | .Rec _ group => all_events_before false group later
+termination_by structural S
+
+def all_events_before (with_keys : Bool) (parts : List (Nat × csp)) (later : List Nat) : List Nat :=
+  match parts with
+  | [] => later
+  | (key, P) :: rest =>
+    cond with_keys [key] [] ++ events_before P (all_events_before with_keys rest later)
+termination_by structural parts
+end
+
+theorem events_before_agrees (S : csp) :
+    ∀ (later : List Nat), events_before S later = events false S ++ later := by
+  have of_parts {parts : List (Nat × csp)} (with_keys : Bool) (later : List Nat)
+      (each : every (fun part => ∀ later, events_before part.2 later = events false part.2 ++ later)
+        parts) :
+      all_events_before with_keys parts later = events_all false with_keys parts ++ later := by
+    induction parts with
+    | nil => rfl
+    | cons part rest ih =>
+      obtain ⟨key, P⟩ := part
+      simp only [all_events_before, events_all, each.1, ih each.2, List.append_assoc]
+  induction S using source_induction with intro later
+  | Stop | Div | Success | Var _ => rfl
+  | Sum _ each | Rec _ _ each => exact of_parts _ later each
+  | Internal _ _ first second | Parallel _ _ _ first second =>
+    simp only [events_before, events, first, second, List.append_assoc]
+  | Hide H P ih => rw [events_before, ih]; exact (List.append_assoc H _ later).symm
+  | Rename _ _ ih => simp only [events_before, events, ih, List.append_assoc]
+
+noncomputable def fast_alphabet (S : csp) : List Nat := unseen (events_before S []) 0
+
+theorem fast_alphabet_agrees (S : csp) : fast_alphabet S = distinct [] (events false S) := by
+  rw [fast_alphabet, events_before_agrees, List.append_nil, unseen_is_distinct]
+
 noncomputable def fast_passed (v : variant) (all mentions : List Nat) (operands : List csp)
     (P : csp) : List action :=
   match v with
   | .Printed => map action.Visible (unseen (flat_map (events true) operands ++ mentions) 0)
-  | .Repaired => .Tau :: map action.Visible (cond («scoped» [] P) (unseen (events false P) 0) all)
+  | .Repaired => .Tau :: map action.Visible (cond («scoped» [] P) (fast_alphabet P) all)
 
 theorem fast_passed_agrees (v : variant) : fast_passed v = passed v := by
   funext all mentions operands P
-  cases v <;> simp only [fast_passed, passed, unseen_is_distinct]
+  cases v <;> simp only [fast_passed, passed, unseen_is_distinct, fast_alphabet_agrees]
 
 /-- Differs from `inner` only on the operators that stand above all prefixes. The large routers
 are there. -/
