@@ -215,9 +215,9 @@ fn lean_has_every_name_of_the_coq_specification() {
         &mut Vec::new(),
     ));
     let mut count = 0;
-    // The paper's faulty definitions serve only the errata, and no obligation.
-    let specification = files(&root().join("theories/Spec"), ".v").into_iter();
-    for file in specification.filter(|file| !file.ends_with("AsPrinted.v")) {
+    // The other files serve the errata, assertions and the like, and no property's statement.
+    let stated = "Csp Pi Encoding Locks Redex Behaviour Criteria Labelled".split(' ');
+    for file in stated.map(|name| root().join(format!("theories/Spec/{name}.v"))) {
         let mut in_inductive = false;
         for line in read(&file).lines() {
             let mut words = line.split_whitespace();
