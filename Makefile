@@ -38,8 +38,10 @@ lint:
 coq:
 	@sh scripts/require-coq.sh
 
+# Alone, the binary gets other features of its dependencies, and so would be compiled twice.
+test check-provers: ALONG_WITH := --bins --tests
 binary:
-	$(CARGO) build --locked
+	$(CARGO) build --locked $(ALONG_WITH)
 
 # The library is compiled into the tool's cache, which `prove` and the tests share.
 library: coq binary

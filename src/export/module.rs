@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::data::{Data, Id, Sharing};
 use super::obligation::{self, Obligation};
-use super::syntax::{Syntax, identifier_part, inert};
+use super::syntax::{Syntax, first_free, identifier_part, inert};
 use super::terms::{Numbering, Terms};
 use super::{Goal, STAMP};
 use crate::csp::{self, Event};
@@ -58,12 +58,7 @@ pub(super) fn folders(goals: &[Goal]) -> Vec<String> {
     let mut taken: HashSet<String> = HashSet::new();
     let folder = |goal: &Goal| {
         let stem = format!("P_{}", identifier_part(&goal.name));
-        let (mut folder, mut copy): (String, usize) = (stem.clone(), 1);
-        while !taken.insert(folder.to_lowercase()) {
-            copy += 1;
-            folder = format!("{stem}_{copy}");
-        }
-        folder
+        first_free(&stem, |folder| taken.insert(folder.to_lowercase()))
     };
     goals.iter().map(folder).collect()
 }

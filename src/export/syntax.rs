@@ -16,6 +16,16 @@ pub(super) fn identifier_part(text: &str) -> String {
     part
 }
 
+/// `stem`, or else `stem_2`, `stem_3`, ...: the first that `take` accepts.
+pub(super) fn first_free(stem: &str, mut take: impl FnMut(&str) -> bool) -> String {
+    let (mut name, mut copy): (String, usize) = (stem.to_owned(), 1);
+    while !take(&name) {
+        copy += 1;
+        name = format!("{stem}_{copy}");
+    }
+    name
+}
+
 /// The user's `text`, with nothing that could end or nest a comment in Coq, Lean or a Makefile.
 pub(super) fn inert(text: &str) -> String {
     let escape = |c: char| match c {

@@ -9,7 +9,7 @@ use crate::certificate::{Argument, Certificate};
 use crate::encoding::{Coordinator, Variant};
 use crate::export::data::{Data, Head, Id, Label, Sharing};
 use crate::export::obligation::Theorem;
-use crate::export::syntax::{identifier_part, inert, wrapped};
+use crate::export::syntax::{first_free, identifier_part, inert, wrapped};
 use crate::export::terms::{Numbering, Terms};
 use crate::export::{File, Goal, STAMP};
 
@@ -66,12 +66,7 @@ pub(in crate::export) fn lemma_names(certificates: &[Certificate]) -> Vec<String
             "refuted"
         };
         let stem = format!("{verb}_{}", identifier_part(&certificate.text));
-        let (mut name, mut copy): (String, usize) = (stem.clone(), 1);
-        while !taken.insert(name.clone()) {
-            copy += 1;
-            name = format!("{stem}_{copy}");
-        }
-        name
+        first_free(&stem, |name| taken.insert(name.to_owned()))
     };
     certificates.iter().map(name).collect()
 }

@@ -9,7 +9,7 @@ use super::SYNTAX;
 use super::layout::definition;
 use crate::cspm::Component;
 use crate::export::data::{Data, Head, Id, Label, Sharing};
-use crate::export::syntax::{identifier_part, inert};
+use crate::export::syntax::{first_free, identifier_part, inert};
 use crate::export::terms::{Numbering, Terms};
 use crate::export::{File, Goal, STAMP};
 
@@ -46,12 +46,7 @@ impl Names {
         {
             stem.insert_str(0, "P_");
         }
-        let (mut name, mut copy): (String, usize) = (stem.clone(), 1);
-        while !self.0.insert(name.clone()) {
-            copy += 1;
-            name = format!("{stem}_{copy}");
-        }
-        name
+        first_free(&stem, |name| self.0.insert(name.to_owned()))
     }
 }
 
