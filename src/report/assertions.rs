@@ -25,7 +25,7 @@ fn write_figure(f: &mut Formatter<'_>, caption: &str, chart: Sequence) -> fmt::R
 fn write_evidence(f: &mut Formatter<'_>, evidence: &Evidence) -> fmt::Result {
     writeln!(
         f,
-        "<p class=\"trace\">{}</p>",
+        "<p class=\"trace\">trace: {}</p>",
         escaped(&evidence.written_trace())
     )?;
     writeln!(f, "<p>{}</p>", escaped(&evidence.sentence()))?;

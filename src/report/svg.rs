@@ -78,6 +78,23 @@ pub(super) fn head(
     )
 }
 
+/// None is red, pink or orange, which would look like an alert.
+fn class_colour(class: usize) -> String {
+    const FIRST: [(usize, usize, usize); 8] = [
+        (210, 75, 84),
+        (52, 90, 72),
+        (120, 50, 80),
+        (250, 65, 82),
+        (180, 55, 60),
+        (0, 0, 84),
+        (80, 50, 58),
+        (215, 75, 68),
+    ];
+    let later = (50 + class * 76 % 199, 60, 66 + class % 3 * 11);
+    let (hue, saturation, lightness) = FIRST.get(class).copied().unwrap_or(later);
+    format!("hsl({hue},{saturation}%,{lightness}%)")
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Paint {
     Plain,
@@ -116,12 +133,7 @@ impl Vertex {
     fn draw(&self, f: &mut Formatter<'_>, centre: Point, is_first: bool) -> fmt::Result {
         let (fill, stroke, dashes) = match self.paint {
             Paint::Plain => ("white".to_owned(), INK, "none"),
-            // Nearby numbers get distant hues, from yellow to blue: no red, pink or orange.
-            Paint::Matched(class) => (
-                format!("hsl({},70%,82%)", 50 + (160 + class * 76) % 199),
-                INK,
-                "none",
-            ),
+            Paint::Matched(class) => (class_colour(class), INK, "none"),
             Paint::PartialCommitment => ("white".to_owned(), ALERT, "5 3"),
             Paint::Unmatched => ("white".to_owned(), ALERT, "none"),
         };
