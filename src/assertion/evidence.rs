@@ -121,7 +121,7 @@ fn follow(replay: &mut Replay, path: &Path) -> Option<()> {
 fn go_round(replay: &mut Replay, cycle: &Path) -> Option<usize> {
     let mut seen: FxHashMap<Term, usize> = FxHashMap::default();
     loop {
-        if let Some(before) = seen.insert(replay.term.clone(), replay.steps.len()) {
+        if let Some(before) = seen.insert(replay.term().clone(), replay.steps.len()) {
             return Some(replay.steps.len() - before);
         }
         follow(replay, cycle)?;
@@ -135,7 +135,7 @@ fn refuse(replay: &mut Replay, offers: &[Event], tick: Label) -> Option<()> {
         true => replay.approach(tick)?,
         false => replay.rest()?,
     }
-    let (events, is_stable) = initials(&replay.term);
+    let (events, is_stable) = initials(replay.term());
     let has_all = offers.iter().all(|event| events.contains(event));
     (has_all && (is_ending || (is_stable && events.len() == offers.len()))).then_some(())
 }
@@ -206,7 +206,7 @@ impl Evidence {
                 .filter_map(|step| step.action.event())
                 .cloned()
                 .collect(),
-            components: participants(&compiled.names, replay.leaves),
+            components: participants(&compiled.names, replay.leaves()),
             steps: replay.steps,
             conclusion,
         })

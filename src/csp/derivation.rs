@@ -11,7 +11,7 @@ pub(crate) struct Derivation {
     pub(crate) next: Term,
     /// The leftmost of the operators that step.
     pub(crate) origin: Term,
-    /// The numbers of those operators, among all unguarded ones that can step by themselves.
+    /// The numbers of those operators, which no other operator of the term has.
     pub(crate) operators: SmallVec<[usize; 2]>,
     /// The event that a hiding has made internal.
     pub(crate) hidden: Option<Event>,
@@ -25,9 +25,9 @@ struct Origins<F> {
 impl<F: FnMut(&Term) -> bool> Keeper for Origins<F> {
     type Outcome = Derivation;
 
-    fn enters(&mut self, operator: &Term) -> bool {
+    fn enters(&mut self, term: &Term) -> bool {
         self.count += 1;
-        (self.is_wanted)(operator)
+        (self.is_wanted)(term)
     }
 
     fn axiom(&mut self, operator: &Term, next: impl FnOnce() -> Term) -> Derivation {
@@ -64,7 +64,7 @@ impl<F: FnMut(&Term) -> bool> Keeper for Origins<F> {
 }
 
 impl Term {
-    /// The transitions in which only wanted operators step. Each is asked once, from left to right.
+    /// The transitions that come from wanted subterms only. Each is asked before those inside it.
     pub(crate) fn derivations(
         &self,
         is_wanted: impl FnMut(&Term) -> bool,

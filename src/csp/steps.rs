@@ -61,8 +61,8 @@ pub(super) enum Share<'a, O> {
 pub(super) trait Keeper {
     type Outcome: Clone;
 
-    /// Hears of each unguarded operator that can step by itself, and may leave its steps out.
-    fn enters(&mut self, _operator: &Term) -> bool {
+    /// Hears of each unguarded subterm, outermost and leftmost first, and may leave its steps out.
+    fn enters(&mut self, _term: &Term) -> bool {
         true
     }
 
@@ -85,8 +85,8 @@ pub(super) trait Keeper {
 pub(super) fn walk<'t, R: Keeper>(term: &'t Term, keeper: &mut R) -> Option<Steps<'t, R::Outcome>> {
     let mut steps = Vec::new();
     match term.node() {
+        _ if !keeper.enters(term) => {}
         Node::Stop | Node::Success | Node::Var(_) => {}
-        Node::Div | Node::Sum(_) | Node::Internal(..) | Node::Rec(..) if !keeper.enters(term) => {}
         Node::Div => steps.push((None, keeper.axiom(term, || term.clone()))),
         Node::Sum(branches) => {
             for (event, next) in branches {

@@ -1,14 +1,21 @@
 //! A set of packed states of one width, numbered in the order in which they came.
+//!
+//! A search spends most of its time waiting for this memory. So the table is a flat one of our own,
+//! in which the places of many states can be fetched at once, before any is looked at.
 
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
+use std::hint::black_box;
 
 use super::graph::State;
 
+/// About as many fetches as are worth having under way.
+pub(super) const GROUP: usize = 64;
+
 pub(super) struct Store {
     width: usize,
+    len: usize,
     words: Vec<u64>,
-    numbers: HashTable<State>,
+    /// 0, or a state's number plus one. The bits that no number needs yet hold some of its hash.
+    slots: Vec<u32>,
 }
 
 fn hash(state: &[u64]) -> u64 {
@@ -18,59 +25,109 @@ fn hash(state: &[u64]) -> u64 {
     })
 }
 
-/// States are so short that a call of `memcmp` costs more than comparing them.
-fn is_same(a: &[u64], b: &[u64]) -> bool {
-    a.iter().zip(b).fold(0, |bits, (a, b)| bits | (a ^ b)) == 0
-}
-
 impl Store {
     pub(super) fn new(width: usize) -> Self {
         Store {
             width,
+            len: 0,
             words: Vec::new(),
-            numbers: HashTable::new(),
+            slots: vec![0; 16],
         }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.numbers.len()
+        self.len
     }
 
     pub(super) fn get(&self, number: State) -> &[u64] {
         &self.words[number as usize * self.width..][..self.width]
     }
 
+    fn mask(&self) -> usize {
+        self.slots.len() - 1
+    }
+
+    /// The first place at which `state` could be, and the bits of its hash that a slot holds.
+    fn home(&self, state: &[u64]) -> (usize, u32) {
+        let hash = hash(state);
+        (
+            (hash >> 32) as usize & self.mask(),
+            hash as u32 & !(self.mask() as u32),
+        )
+    }
+
+    /// Brings the places of `states` into the cache.
+    pub(super) fn fetch_places<'a>(&self, states: impl Iterator<Item = &'a [u64]>) {
+        black_box(states.fold(0, |all, state| all ^ self.slots[self.home(state).0]));
+    }
+
+    /// Then brings in the stored states that they are likely to be compared with.
+    pub(super) fn fetch_likely<'a>(&self, states: impl Iterator<Item = &'a [u64]>) {
+        let (mask, mut all) = (self.mask() as u32, 0);
+        for state in states {
+            let (place, tag) = self.home(state);
+            let slot = self.slots[place];
+            let number = (slot & mask).saturating_sub(1) * u32::from(slot & !mask == tag);
+            all ^= self.words[number as usize * self.width];
+        }
+        black_box(all);
+    }
+
+    /// The number of `state`; or else the free place for it, and its tag.
+    #[inline]
+    fn probe(&self, state: &[u64]) -> Result<State, (usize, u32)> {
+        let ((mut place, tag), mask) = (self.home(state), self.mask() as u32);
+        loop {
+            let slot = self.slots[place];
+            if slot == 0 {
+                return Err((place, tag));
+            }
+            let number = (slot & mask) - 1;
+            // States are so short that a call of `memcmp` costs more than comparing them.
+            if slot & !mask == tag && self.get(number).iter().zip(state).all(|(a, b)| a == b) {
+                return Ok(number);
+            }
+            place = (place + 1) & self.mask();
+        }
+    }
+
+    #[inline]
     pub(super) fn find(&self, state: &[u64]) -> Option<State> {
-        let is_it = |&number: &State| is_same(self.get(number), state);
-        self.numbers.find(hash(state), is_it).copied()
+        self.probe(state).ok()
     }
 
     /// The number of `state`, and whether it is new.
+    #[inline]
     pub(super) fn insert(&mut self, state: &[u64]) -> (State, bool) {
-        if self.len() == self.numbers.capacity() {
+        let (place, tag) = match self.probe(state) {
+            Ok(known) => return (known, false),
+            Err(free) => free,
+        };
+        self.len += 1;
+        self.slots[place] = tag | self.len as u32;
+        self.words.extend_from_slice(state);
+        if self.len > self.slots.len() / 8 * 5 {
             self.grow();
         }
-        let (words, width, next) = (&self.words, self.width, self.len() as State);
-        let get = |number: State| &words[number as usize * width..][..width];
-        match (self.numbers).entry(hash(state), |&n| is_same(get(n), state), |&n| hash(get(n))) {
-            Entry::Occupied(known) => (*known.get(), false),
-            Entry::Vacant(place) => {
-                place.insert(next);
-                self.words.extend_from_slice(state);
-                (next, true)
-            }
-        }
+        (self.len as State - 1, true)
     }
 
-    /// The table's own way would read the states in random order, and hold two tables at once.
+    /// The old table goes first, since the states themselves are enough to fill the new one.
+    #[cold]
     fn grow(&mut self) {
-        let capacity = (2 * self.len()).max(16);
-        self.numbers = HashTable::new();
-        self.numbers = HashTable::with_capacity(capacity);
-        for (number, state) in self.words.chunks_exact(self.width).enumerate() {
-            let has_room = |_: &State| unreachable!("the table is half empty");
-            self.numbers
-                .insert_unique(hash(state), number as State, has_room);
+        let size = 2 * std::mem::take(&mut self.slots).len();
+        self.slots = vec![0; size];
+        let mut count = 0;
+        for group in self.words.chunks(GROUP * self.width) {
+            self.fetch_places(group.chunks_exact(self.width));
+            for state in group.chunks_exact(self.width) {
+                let (mut place, tag) = self.home(state);
+                while self.slots[place] != 0 {
+                    place = (place + 1) & self.mask();
+                }
+                count += 1;
+                self.slots[place] = tag | count;
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::budget::{Budget, Limit, Meter};
 use super::graph::{Edge, Graph, Label, State};
 use super::observer::{Finding, Matter, Memory, Observer, Path, Reaction, Stance, Watch};
-use super::store::Store;
+use super::store::{GROUP, Store};
 use super::system::{Packed, System};
 
 const MOST_BATCH: usize = 1 << 13;
@@ -143,14 +143,18 @@ impl<S: System, O: Observer> Sweep<'_, S, O> {
         let end =
             (self.meter.check().err().map(Err)).or_else(|| states.iter().find_map(&mut expand));
         harvest.end = end;
-        // Looking states up in a loop of its own lets the waits for memory overlap.
-        harvest.finds.retain_mut(|find| {
-            let Some(known) = self.store.find(self.words(&harvest.words, find)) else {
-                return true;
-            };
-            find.known = known;
-            find.is_internal && (self.watch.divergence || self.turns[known as usize] == WAITING)
-        });
+        for group in harvest.finds.chunks_mut(GROUP) {
+            let states = group.iter().map(|find| self.words(&harvest.words, find));
+            self.store.fetch_places(states.clone());
+            self.store.fetch_likely(states);
+            for find in group {
+                let known = self.store.find(self.words(&harvest.words, find));
+                find.known = known.unwrap_or(UNKNOWN);
+            }
+        }
+        let is_due = |state: State| self.watch.divergence || self.turns[state as usize] == WAITING;
+        (harvest.finds)
+            .retain(|find| find.known == UNKNOWN || (find.is_internal && is_due(find.known)));
         harvest
     }
 
@@ -160,7 +164,12 @@ impl<S: System, O: Observer> Sweep<'_, S, O> {
     }
 
     fn merge(&mut self, harvest: &Harvest) -> Result<(), Limit> {
-        for find in &harvest.finds {
+        for (count, find) in harvest.finds.iter().enumerate() {
+            if count.is_multiple_of(GROUP) {
+                let group = harvest.finds[count..].iter().take(GROUP);
+                self.store
+                    .fetch_places(group.map(|find| self.words(&harvest.words, find)));
+            }
             let (state, is_new) = match find.known {
                 UNKNOWN => self.store.insert(self.words(&harvest.words, find)),
                 known => (known, false),

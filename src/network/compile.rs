@@ -44,7 +44,7 @@ pub(crate) enum Method {
 }
 
 /// The operators that never change, in postfix order.
-enum Postfix {
+pub(super) enum Postfix {
     Leaf(usize),
     Operator(Term),
 }
@@ -59,7 +59,7 @@ pub(crate) struct Compiled {
     pub(super) leaves: Vec<Term>,
     /// What the model calls each leaf, or the nearest part around it that has a name.
     pub(crate) names: Vec<Option<String>>,
-    pieces: Vec<Postfix>,
+    pub(super) pieces: Vec<Postfix>,
 }
 
 /// The components from `first` to the latest, and how they move.
@@ -378,7 +378,7 @@ impl Compiled {
     }
 
     /// The whole term whose leaves are `leaves`.
-    pub(super) fn over(&self, leaves: &[Term]) -> Term {
+    fn over(&self, leaves: &[Term]) -> Term {
         let mut stack: Vec<Term> = Vec::new();
         for piece in &self.pieces {
             let term = match piece {

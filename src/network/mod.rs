@@ -10,6 +10,7 @@ mod component;
 mod lift;
 mod replay;
 mod rules;
+mod scaffold;
 #[cfg(test)]
 mod tests;
 

@@ -1,10 +1,13 @@
 //! Follows a path of a network by the plain transition rules, on the whole term.
 
+use rustc_hash::FxHashSet;
+
 use super::Compiled;
 use super::lift::{Changes, Cursor};
+use super::scaffold::{Scaffold, address};
 use crate::csp::derivation::Derivation;
 use crate::csp::unfolding::Unfolder;
-use crate::csp::{Action, Event, Term};
+use crate::csp::{Action, Event, Node, Term};
 use crate::lts::budget::Meter;
 use crate::lts::graph::Label;
 
@@ -23,26 +26,30 @@ pub struct Transition {
     pub next: Term,
 }
 
+impl Transition {
+    fn new(action: Action, step: Derivation, components: Vec<usize>) -> Self {
+        let Derivation { next, hidden, .. } = step;
+        Transition {
+            action,
+            hidden,
+            components,
+            next,
+        }
+    }
+}
+
 /// A run so far. Each method gives `None` if the rules do not bear the network out, or at a limit.
 pub(crate) struct Replay<'a> {
     compiled: &'a Compiled,
     meter: &'a Meter,
     cursor: Cursor<'a>,
     unfolder: Unfolder,
-    pub(crate) leaves: Vec<Term>,
-    pub(crate) term: Term,
+    scaffold: Scaffold,
     pub(crate) steps: Vec<Transition>,
 }
 
-/// How many operators of `term` can step by themselves.
-fn count_operators(term: &Term) -> usize {
-    let mut count = 0;
-    term.derivations(|_| {
-        count += 1;
-        false
-    });
-    count
-}
+/// The addresses of the subterms that take no part in a step.
+type Still = FxHashSet<usize>;
 
 impl<'a> Replay<'a> {
     pub(crate) fn start(compiled: &'a Compiled, meter: &'a Meter) -> Option<Self> {
@@ -51,71 +58,62 @@ impl<'a> Replay<'a> {
             meter,
             cursor: Cursor::new(&compiled.network),
             unfolder: Unfolder::default(),
-            leaves: compiled.leaves.clone(),
-            term: compiled.source.clone(),
+            scaffold: Scaffold::new(compiled),
             steps: Vec::new(),
         };
-        replay.unfold_to(&compiled.over(&compiled.leaves))?;
+        replay.steps = replay.unfoldings(&compiled.source, &Still::default())?;
         Some(replay)
     }
 
-    fn record(&mut self, action: Action, step: Derivation, components: Vec<usize>) {
-        let Derivation { next, hidden, .. } = step;
-        self.term = next.clone();
-        self.steps.push(Transition {
-            action,
-            hidden,
-            components,
-            next,
-        });
+    /// The term at the end of the run.
+    pub(crate) fn term(&self) -> &Term {
+        self.scaffold.whole()
     }
 
-    /// Unfolds one guarded recursion after the other.
-    fn unfold_to(&mut self, goal: &Term) -> Option<()> {
-        while self.term != *goal {
-            self.meter.check().ok()?;
-            let mut is_first = true;
-            let is_due = |operator: &Term| {
-                is_first
-                    && self.unfolder.settle(operator) != *operator
-                    && std::mem::take(&mut is_first)
+    pub(crate) fn leaves(&self) -> Vec<Term> {
+        self.scaffold.leaves()
+    }
+
+    /// The transitions that unfold one guarded recursion of `from` after the other, if they lead to
+    /// the scaffold's term.
+    fn unfoldings(&mut self, from: &Term, still: &Still) -> Option<Vec<Transition>> {
+        let (mut term, mut steps) = (from.clone(), Vec::new());
+        while term != *self.term() {
+            self.meter.check().ok().filter(|()| self.compiled.unfolds)?;
+            let mut is_found = false;
+            let is_on_the_way = |part: &Term| match part.node() {
+                _ if is_found || still.contains(&address(part)) => false,
+                Node::Parallel(..) | Node::Hide(..) | Node::Rename(..) => true,
+                Node::Rec(..) => {
+                    is_found = self.unfolder.settle(part) != *part;
+                    is_found
+                }
+                _ => false,
             };
-            let (action, step) = self.term.derivations(is_due).pop()?;
-            self.record(action, step, Vec::new());
+            let (action, step) = term.derivations(is_on_the_way).pop()?;
+            term = step.next.clone();
+            steps.push(Transition::new(action, step, Vec::new()));
         }
-        self.term = goal.clone();
-        Some(())
+        Some(steps)
     }
 
     /// Makes the transition in which just the leaves of `changes` move, and become those terms.
-    fn step(&mut self, label: Label, mut changes: Changes) -> Option<()> {
-        changes.sort_by_key(|(leaf, _)| *leaf);
-        let movers: Vec<usize> = changes.iter().map(|(leaf, _)| *leaf).collect();
-        let owners = self.leaves.iter().enumerate();
-        let owners: Vec<usize> = owners
-            .flat_map(|(leaf, term)| std::iter::repeat_n(leaf, count_operators(term)))
-            .collect();
-        for (leaf, term) in changes {
-            self.leaves[leaf] = term;
+    fn step(&mut self, label: Label, changes: Changes) -> Option<()> {
+        let mut movers: Vec<usize> = changes.iter().map(|(leaf, _)| *leaf).collect();
+        movers.sort_unstable();
+        let before = self.term().clone();
+        let still = self.scaffold.replace(&changes);
+        for (action, step) in before.derivations(|part| !still.contains(&address(part))) {
+            if self.compiled.alphabet.label(&action) == label
+                && step.operators.len() >= movers.len()
+                && let Some(unfoldings) = self.unfoldings(&step.next, &still)
+            {
+                self.steps.push(Transition::new(action, step, movers));
+                self.steps.extend(unfoldings);
+                return Some(());
+            }
         }
-        let (goal, mut asked) = (self.compiled.over(&self.leaves), owners.iter());
-        let steps = (self.term).derivations(|_| {
-            asked
-                .next()
-                .is_some_and(|leaf| movers.binary_search(leaf).is_ok())
-        });
-        let (action, step) = steps.into_iter().find(|(action, step)| {
-            let mut moved = Vec::from_iter(step.operators.iter().map(|number| owners[number - 1]));
-            moved.dedup();
-            self.compiled.alphabet.label(action) == label
-                && moved == movers
-                && match self.compiled.unfolds {
-                    true => self.unfolder.settle(&step.next) == goal,
-                    false => step.next == goal,
-                }
-        })?;
-        self.record(action, step, movers);
-        self.unfold_to(&goal)
+        None
     }
 
     fn internal_steps(&mut self, steps: Vec<Changes>) -> Option<()> {

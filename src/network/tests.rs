@@ -70,7 +70,7 @@ fn a_minimal_network_is_bisimilar_to_its_term_and_each_path_is_a_real_run() {
                 replay.rest().unwrap();
                 assert!(
                     replay
-                        .term
+                        .term()
                         .transitions()
                         .iter()
                         .all(|(action, _)| action.event().is_some())

@@ -156,6 +156,20 @@ fn a_run_through_minimised_subsystems_has_every_hidden_step() {
 }
 
 #[test]
+fn equal_components_are_told_apart_in_a_run() {
+    let decision = checked(
+        MODEL,
+        "a -> a -> STOP [T= a -> STOP ||| a -> STOP ||| a -> STOP",
+        &Options::default(),
+    )
+    .decision;
+    let steps = decision.evidence.unwrap().steps;
+    let mut movers = Vec::from_iter(steps.into_iter().flat_map(|step| step.components));
+    movers.sort_unstable();
+    assert_eq!(movers, [0, 1, 2]);
+}
+
+#[test]
 fn a_subsystem_that_is_huge_alone_is_given_up() {
     let model = "channel on, off, h : {0..39}
         transparent normal
