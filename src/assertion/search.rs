@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::evidence::Evidence;
 use super::question::TICK;
 use super::{Decision, Demand, Model, Options, Process, Question, Truth};
-use crate::lts::budget::{Budget, Limit, Meter};
+use crate::lts::budget::{Budget, Limit};
 use crate::lts::graph::Label;
 use crate::lts::normal::{Normal, Refusals};
 use crate::lts::observer::{Bystander, Finding, Guide, Matter, Watch};
@@ -178,11 +178,13 @@ impl<'a> Inquiry<'a> {
                 .map(|end| end.saturating_duration_since(Instant::now()));
             let time = left.max(patience);
             self.budget.deadline = time.map(|time| Instant::now() + time);
-            let meter = Meter::lasting(time);
+            let meter = self.budget.meter();
             match Evidence::replayed(question, &compiled, searched, self, &meter) {
                 Some(evidence) => Ok((is_true.into(), Some(evidence))),
-                None if meter.check().is_err() => Err(Limit::Time.reason("while replaying a run")),
-                None => Err("found a run, but could not replay it".to_owned()),
+                None => Err(match meter.check() {
+                    Err(limit) => limit.reason("while replaying a run"),
+                    Ok(()) => "found a run, but could not replay it".to_owned(),
+                }),
             }
         };
         let (truth, evidence) = answer().unwrap_or_else(|reason| (Truth::Unknown(reason), None));
