@@ -1,111 +1,161 @@
-(** Where the paper is wrong. docs/errata.md explains each finding and its repair, and
-    Spec/AsPrinted.v has the terms and the paper's own definitions. *)
+(** Where the paper is wrong. docs/errata.md explains each finding and its
+    repair, and Spec/AsPrinted.v has the terms and the paper's own
+    definitions. *)
 From Csp2ccs.Spec Require Export AsPrinted.
-From Csp2ccs.Proof Require Import Errata.Search Errata.Dormant Errata.OpenTest
+From Csp2ccs.Proof Require Import Lists Pi.Congruence Behaviour.Runs
+  Behaviour.Equivalences Errata.Search Errata.Dormant Errata.OpenTest
   Errata.PartialCommitment.
 Import Cases.
 
 (** * Finding 1: a hidden event gets lost under the next operator *)
 
 Theorem finding_1_hidden_events_get_lost (co : coordinator) :
-  ~ success_sensitive co hidden_under_parallel (encode Printed co hidden_under_parallel).
+  ~ success_sensitive co hidden_under_parallel
+    (encode Printed co hidden_under_parallel).
 Proof.
   intros [Hcomplete _].
-  eapply (target_never co), Hcomplete, source_sometime; [destruct co|]; now vm_compute.
+  eapply (target_never co), Hcomplete, source_sometime.
+  - destruct co.
+    + now vm_compute.
+    + now vm_compute.
+  - now vm_compute.
 Qed.
 
 (** * Finding 2: a recursive call escapes the operators around it *)
 
 Theorem finding_2_recursion_escapes (co : coordinator) :
-  ~ success_sensitive co recursion_escapes (encode Printed co recursion_escapes).
+  ~ success_sensitive co recursion_escapes
+    (encode Printed co recursion_escapes).
 Proof.
   intros [_ Hsound].
-  eapply (source_never co), Hsound, target_sometime; [|destruct co]; now vm_compute.
+  eapply (source_never co), Hsound, target_sometime.
+  - now vm_compute.
+  - destruct co.
+    + now vm_compute.
+    + now vm_compute.
 Qed.
 
-(** * Finding 3: coupled simulation cannot demand equal barbs, even of the repaired encoding *)
+(** * Finding 3: coupled simulation cannot demand equal barbs, even of the
+    repaired encoding *)
 
-(** The partial commitment of the paper's example reaches [x] and [z] but not [y], and no derivative
-    of the source does. *)
+(** The partial commitment of the paper's example reaches [x] and [z] but not
+    [y], and no derivative of the source does. *)
 Theorem finding_3_equal_barbs_are_too_much :
-  ~ printed_coupled_similar (target_barb Decentral)
-      (Source partial_commitment) (Target (encode Repaired Decentral partial_commitment)).
+  ~ printed_coupled_similar (target_barb Decentral) (Source partial_commitment)
+    (Target (encode Repaired Decentral partial_commitment)).
 Proof.
   intros (R & _ & Hstart & HR).
   destruct partial_commitment_is_unmatched as (T & Hsteps & Hunmatched).
   edestruct (followed (fun P Q => R Q P) partial_commitment) with (3 := Hsteps)
-    as (S' & Hreaches & [_ Hsame]%HR);
-    [intros P Q Q' [Hfollows _]%HR; apply Hfollows | assumption|].
-  apply (Hunmatched _ Hreaches). intros e. specialize (Hsame e).
-  assert (Hshown : forall P, shown (target_barb Decentral) P e <-> observes Decentral P e)
-    by now intros []; destruct e.
+    as (S' & Hreaches & [_ Hsame]%HR).
+  { intros P Q Q' [Hfollows _]%HR.
+    apply Hfollows. }
+  { assumption. }
+  apply (Hunmatched _ Hreaches).
+  intros e.
+  specialize (Hsame e).
+  assert (Hshown : forall P,
+            shown (target_barb Decentral) P e <-> observes Decentral P e).
+  { now intros []; destruct e. }
   now setoid_rewrite Hshown in Hsame.
 Qed.
 
-(** * Finding 4: no notion of barb that counts an open test gives the central bisimulation *)
+(** * Finding 4: no notion of barb that counts an open test gives the central
+    bisimulation *)
 
-Theorem finding_4_open_tests_are_no_barbs (v : variant) (barb : pi -> event -> Prop) :
+Theorem finding_4_open_tests_are_no_barbs (v : variant)
+    (barb : pi -> event -> Prop) :
   (forall T e, open_test T e -> barb T e) ->
-  ~ printed_bisimilar barb (Source stop_or_succeed) (Target (encode v Central stop_or_succeed)).
+  ~ printed_bisimilar barb (Source stop_or_succeed)
+    (Target (encode v Central stop_or_succeed)).
 Proof.
   intros Hcounts (R & Hstart & HR).
   destruct open_test_reached as (T & Hsteps & Hopen%Hcounts & Hfails).
-  edestruct (followed R stop_or_succeed) with (3 := Hsteps) as (S' & Hreaches & (_ & _ & Hsame)%HR);
-    [intros P Q Q' (_ & Hfollows & _)%HR; apply Hfollows | now destruct v|].
-  destruct (proj2 (Hsame (Offers a))) as (P & Hlater & Hbarb);
-    [exists (Target T); split; [apply rt_refl | assumption]|].
-  destruct (reaches_source _ _ Hlater) as (S2 & _ & -> & _), (first_step _ _ Hreaches)
-    as [->|(S1 & Hfirst & Hrest)].
-  - destruct (source_sometime Central Succeeds stop_or_succeed eq_refl) as (P & ? & ?).
-    destruct (proj1 (Hsame Succeeds)) as (Q & ? & ?); [exists P; now destruct P|]. apply Hfails.
-    exists Q. now destruct Q.
-  - apply (source_never Central (Offers a) S1); [now destruct Hfirst as [<-|[<-|[]]]|].
-    exists (Source S2). split; [eapply rt_trans|]; eassumption.
+  edestruct (followed R stop_or_succeed) with (3 := Hsteps)
+    as (S' & Hreaches & (_ & _ & Hsame)%HR).
+  { intros P Q Q' (_ & Hfollows & _)%HR.
+    apply Hfollows. }
+  { now destruct v. }
+  destruct (proj2 (Hsame (Offers a))) as (P & Hlater & Hbarb).
+  { exists (Target T).
+    split; [apply rt_refl | assumption]. }
+  destruct (reaches_source _ _ Hlater) as (S2 & _ & -> & _),
+    (first_step _ _ Hreaches) as [->|(S1 & Hfirst & Hrest)].
+  - destruct (source_sometime Central Succeeds stop_or_succeed eq_refl)
+      as (P & ? & ?).
+    destruct (proj1 (Hsame Succeeds)) as (Q & ? & ?).
+    + exists P.
+      now destruct P.
+    + apply Hfails.
+      exists Q.
+      now destruct Q.
+  - apply (source_never Central (Offers a) S1).
+    + now destruct Hfirst as [<-|[<-|[]]].
+    + exists (Source S2).
+      split; [eapply rt_trans|]; eassumption.
 Qed.
 
 (** * Finding 5: name invariance fails for a renaming that merges names *)
 
-(** The two sides differ in success, so no success-sensitive equivalence relates them. *)
+(** The two sides differ in success, so no success-sensitive equivalence relates
+    them. *)
 Lemma merged_names_differ_in_success (v : variant) (co : coordinator) :
   can co (Target (rename_target merge (encode v co merged_names))) Succeeds /\
   ~ can co (Target (encode v co (rename_source merge merged_names))) Succeeds.
-Proof. split; [apply target_sometime | apply target_never]; destruct v, co; now vm_compute. Qed.
+Proof.
+  split.
+  - apply target_sometime.
+    destruct v, co; now vm_compute.
+  - apply target_never.
+    destruct v, co; now vm_compute.
+Qed.
 
 Theorem finding_5_merged_names (v : variant) (co : coordinator) :
   ~ bisimilar co (Target (encode v co (rename_source merge merged_names)))
-      (Target (rename_target merge (encode v co merged_names))).
+    (Target (rename_target merge (encode v co merged_names))).
 Proof.
   intros (_ & _ & Hsame)%bisimilar_bisimulation.
   destruct (merged_names_differ_in_success v co) as [Hsucceeds Hfails].
   apply Hfails, Hsame, Hsucceeds.
 Qed.
 
-(** * Finding 6: lem:sumLocks is vacuous, since the inner layer alone instantiates no lock *)
+(** * Finding 6: lem:sumLocks is vacuous, since the inner layer alone
+    instantiates no lock *)
 
-Lemma finding_6_inner_layer_has_no_instantiation (v : variant) (all : list event) (S : csp)
-    (T : pi) :
+Lemma finding_6_inner_layer_has_no_instantiation (v : variant)
+    (all : list event) (S : csp) (T : pi) :
   steps (inner v all S) T ->
-  forall xs l rest, has_role Lock l ->
-  ~ T == restrict xs (Par (yes l) rest) /\ ~ T == restrict xs (Par (no l) rest).
+  forall xs l rest,
+    has_role Lock l ->
+    ~ T == restrict xs (Par (yes l) rest) /\
+    ~ T == restrict xs (Par (no l) rest).
 Proof.
   intros Hsteps xs l rest Hrole.
-  split; [apply (inner_is_dormant v all S T xs true) | apply (inner_is_dormant v all S T xs false)];
+  split;
+    [ apply (inner_is_dormant v all S T xs true)
+    | apply (inner_is_dormant v all S T xs false) ];
     assumption.
 Qed.
 
-(** * Finding 7: under a prefix, the match rules would erase every router, and the event in
-    [accept] *)
+(** * Finding 7: under a prefix, the match rules would erase every router, and
+    the event in [accept] *)
 
-Lemma finding_7_routers_would_vanish (E : list action) (P : pi) (to : action -> pi) :
+Lemma finding_7_routers_would_vanish (E : list action) (P : pi)
+    (to : action -> pi) :
   congruent_everywhere (route E P to) (route [] P to).
 Proof.
-  apply in_new, in_par, in_par; try now apply at_top. apply in_replicated, at_top.
-  induction E as [|e E IH]; [reflexivity|]. cbn [map product fold_right].
-  rewrite match_distinct, nil_par by now destruct e. exact IH.
+  apply in_new, in_par, in_par; try now apply at_top.
+  apply in_replicated, at_top.
+  induction E as [|e E IH]; [reflexivity|].
+  cbn [map product fold_right].
+  rewrite match_distinct, nil_par by now destruct e.
+  exact IH.
 Qed.
 
 Lemma finding_7_event_would_vanish :
-  congruent_everywhere (test Reserved.l accept Nil) (test Reserved.l (yes Reserved.s) Nil).
+  congruent_everywhere (test Reserved.l accept Nil)
+    (test Reserved.l (yes Reserved.s) Nil).
 Proof.
-  apply in_new, in_new, in_par, in_par; try now apply at_top. apply in_input, at_top, match_same.
+  apply in_new, in_new, in_par, in_par; try now apply at_top.
+  apply in_input, at_top, match_same.
 Qed.

@@ -1,7 +1,9 @@
-(** The lock invariants are not vacuous: both kinds of instantiation occur, and a claim of the same
-    form can be false. Each example holds for both variants and both coordinators. *)
+(** The lock invariants are not vacuous: both kinds of instantiation occur, and
+    a claim of the same form can be false. Each example holds for both variants
+    and both coordinators. *)
 From Csp2ccs.Spec Require Export Locks.
-From Csp2ccs.Proof Require Import Locks.Witness Net.Run.
+From Csp2ccs.Proof Require Import Lists Pi.Congruence Net.Tokens Net.Countable
+  Net.Rules Net.Realise Net.Simulation Net.Run Locks.Witness.
 
 Definition a : event := 0%N.
 Definition b : event := 1%N.
@@ -13,79 +15,119 @@ Definition second_try : csp :=
 Example second_try_closed : closed second_try.
 Proof. reflexivity. Qed.
 
-(** The run: [b] commits; the attempt on the first [a] takes the left lock, finds the right one
-    spent and aborts; the attempt on the second [a] commits. *)
-Local Definition only_b : policy := fun m _ =>
-  match m with Announce [] _ (Pair _ _ _) => false | _ => true end.
+(** The run: [b] commits; the attempt on the first [a] takes the left lock,
+    finds the right one spent and aborts; the attempt on the second [a]
+    commits. *)
+Local Definition only_b : policy :=
+  fun m _ =>
+    match m with
+    | Announce [] _ (Pair _ _ _) => false
+    | _ => true
+    end.
 
-Local Definition stale_until (stop : token -> bool) : policy := fun m q =>
-  match m with Announce [] _ (Pair _ _ (Leaf u _)) => length (sum_branches u) =? 2
-    | _ => negb (stop q) end.
+Local Definition stale_until (stop : token -> bool) : policy :=
+  fun m q =>
+    match m with
+    | Announce [] _ (Pair _ _ (Leaf u _)) => length (sum_branches u) =? 2
+    | _ => negb (stop q)
+    end.
 
-Local Definition until (stop : token -> bool) : policy := fun _ q => negb (stop q).
+Local Definition until (stop : token -> bool) : policy :=
+  fun _ q => negb (stop q).
 
 Local Definition lock_says (answer : bool) (t : token) : bool :=
-  match t with LockIs _ said => Bool.eqb said answer | _ => false end.
+  match t with
+  | LockIs _ said => Bool.eqb said answer
+  | _ => false
+  end.
 
 Local Definition verdict_says (answer : bool) (t : token) : bool :=
-  match t with VerdictIs (Leaf _ _) said => Bool.eqb said answer | _ => false end.
+  match t with
+  | VerdictIs (Leaf _ _) said => Bool.eqb said answer
+  | _ => false
+  end.
 
 Local Definition channel_says (c : chan) (answer : bool) (t : token) : bool :=
   match t with
-  | LockIs _ said | VerdictIs _ said => Bool.eqb said answer && if equal (subject t) c then true
-    else false
+  | LockIs _ said | VerdictIs _ said =>
+      Bool.eqb said answer && if equal (subject t) c then true else false
   | _ => false
   end.
 
 Local Lemma found_says (c : chan) (answer : bool) (st : state) :
   existsb (channel_says c answer) (soup st) = true -> says c answer st.
 Proof.
-  intros (t & Hin & Ht)%existsb_exists. exists t.
-  destruct t; try discriminate Ht; apply andb_true_iff in Ht as [->%eqb_prop Ht]; destruct equal;
-    eauto; easy.
+  intros (t & Hin & Ht)%existsb_exists.
+  exists t.
+  destruct t;
+    try discriminate Ht;
+    apply andb_true_iff in Ht as [->%eqb_prop Ht];
+    destruct equal; eauto; easy.
 Qed.
 
-(** After [script] the first token that [seen] picks says [answer], and after [more] its channel
-    says [later]. *)
-Local Lemma by_script (v : variant) (co : coordinator) (r : role) (answer later : bool)
-    (seen : bool -> token -> bool) (script more : list policy) :
+(** After [script] the first token that [seen] picks says [answer], and after
+    [more] its channel says [later]. *)
+Local Lemma by_script (v : variant) (co : coordinator) (r : role)
+    (answer later : bool) (seen : bool -> token -> bool)
+    (script more : list policy) :
   (let cfg := setting_for v co second_try in
    let st := play cfg script (start cfg second_try) in
    let c := subject (hd Ready (filter (seen answer) (soup st))) in
-   role_beq (chan_role c) r && existsb (channel_says c answer) (soup st)
-   && existsb (channel_says c later) (soup (play cfg more st)) = true) ->
-  exists T l U U', steps (encode v co second_try) T /\ role_of l = r /\ T == New l U /\
-    instantiates U (value answer) l /\ steps U U' /\ instantiates U' (value later) l.
+   role_beq (chan_role c) r &&
+   existsb (channel_says c answer) (soup st) &&
+   existsb (channel_says c later) (soup (play cfg more st)) =
+   true) ->
+  exists T l U U',
+    steps (encode v co second_try) T /\
+    role_of l = r /\
+    T == New l U /\
+    instantiates U (value answer) l /\
+    steps U U' /\
+    instantiates U' (value later) l.
 Proof.
   intros [[<-%internal_role_dec_bl Hfirst%found_says]%andb_true_iff
-    Hlater%found_says]%andb_true_iff.
-  exact (says_then _ _ _ _ _ _ _ _ (encode_tracks v co second_try) (play_leads _ _ _)
-    (play_leads _ _ _) Hfirst Hlater).
+            Hlater%found_says]%andb_true_iff.
+  exact (says_then _ _ _ _ _ _ _ _ (encode_tracks v co second_try)
+           (play_leads _ _ _) (play_leads _ _ _) Hfirst Hlater).
 Qed.
 
 Example positive_instantiation_reachable (v : variant) (co : coordinator) :
-  exists T l U, steps (encode v co second_try) T /\ role_of l = Lock /\ T == New l U /\
+  exists T l U,
+    steps (encode v co second_try) T /\
+    role_of l = Lock /\
+    T == New l U /\
     instantiates U yes l.
 Proof.
   destruct (by_script v co Lock true true lock_says [until (lock_says true)] [])
-    as (T & l & U & _ & ? & ? & ? & ? & _);
-    [now destruct v, co; vm_compute | eauto 8].
+    as (T & l & U & _ & ? & ? & ? & ? & _).
+  - now destruct v, co; vm_compute.
+  - eauto 8.
 Qed.
 
 Example negative_instantiation_reachable (v : variant) (co : coordinator) :
-  exists T l U, steps (encode v co second_try) T /\ role_of l = Lock /\ T == New l U /\
+  exists T l U,
+    steps (encode v co second_try) T /\
+    role_of l = Lock /\
+    T == New l U /\
     instantiates U no l.
 Proof.
-  destruct (by_script v co Lock false false lock_says [only_b; stale_until (lock_says false)] [])
-    as (T & l & U & _ & ? & ? & ? & ? & _); [now destruct v, co; vm_compute | eauto 8].
+  destruct (by_script v co Lock false false lock_says
+              [only_b; stale_until (lock_says false)] [])
+    as (T & l & U & _ & ? & ? & ? & ? & _).
+  - now destruct v, co; vm_compute.
+  - eauto 8.
 Qed.
 
-(** A verdict channel says no for an aborted attempt, and yes for a later one. *)
+(** A verdict channel says no for an aborted attempt, and yes for a later
+    one. *)
 Example verdicts_are_not_final (v : variant) (co : coordinator) :
   ~ final_on Verdict (encode v co second_try).
 Proof.
   destruct (by_script v co Verdict false true verdict_says
-              [only_b; stale_until (verdict_says false)] [until (verdict_says true)])
-    as (T & l & U & U' & ? & ? & ? & ? & ? & ?); [now destruct v, co; vm_compute|].
-  intros Hfinal. now apply (Hfinal T l U U').
+              [only_b; stale_until (verdict_says false)]
+              [until (verdict_says true)])
+    as (T & l & U & U' & ? & ? & ? & ? & ? & ?).
+  - now destruct v, co; vm_compute.
+  - intros Hfinal.
+    now apply (Hfinal T l U U').
 Qed.

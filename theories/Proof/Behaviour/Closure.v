@@ -1,186 +1,88 @@
-(** Source terms with their variables filled in, and what transitions preserve. *)
-From Csp2ccs.Proof Require Export Net.Tokens.
+(** Closes a source term by filling in its variables from the running recursions
+    around it. *)
+From Csp2ccs.Spec Require Import Encoding.
+From Csp2ccs.Proof Require Import Lists SourceSteps Net.Tokens.
 
-Lemma map_fst_kept {A B : Type} (g : A * B -> B) (items : list (A * B)) :
-  map fst (map (fun d => (fst d, g d)) items) = map fst items.
-Proof. now rewrite map_map. Qed.
-
-Lemma replace_scoped (P : csp) : forall (scope : list variable) (v : variable -> csp),
-  scoped scope P = true -> (forall X, member X scope = true -> v X = Var X) -> replace v P = P.
-Proof.
-  induction P as [| | | |bs IH| | | | |X g IH] using csp_induction; cbn; intros scope v Hscoped Hv;
-    rewrite ?andb_true_iff, ?forallb_forall in Hscoped; auto; f_equal; try solve [intuition eauto];
-    rewrite <- map_id; apply map_ext_in; intros [a Q] Hin; cbn; f_equal.
-  - apply (IH _ Hin scope _ (Hscoped _ Hin) Hv).
-  - apply (IH _ Hin _ _ (proj2 Hscoped _ Hin)). intros Y. rewrite member_app.
-    destruct (member Y (map fst g)); auto.
-Qed.
-
-Lemma replace_closed (P : csp) (v : variable -> csp) : closed P -> replace v P = P.
-Proof. intros HP. now apply (replace_scoped P []). Qed.
-
-Definition inert (P : csp) : Prop := forall v, replace v P = P.
-
-Lemma replace_twice (P : csp) : forall outer first both : variable -> csp,
-  (forall X, first X = Var X /\ both X = outer X \/ inert (first X) /\ both X = first X) ->
-  replace outer (replace first P) = replace both P.
-Proof.
-  induction P as [| | |X|bs IH| | | | |X g IH] using csp_induction; cbn; intros outer first both Hv;
-    try (now f_equal; auto).
-  - now destruct (Hv X) as [[-> ->]|[-> ->]].
-  - rewrite map_map. f_equal. apply map_ext_in. intros b Hb. cbn. f_equal. auto.
-  - rewrite map_fst_kept, map_map. f_equal. apply map_ext_in. intros d Hd. cbn. f_equal.
-    apply (IH _ Hd).
-    intros Y. destruct (member Y (map fst g)); auto.
-Qed.
-
-(** The term that a variable stands for. A call that no frame answers does nothing. *)
+(** The term that a variable stands for. A call that no frame answers does
+    nothing. *)
 Fixpoint meaning (frames : list frame) (X : variable) : csp :=
   match frames with
   | [] => Stop
   | fr :: outer =>
-      if member X (map fst (frame_group fr)) then replace (meaning outer) (Rec X (frame_group fr))
-        else meaning outer X
+      if member X (map fst (frame_group fr))
+      then replace (meaning outer) (Rec X (frame_group fr))
+      else meaning outer X
   end.
 
+(** Fills in the variables of a term that runs inside [frames]. *)
 Definition close (frames : list frame) : csp -> csp := replace (meaning frames).
 
-Lemma meaning_inert (frames : list frame) : forall X : variable, inert (meaning frames X).
+Lemma meaning_inert (frames : list frame) :
+  forall X : variable, inert (meaning frames X).
 Proof.
-  induction frames as [|fr outer IH]; intros X v; [reflexivity|]. cbn [meaning].
-  destruct member; [apply replace_twice; auto | apply IH].
+  induction frames as [|fr outer IH]; intros X v; [reflexivity|].
+  cbn [meaning].
+  destruct member.
+  - apply replace_twice.
+    auto.
+  - apply IH.
 Qed.
 
-Lemma last_place_member (a : N) (items : list N) : forall n : nat,
-  member a items = if last_place n a items then true else false.
-Proof.
-  induction items as [|b items IH]; intros n; [reflexivity|]. cbn. fold (member a items).
-  rewrite (IH (S n)).
-  now destruct last_place, N.eqb.
-Qed.
-
+(** A call goes to the frame that gives the variable its meaning, if there is
+    one. *)
 Lemma call_chan_meaning (frames : list frame) (X : variable) :
   call_chan frames X = Outer (Reserved.x_ X) /\ meaning frames X = Stop \/
-  exists j fr outer inner, frames = inner ++ fr :: outer /\
+  exists j fr outer inner,
+    frames = inner ++ fr :: outer /\
     call_chan frames X = NCall j fr outer X /\
-    call_chan (fr :: outer) X = NCall j fr outer X /\ member X (map fst (frame_group fr)) = true /\
+    call_chan (fr :: outer) X = NCall j fr outer X /\
+    member X (map fst (frame_group fr)) = true /\
     meaning frames X = meaning (fr :: outer) X.
 Proof.
-  induction frames as [|fr outer IH]; [auto|]. cbn [call_chan meaning].
-  pose proof (last_place_member X (map fst (frame_group fr)) (frame_time fr)) as Hmember.
+  induction frames as [|fr outer IH]; [auto|].
+  cbn [call_chan meaning].
+  pose proof (last_place_member X (map fst (frame_group fr)) (frame_time fr))
+    as Hmember.
   destruct last_place as [j|] eqn:Hplace.
-  - right. exists j, fr, outer, []. rewrite Hplace. auto.
-  - rewrite Hmember. destruct IH as [?|(j & fr' & outer' & inner & -> & ?)]; [auto|]. right.
+  - right.
+    exists j, fr, outer, [].
+    rewrite Hplace.
+    auto.
+  - rewrite Hmember.
+    destruct IH as [?|(j & fr' & outer' & inner & -> & ?)]; [auto|].
+    right.
     now exists j, fr', outer', (fr :: inner).
 Qed.
 
-Lemma meaning_transition (fr : frame) (outer : list frame) (X : variable) (e : action) (S' : csp) :
+(** The only transition of a variable's meaning is to unfold. *)
+Lemma meaning_transition (fr : frame) (outer : list frame) (X : variable)
+    (e : action) (S' : csp) :
   member X (map fst (frame_group fr)) = true ->
-  transition (meaning (fr :: outer) X) e S' <-> e = Tau /\ exists P, In (X, P) (frame_group fr) /\
-    S' = close (fr :: outer) P.
+  transition (meaning (fr :: outer) X) e S' <->
+  e = Tau /\ exists P, In (X, P) (frame_group fr) /\ S' = close (fr :: outer) P.
 Proof.
-  intros Hmember. cbn [meaning]. rewrite Hmember. cbn [replace].
+  intros Hmember.
+  cbn [meaning].
+  rewrite Hmember.
+  cbn [replace].
   set (inner := fun Y => if member Y _ then Var Y else meaning outer Y).
   set (group := map _ (frame_group fr)).
-  assert (Hunfold : forall P, unfold_in group (replace inner P) = close (fr :: outer) P).
-  { intros P. apply replace_twice. intros Y. unfold group,
-      inner. rewrite map_fst_kept. cbn [meaning].
+  assert (Hunfold : forall P,
+            unfold_in group (replace inner P) = close (fr :: outer) P).
+  { intros P.
+    apply replace_twice.
+    intros Y.
+    unfold group, inner.
+    rewrite map_fst_kept.
+    cbn [meaning].
     destruct (member Y _); auto using meaning_inert. }
   split.
   - inversion 1 as [| | | | | | | | |? ? P Hin]; subst.
-    apply in_map_iff in Hin as ([Y Q] & [= -> <-] & Hin). eauto.
-  - intros (-> & P & Hin & ->). rewrite <- Hunfold. constructor. apply in_map_iff.
+    apply in_map_iff in Hin as ([Y Q] & [= -> <-] & Hin).
+    eauto.
+  - intros (-> & P & Hin & ->).
+    rewrite <- Hunfold.
+    constructor.
+    apply in_map_iff.
     now exists (X, P).
 Qed.
-
-(** * Transitions keep a term closed and add no events *)
-
-Lemma scoped_weaken (P : csp) : forall scope scope' : list variable,
-  scoped scope P = true -> (forall X, member X scope = true -> member X scope' = true) ->
-    scoped scope' P = true.
-Proof.
-  induction P as [| | | |bs IH| | | | |X g IH] using csp_induction; cbn; intros scope scope';
-    rewrite ?andb_true_iff, ?forallb_forall; try solve [intuition eauto].
-  intros [? Hbodies] Hmore. split; [assumption|]. intros d Hd. apply (IH _ Hd _ _ (Hbodies _ Hd)).
-  intros Y. rewrite !member_app, !orb_true_iff. intuition auto.
-Qed.
-
-Lemma scoped_replace (P : csp) : forall (scope scope' : list variable) (v : variable -> csp),
-  scoped scope P = true -> (forall X, member X scope = true -> scoped scope' (v X) = true) ->
-  scoped scope' (replace v P) = true.
-Proof.
-  induction P as [| | | |bs IH| | | | |X g IH] using csp_induction; cbn; intros scope scope' v;
-    rewrite ?map_fst_kept, ?andb_true_iff, ?forallb_forall; try solve [intuition eauto].
-  - intros Hbranches Hv ? (b & <- & Hb)%in_map_iff. cbn. eauto.
-  - intros [? Hbodies] Hv. split; [assumption|]. intros ? (d & <- & Hd)%in_map_iff.
-    apply (IH _ Hd _ _ _ (Hbodies _ Hd)).
-    intros Y. rewrite member_app. destruct (member Y (map fst g)) eqn:HY; cbn [scoped orb].
-    + now rewrite member_app, HY.
-    + intros HvY%Hv. apply (scoped_weaken _ _ _ HvY). intros Z HZ. rewrite member_app, HZ.
-      apply orb_true_r.
-Qed.
-
-Lemma transition_closed (S : csp) (e : action) (S' : csp) :
-  transition S e S' -> closed S -> closed S'.
-Proof.
-  unfold closed.
-  induction 1 as [|bs a P Hin| | | | | | | |X g P Hin]; cbn; rewrite ?andb_true_iff; try tauto.
-  - rewrite forallb_forall. intros Hall. apply (Hall _ Hin).
-  - intros [_ Hbodies]. apply (scoped_replace _ _ _ _ (proj1 (forallb_forall _ _) Hbodies _ Hin)).
-    intros Y. rewrite app_nil_r at 1. intros HY. rewrite HY. cbn. now rewrite HY.
-Qed.
-
-Lemma events_replace (P : csp) (a : event) : forall v : variable -> csp,
-  In a (events false (replace v P)) -> In a (events false P) \/ exists X, In a (events false (v X)).
-Proof.
-  induction P as [| | | |bs IH|P Q IHP IHQ|A P Q IHP IHQ|H P IH|f P IH|X g IH] using csp_induction;
-    cbn; intros v;
-    rewrite ?in_app_iff; eauto; try (specialize (IH v); tauto);
-      try (specialize (IHP v); specialize (IHQ v); tauto);
-    rewrite !in_flat_map.
-  - intros (? & (b & <- & Hb)%in_map_iff & [Ha|[Ha|Ha]%(IH _ Hb)]); auto; left; exists b; cbn; auto.
-  - intros (? & (d & <- & Hd)%in_map_iff & [Ha|[Y Ha]]%(IH _ Hd)); [eauto|].
-    destruct member; [easy | eauto].
-Qed.
-
-Lemma transition_events (S : csp) (e : action) (S' : csp) :
-  transition S e S' -> incl (events false S') (events false S) /\ forall a, e = Visible a ->
-    In a (events false S).
-Proof.
-  induction 1 as [|bs a P Hin| | | | | |H P e P' _ [? IH]|f P e e' P' _ [? IH] He|X g P Hin]; cbn;
-    try solve [unfold incl in *; setoid_rewrite in_app_iff; try setoid_rewrite in_app_iff;
-      intuition (auto; discriminate)].
-  - now split.
-  - split; [intros b Hb | intros b [= <-]]; apply in_flat_map; exists (a, P); cbn; auto.
-  - split; [auto using incl_app_app, incl_refl|]. unfold conceal.
-    destruct among; [easy | auto with datatypes].
-  - split; [auto using incl_app_app, incl_refl|]. intros b ->. apply in_or_app.
-    destruct e as [|a]; [now destruct He|].
-    unfold images in He. destruct filter eqn:Hpairs in He; [destruct He as [He|[]]; auto|].
-    rewrite <- Hpairs in He.
-    apply in_map_iff in He as (pair & [= <-] & [Hpair _]%filter_In). left. apply in_flat_map.
-    exists pair. cbn; auto.
-  - split; [|easy]. intros a [Ha|[Y Ha]]%events_replace; [apply in_flat_map; now exists (X, P)|].
-    now destruct member.
-Qed.
-
-(** [S] is closed, and a router that passes [all] loses none of its events. *)
-Definition fits (all : list event) (S : csp) : Prop := closed S /\ incl (events false S) all.
-
-Lemma transition_fits (all : list event) (S : csp) (e : action) (S' : csp) :
-  transition S e S' -> fits all S -> fits all S'.
-Proof.
-  intros Hstep [? ?]. split; [eapply transition_closed; eassumption|].
-  eapply incl_tran; [eapply transition_events|]; eassumption.
-Qed.
-
-Lemma fits_parallel (all A : list event) (P Q : csp) :
-  fits all (Parallel A P Q) -> fits all P /\ fits all Q.
-Proof. now intros [[? ?]%andb_true_iff [_ [? ?]%incl_app_inv]%incl_app_inv]. Qed.
-
-Lemma fits_hide (all H : list event) (P : csp) : fits all (Hide H P) -> fits all P.
-Proof. now intros [? [_ ?]%incl_app_inv]. Qed.
-
-Lemma fits_rename (all : list event) (f : list (event * event)) (P : csp) :
-  fits all (Rename f P) -> fits all P.
-Proof. now intros [? [_ ?]%incl_app_inv]. Qed.

@@ -1,7 +1,8 @@
 (** The properties of Spec/Labelled.v, from the correspondence between a
     translation and its source. *)
 From Csp2ccs.Spec Require Import Labelled.
-From Csp2ccs.Proof Require Import Behaviour.Correspondence Behaviour.Silence.
+From Csp2ccs.Proof Require Import Lists Behaviour.Runs Behaviour.Correspondence
+  Behaviour.Silence.
 
 Section LabelledCriteria.
   Variables (source S : csp) (T0 : pi).

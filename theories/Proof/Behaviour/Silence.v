@@ -2,10 +2,10 @@
     many that leave the source where it is. So a translation livelocks only if
     its source does, and comes to rest whenever its source is stable. *)
 From Csp2ccs.Spec Require Import Labelled.
-From Csp2ccs.Proof Require Import Behaviour.Correspondence.
-
-Lemma sort_is (s : sort) (m q : token) : sort_of m q = s \/ sort_of m q <> s.
-Proof. destruct (sort_of m q), s; auto; now right. Qed.
+From Csp2ccs.Proof Require Import Lists Net.Tokens Net.Countable Net.Multisets
+  Net.Rules Net.Simulation Behaviour.Holdings Behaviour.Wellformed
+  Behaviour.Termination Behaviour.Attempts Behaviour.Tracking Behaviour.Runs
+  Behaviour.Commits Behaviour.Mirror Behaviour.Correspondence.
 
 Section SilentInduction.
   Variables (cfg : setting) (source : csp).
@@ -28,25 +28,6 @@ Section SilentInduction.
        moved_or_known st') ->
     claim st.
 
-  (** A step that grants nothing is a step of the source, or a descent in the
-      well-founded order [follows]. *)
-  Lemma ungranted_step (debt : list ann) (st st' : state) (m q : token)
-      (out : list token) :
-    reachable cfg source st ->
-    fires cfg st m q out st' ->
-    sort_of m q <> Granting ->
-    stands_for cfg debt st S ->
-    (exists S', transition S Tau S' /\ stands_for cfg debt st' S') \/
-    follows cfg st' st /\ stands_for cfg debt st' S.
-  Proof.
-    intros Hreach Hfires Hsort HS.
-    destruct (stands_for_fires _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hsort HS)
-      as (S' & Hsilent & HS').
-    unfold follows.
-    destruct (sort_of m q) eqn:Hcase; cbn in Hsilent; subst; eauto 9.
-    contradiction.
-  Qed.
-
   Lemma decentral_induction (st : state) :
     coordinator_of cfg = Decentral ->
     reachable cfg source st ->
@@ -56,32 +37,38 @@ Section SilentInduction.
     intros Hco.
     induction (follows_well_founded cfg st) as [st _ IH].
     intros Hreach HS.
-    apply claim_step; unfold moved_or_known, mirrors, commit_step;
-      rewrite ?Hco; try assumption.
+    apply claim_step;
+      unfold moved_or_known, mirrors, commit_step;
+      rewrite ?Hco;
+      try assumption.
     intros m q out st' Hfires Hsilent.
     destruct (sort_is Granting m q) as [Hsort|Hsort].
-    - destruct (stands_for_grant _ _ repaired _ _ _ _ _ _ Hreach Hfires Hsort HS)
+    - destruct (stands_for_grant _ _ repaired _ _ _ _ _ _ Hreach Hfires Hsort
+                  HS)
         as (j & [|e] & a & S' & -> & -> & Hstep & HS').
       + eauto.
       + destruct (Hsilent e).
         eauto.
-    - destruct (ungranted_step _ _ _ _ _ _ Hreach Hfires Hsort HS)
-        as [Hmoved|[Hfollows HS']]; eauto using reachable_fires.
+    - destruct (ungranted_step _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hsort
+                  HS)
+        as [Hmoved|[Hfollows HS']];
+        eauto using reachable_fires.
   Qed.
 
-  Lemma calm_induction (st : state) :
+  Lemma level_induction (st : state) :
     coordinator_of cfg = Central ->
     reachable cfg source st ->
-    calm cfg st S ->
+    source_level cfg st S ->
     claim st.
   Proof.
     intros Hco.
     induction (follows_well_founded cfg st) as [st _ IH].
-    intros Hreach Hcalm.
-    apply claim_step; unfold moved_or_known, mirrors, commit_step;
+    intros Hreach Hlevel.
+    apply claim_step;
+      unfold moved_or_known, mirrors, commit_step;
       rewrite ?Hco; auto.
     intros m q out st' Hfires Hsilent.
-    destruct Hcalm as [Hdoomed HS].
+    destruct Hlevel as [Hdoomed HS].
     pose proof (all_doomed_no_grant _ _ _ _ _ _ _ Hreach Hfires Hdoomed)
       as Hsort.
     assert (all_doomed st' \/
@@ -101,8 +88,9 @@ Section SilentInduction.
         apply Hstays.
         now rewrite (taken_none _ _ Hother). }
     - (* No attempt can succeed, as before. *)
-      unfold calm in *.
-      destruct (ungranted_step _ _ _ _ _ _ Hreach Hfires Hsort HS)
+      unfold source_level in *.
+      destruct (ungranted_step _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hsort
+                  HS)
         as [(S' & Hstep & HS')|[Hfollows HS']].
       + left.
         eauto.
@@ -116,13 +104,14 @@ Section SilentInduction.
       destruct (stands_for_promise _ _ _ _ _ _ HS Hm Halive)
         as ([|e] & S' & -> & Hstep & HS').
       + apply (stands_for_fires _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hsort)
-          in HS' as (? & -> & HS').
+          in HS'
+          as (? & -> & HS').
         left.
         exists S'.
         split; [assumption|].
         right.
         exists (Public Tau), a.
-        eauto using take_solo.
+        eauto using take_sole_attempt.
       + destruct (Hsilent e).
         eauto.
   Qed.
@@ -130,7 +119,7 @@ Section SilentInduction.
   Lemma ahead_induction (st : state) :
     coordinator_of cfg = Central ->
     reachable cfg source st ->
-    ahead cfg st S ->
+    source_ahead cfg st S ->
     claim st.
   Proof.
     intros Hco.
@@ -138,22 +127,24 @@ Section SilentInduction.
     intros Hreach Hahead.
     apply claim_step; unfold moved_or_known, mirrors; rewrite ?Hco; auto.
     intros m q out st' Hfires _.
-    destruct Hahead as (c & a & Hsolo & HS).
+    destruct Hahead as (c & a & Hsole & HS).
     pose proof (reachable_fires _ _ _ _ _ _ _ Hfires Hreach) as Hreach'.
     assert (Hbusy : sort_of m q <> Taking).
     { intros (? & ? & -> & ->)%(fires_taking _ _ _ _ _ _ Hfires).
       destruct (fires_members _ _ _ _ _ _ Hfires) as [_ Hq].
-      destruct Hsolo as [Hone _].
+      destruct Hsole as [Hone _].
       rewrite (listening_attempts _ _ _ Hreach Hco Hq) in Hone.
       discriminate (Hone (fun _ => 1)). }
-    destruct (solo_fires _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hbusy Hsolo)
-      as [(j & -> & -> & Hnone)|[Hsort Hsolo']].
+    destruct (sole_attempt_fires _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hbusy
+                Hsole)
+      as [(j & -> & -> & Hnone)|[Hsort Hsole']].
     - (* The one attempt gets its yes. *)
-      assert (Hcalm : calm cfg st' S)
+      assert (Hlevel : source_level cfg st' S)
         by (split; eauto using no_attempts, stands_for_pay).
-      auto using calm_induction.
-    - unfold ahead in *.
-      destruct (ungranted_step _ _ _ _ _ _ Hreach Hfires Hsort HS)
+      auto using level_induction.
+    - unfold source_ahead in *.
+      destruct (ungranted_step _ _ repaired _ _ _ _ _ _ _ Hreach Hfires Hsort
+                  HS)
         as [(S' & Hstep & HS')|[Hfollows HS']].
       + left.
         eauto 7.
@@ -167,10 +158,11 @@ Section SilentInduction.
   Proof.
     intros Hreach.
     assert (coordinator_of cfg = Central \/ coordinator_of cfg = Decentral)
-      as [Hco|Hco] by (destruct (coordinator_of cfg); auto).
+      as [Hco|Hco]
+      by (destruct (coordinator_of cfg); auto).
     - unfold mirrors.
       rewrite Hco.
-      intros [Hcalm|Hahead]; auto using calm_induction, ahead_induction.
+      intros [Hlevel|Hahead]; auto using level_induction, ahead_induction.
     - unfold mirrors.
       rewrite Hco.
       now apply decentral_induction.
@@ -213,6 +205,7 @@ Section Livelock.
     - exact (Hclaim T' HT' Hlivelocks).
   Qed.
 
+  (** So the target livelocks only if the source does. *)
   Theorem related_livelocks (T : pi) (S : csp) :
     related co source T S -> target_livelocks co T -> source_livelocks S.
   Proof.
@@ -300,15 +293,6 @@ Section Stability.
         as [e Hcommit].
       apply (Hsilent e).
       now apply (enacts_commits cfg _ repaired _ _ _ _ _ Hreach Henacts).
-  Qed.
-
-  Lemma stable_stays (co : coordinator) (T T' : pi) :
-    target_stable co T -> target_run co T [] T' -> T' = T.
-  Proof.
-    intros Hstable Hrun.
-    inversion Hrun as [|? r U ? ? Htakes Hsilent|]; [reflexivity|].
-    destruct (Hstable U).
-    now exists r.
   Qed.
 
   (** Where the translation is stable, the source is. *)
