@@ -1,6 +1,7 @@
 (** Evidence that Spec/Assertions.v means what the textbooks do, that each of
     its assertions can fail, and that the checker refuses wrong hints. *)
 From Csp2ccs Require Import Obligation Assertions.
+From Csp2ccs Require Errata.
 From Csp2ccs.Assertion Require Import Behaviours.
 
 (** * Laws *)
@@ -109,6 +110,47 @@ Example a_trace_that_can_be_refused :
   ~ true_of P (HasTrace Traces [b]).
 Proof.
   split; [verified [0; 0] | split; [refuted (Refuses [1]) | refuted Lacks]].
+Qed.
+
+(** * What the decentral translation does not keep *)
+
+(** [(a -> STOP [] b -> STOP) [| {a} |] a -> STOP] is deterministic and refines
+    itself. Its decentral translation can refuse [b] (finding 10). *)
+Example decentral_does_not_keep_refusals :
+  let S := AsPrinted.Cases.willing_partner in
+  let ending := 99 in
+  let B := of_target ending Decentral (encode Repaired Decentral S) in
+  satisfies ending (of_source ending S) (Deterministic FailuresDivergences) /\
+  ~ satisfies ending B (Refines Failures S) /\
+  ~ satisfies ending B (Refines FailuresDivergences S) /\
+  ~ satisfies ending B (Deterministic Failures).
+Proof.
+  intros S ending B.
+  set (refused := AsPrinted.Cases.b).
+  assert (Hsource : satisfies ending (of_source ending S)
+                      (Deterministic FailuresDivergences))
+    by verified (@nil N).
+  assert (Hperforms : traces (of_source ending S) [refused]).
+  { now apply (trace_by_sound ending S [1]). }
+  assert (Hrefuses : failures B [] (eq refused)).
+  { destruct Errata.finding_10_decentral_refuses_more
+      as [(T & Hrun & Hstable & Hoffers) _].
+    exists T.
+    split; [exact Hrun | left; split; [exact Hstable |]].
+    now intros e <- [=]%Hoffers. }
+  split; [exact Hsource |].
+  destruct Hsource as [Hone Hcalm].
+  split; [| split].
+  - intros [_ Hrefines].
+    exact (Hone [] _ Hperforms (Hrefines _ _ Hrefuses)).
+  - intros [_ Hrefines].
+    destruct (Hrefines _ _ Hrefuses) as [Hfailure | Hdivergence].
+    + exact (Hone [] _ Hperforms Hfailure).
+    + exact (Hcalm eq_refl _ Hdivergence).
+  - intros [Hone' _].
+    refine (Hone' [] refused _ Hrefuses).
+    apply (Transfer.traces_agree ending Decentral S); [| exact Hperforms].
+    now apply Theorems.encoding_same_traces.
 Qed.
 
 (** * Wrong hints *)

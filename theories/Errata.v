@@ -1,10 +1,12 @@
 (** Where the paper is wrong. docs/errata.md explains each finding and its
     repair, and Spec/AsPrinted.v has the terms and the paper's own
     definitions. *)
-From Csp2ccs.Spec Require Export AsPrinted.
+From Csp2ccs.Spec Require Export AsPrinted Labelled.
 From Csp2ccs.Proof Require Import Lists Pi.Congruence Behaviour.Runs
   Behaviour.Equivalences Errata.Search Errata.Dormant Errata.OpenTest
   Errata.PartialCommitment.
+From Csp2ccs.Proof Require Errata.Barbs Errata.Escape Errata.Parts
+  Errata.Refusal.
 Import Cases.
 
 (** * Finding 1: a hidden event gets lost under the next operator *)
@@ -33,6 +35,17 @@ Proof.
   - destruct co.
     + now vm_compute.
     + now vm_compute.
+Qed.
+
+(** The source stops after one [a], and the translation runs for ever. *)
+Theorem finding_2_recursion_diverges (co : coordinator) :
+  ~ divergence_reflected recursion_under_parallel
+    (encode Printed co recursion_under_parallel).
+Proof.
+  intros Hreflected.
+  apply (Escape.source_ends 10 recursion_under_parallel).
+  - now vm_compute.
+  - apply Hreflected, Escape.escape_diverges.
 Qed.
 
 (** * Finding 3: coupled simulation cannot demand equal barbs, even of the
@@ -158,4 +171,98 @@ Lemma finding_7_event_would_vanish :
 Proof.
   apply in_new, in_new, in_par, in_par; try now apply at_top.
   apply in_input, at_top, match_same.
+Qed.
+
+(** * Finding 9: distributability, as the paper defines it, is false *)
+
+(** No part of the translation of [a -> SUCCESS [| {a} |] STOP] can succeed, but
+    the translation of its left operand can. *)
+Theorem finding_9_parts_are_not_translations (v : variant) (co : coordinator)
+    (equivalent : pi -> pi -> Prop) :
+  (forall T U,
+     equivalent T U -> can co (Target U) Succeeds -> can co (Target T) Succeeds) ->
+  ~ distributes equivalent (encode v co) [a] (prefix a Success) Stop.
+Proof.
+  intros Hrespects (xs & T1 & T2 & Hparts & Hleft & _).
+  eapply (target_never co), (Parts.part_succeeds co _ _ _ _ Hparts),
+    (Hrespects _ _ Hleft), target_sometime.
+  - destruct v, co; now vm_compute.
+  - destruct v, co; now vm_compute.
+Qed.
+
+(** * Finding 10: the decentral translation refuses more than its source *)
+
+(** Before any event, it can be stable and offer [a] alone. The source offers
+    [b] as well. *)
+Theorem finding_10_decentral_refuses_more :
+  let T0 := encode Repaired Decentral willing_partner in
+  (exists T,
+     target_run Decentral T0 [] T /\
+     target_stable Decentral T /\
+     forall e, target_barb Decentral T e <-> e = a) /\
+  ~ same_failures Decentral willing_partner T0 /\
+  ~ labelled_bisimilar Decentral willing_partner T0.
+Proof.
+  exact (conj Refusal.refusal_reached
+           (conj Refusal.refusal_breaks_failures
+              Refusal.refusal_breaks_bisimilarity)).
+Qed.
+
+(** * Three steps of the paper's proof *)
+
+(** obs:transBarbs. [a -> STOP ||| STOP] has a barb. Its inner layer has not yet
+    passed the announcement up, and has no test under way. *)
+Theorem barbs_are_not_translated_at_once (v : variant) :
+  let S := Parallel [] (prefix a Stop) Stop in
+  source_barb S a /\
+  ~ (announces_freely (inner v [a] S) a \/ test_pending (inner v [a] S)).
+Proof.
+  split.
+  - eexists.
+    apply by_left; [apply by_sum; now left | reflexivity].
+  - apply Barbs.no_barb_loaded.
+    destruct v; now vm_compute.
+Qed.
+
+(** lem:sourceVsSimStep, from right to left. The translation of [DIV] has a
+    simulation step to a term that is bisimilar to the translation of [STOP],
+    but [DIV] has no step to [STOP]. *)
+Theorem simulation_steps_do_not_fix_the_source_step (v : variant)
+    (barb : pi -> event -> Prop) :
+  needs_attempt barb ->
+  (exists r T,
+     takes (encode v Central Div) r T /\
+     has_role Divergence (channel r) /\
+     printed_bisimilar barb (Target (encode v Central Stop)) (Target T)) /\
+  ~ source_step Div Stop.
+Proof.
+  intros Hbarb.
+  split; [now apply Barbs.div_simulates_stop |].
+  intros [e Hstep].
+  inversion Hstep.
+Qed.
+
+(** lem:auxStepsCentral, with the paper's barbs. In the translation of
+    [a -> STOP], the auxiliary steps that resolve a test lose the barb [a]. *)
+Theorem auxiliary_steps_change_printed_barbs (v : variant)
+    (barb : pi -> event -> Prop) :
+  needs_attempt barb ->
+  (forall T e, open_test T e -> barb T e) ->
+  ~ forall T T',
+      steps (encode v Central (prefix a Stop)) T ->
+      plainly_auxiliary T T' ->
+      printed_bisimilar barb (Target T) (Target T').
+Proof.
+  intros Hbarb.
+  now apply Barbs.auxiliary_steps_lose_barb.
+Qed.
+
+(** The two premises can be met together. *)
+Example open_tests_need_an_attempt : needs_attempt open_test.
+Proof.
+  intros T e (xs & lock & t & f & once & verdict & rest & Hlock & Hcong).
+  right.
+  left.
+  eexists xs, lock, _, _.
+  split; [exact Hlock | exact Hcong].
 Qed.

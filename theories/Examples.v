@@ -1,9 +1,11 @@
 (** The lock invariants are not vacuous: both kinds of instantiation occur, and
     a claim of the same form can be false. Each example holds for both variants
-    and both coordinators. *)
+    and both coordinators. At the end, wrong translations show what the labelled
+    properties add to the paper's. *)
 From Csp2ccs.Spec Require Export Locks.
 From Csp2ccs.Proof Require Import Lists Pi.Congruence Net.Tokens Net.Countable
   Net.Rules Net.Realise Net.Simulation Net.Run Locks.Witness.
+From Csp2ccs Require Spec.AsPrinted Theorems Proof.Errata.Forever.
 
 Definition a : event := 0%N.
 Definition b : event := 1%N.
@@ -131,3 +133,84 @@ Proof.
   - intros Hfinal.
     now apply (Hfinal T l U U').
 Qed.
+
+(** * Wrong translations *)
+
+Module WrongTranslations.
+  Import Spec.AsPrinted Spec.Labelled Cases Theorems Errata.Forever.
+
+  (** Offered as a translation of [P = a -> P [] b -> P]: that of [Q ||| DIV],
+      where [Q = a -> Q |~| b -> Q]. It livelocks, and refuses events. *)
+  Definition wrong : pi := encode Repaired Central fickle_forever.
+
+  Example wrong_has_the_invariants :
+    lock_unique wrong /\ lock_exclusive wrong /\ lock_final wrong /\
+    request_unique wrong.
+  Proof.
+    assert (Hclosed : closed fickle_forever) by reflexivity.
+    unfold wrong.
+    auto using encoding_lock_unique, encoding_lock_exclusive,
+      encoding_lock_final, encoding_request_unique.
+  Qed.
+
+  (** Since this source can reduce for ever, any term reflects divergence. *)
+  Example every_term_reflects_divergence (T : pi) :
+    divergence_reflected either_forever T.
+  Proof.
+    intros _.
+    exact either_diverges.
+  Qed.
+
+  Example wrong_is_bisimilar :
+    bisimilar Central (Source either_forever) (Target wrong) /\
+    coupled_similar Central (Source either_forever) (Target wrong).
+  Proof.
+    split.
+    - exact (always_both_bisimilar _ _ either_always_both wrong_always_both).
+    - exact (always_both_coupled _ _ either_always_both wrong_always_both).
+  Qed.
+
+  Example wrong_has_the_same_observations :
+    success_sensitive Central either_forever wrong /\
+    barbs_respected Central either_forever wrong /\
+    same_traces Central either_forever wrong.
+  Proof.
+    assert (Hsame : forall o,
+      can Central (Source either_forever) o <-> can Central (Target wrong) o).
+    { intros o.
+      rewrite (either_always_both _ o (rt_refl _ _ _)).
+      now rewrite (wrong_always_both _ o (rt_refl _ _ _)). }
+    split; [apply Hsame | split; [intros e; apply Hsame |]].
+    exact wrong_same_traces.
+  Qed.
+
+  Example wrong_corresponds :
+    complete Repaired Central either_forever wrong /\
+    sound Repaired Central either_forever wrong /\
+    weakly_sound Repaired Central either_forever wrong.
+  Proof.
+    split; [| split].
+    - intros S HS.
+      exists wrong.
+      split; [apply rt_refl | apply (wrong_matches_all S _ HS), rt_refl].
+    - intros T HT.
+      exists either_forever.
+      split; [apply rt_refl | apply wrong_matches_all; [apply rt_refl | easy]].
+    - intros T HT.
+      exists either_forever, T.
+      do 2 (split; [apply rt_refl |]).
+      apply wrong_matches_all; [apply rt_refl | easy].
+  Qed.
+
+  Example wrong_lacks_the_labelled_properties :
+    ~ livelock_reflected Central either_forever wrong /\
+    ~ labelled_bisimilar Central either_forever wrong /\
+    ~ same_failures Central either_forever wrong.
+  Proof. exact (conj wrong_livelocks (conj wrong_not_bisimilar wrong_failures)). Qed.
+
+  (** [a -> a -> STOP [] a -> b -> STOP] does not translate
+      [a -> (a -> STOP [] b -> STOP)]. *)
+  Example choosing_early_is_not_similar (co : coordinator) :
+    ~ labelled_similar co choose_late (encode Repaired co choose_early).
+  Proof. exact (early_not_similar co). Qed.
+End WrongTranslations.

@@ -35,6 +35,34 @@ Definition open_test (T : pi) (a : event) : Prop :=
     T == restrict xs (product [Out lock [t; f]; yes lock;
                                Inp t [] (product [Out once []; Match c c (yes verdict)]); rest]).
 
+(** The first case, less its condition on locks: an unguarded announcement of [a] on the free
+    [act]. *)
+Definition announces_freely (T : pi) (a : event) : Prop :=
+  exists xs others rest,
+    T == restrict xs
+      (Par (Out (shift_all xs Reserved.act) (shift_all xs (Reserved.ev a) :: others)) rest).
+
+Definition sends_on (r : role) (T : pi) : Prop :=
+  exists xs c vs rest, has_role r c /\ T == restrict xs (Par (Out c vs) rest).
+
+(** Some test of a lock may be unresolved: a question or an answer is under way. *)
+Definition test_pending (T : pi) : Prop := sends_on Lock T \/ sends_on Boolean T.
+
+(** However the paper's barbs are made precise, each needs an announcement or an unresolved test. *)
+Definition needs_attempt (barb : pi -> event -> Prop) : Prop :=
+  forall T a, barb T a -> sends_on Announcement T \/ test_pending T.
+
+(** A step that is auxiliary by def:auxStepsCentral on account of its channel alone. *)
+Definition plainly_auxiliary (T T' : pi) : Prop :=
+  exists r, takes T r T' /\
+    ~ In (role_of (ident_of (channel r))) [Announcement; Choice; Divergence; Recursion].
+
+(** def:distributabilityPreservation, for a parallel composition and its two operands. *)
+Definition distributes (equivalent : pi -> pi -> Prop) (translate : csp -> pi)
+    (A : list event) (P Q : csp) : Prop :=
+  exists xs T1 T2, translate (Parallel A P Q) == restrict xs (Par T1 T2) /\
+    equivalent T1 (translate P) /\ equivalent T2 (translate Q).
+
 (** Structural congruence, if its rules also held under prefixes. *)
 Inductive congruent_everywhere : pi -> pi -> Prop :=
 | at_top P Q : P == Q -> congruent_everywhere P Q
@@ -83,4 +111,24 @@ Module Cases.
   Definition merged_names : csp := Parallel [a] Stop (prefix b Success).
 
   Definition merge (e : event) : event := if e =? b then a else e.
+
+  (** [P = a -> (P [| {a} |] STOP)] *)
+  Definition recursion_under_parallel : csp :=
+    Rec X [(X, prefix a (Parallel [a] (Var X) Stop))].
+
+  (** [(a -> STOP [] b -> STOP) [| {a} |] (a -> STOP)] *)
+  Definition willing_partner : csp := Parallel [a] (Sum [(a, Stop); (b, Stop)]) (prefix a Stop).
+
+  (** [P = a -> P [] b -> P] *)
+  Definition either_forever : csp := Rec X [(X, Sum [(a, Var X); (b, Var X)])].
+
+  (** [Q ||| DIV], where [Q = a -> Q |~| b -> Q] *)
+  Definition fickle_forever : csp :=
+    Parallel [] (Rec X [(X, Internal (prefix a (Var X)) (prefix b (Var X)))]) Div.
+
+  (** [a -> (a -> STOP [] b -> STOP)] *)
+  Definition choose_late : csp := prefix a (Sum [(a, Stop); (b, Stop)]).
+
+  (** [a -> a -> STOP [] a -> b -> STOP] *)
+  Definition choose_early : csp := Sum [(a, prefix a Stop); (a, prefix b Stop)].
 End Cases.

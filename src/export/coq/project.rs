@@ -3,10 +3,12 @@
 use super::assertions::Sheaf;
 use super::print::{Printer, gather};
 use super::{SYNTAX, components};
+use crate::encoding::Coordinator;
 use crate::export::library::{COQ_FLAGS, ROOTS, logical_name, with_coq_library};
 use crate::export::module::{Kind, folders, modules};
 use crate::export::syntax::wrapped;
 use crate::export::{File, Goal, Obligation, STAMP};
+use crate::property::Claim;
 
 /// `make` fails unless this file's answer is that there are no assumptions.
 const AUDIT: &str = ".audit/Assumptions.v";
@@ -16,6 +18,28 @@ struct Process {
     files: Vec<File>,
     /// The full name of each lemma in them.
     lemmas: Vec<String>,
+}
+
+/// For each translation with a claim about locks, the lemma that makes that claim's syntactic
+/// match enough, with its name.
+fn lock_inputs(goal: &Goal) -> impl Iterator<Item = (String, String)> {
+    let is_about_locks = |&coordinator: &Coordinator| {
+        let claims = [Claim::LockUnique, Claim::LockExclusive, Claim::LockFinal];
+        let mut asked = claims
+            .into_iter()
+            .map(|claim| Obligation::new(coordinator, claim));
+        asked.any(|obligation| goal.obligations.contains(&obligation))
+    };
+    Coordinator::ALL.into_iter().filter(is_about_locks).map(|co| {
+        let name = format!("{co}_lock_inputs_answer");
+        let lemma = format!(
+            "\n(** Each input on a lock is a [yes] or a [no], so the lock claims overlook none. *)\n\
+             Lemma {name} : lock_inputs_answer {co}_translation.\nProof.\n  \
+             rewrite {co}_translation_is_encoding.\n  \
+             apply encoding_lock_inputs_answer, source_is_closed.\nQed.\n"
+        );
+        (name, lemma)
+    })
 }
 
 fn process(goal: &Goal, folder: &str) -> Process {
@@ -28,13 +52,24 @@ fn process(goal: &Goal, folder: &str) -> Process {
             module,
         };
         let asked = printer.lemmas().filter(|l| matches!(l.1, Kind::Asked(_)));
-        let ending = match &Vec::from_iter(asked.map(|lemma| lemma.0.to_owned()))[..] {
+        let mut ending = match &Vec::from_iter(asked.map(|lemma| lemma.0.to_owned()))[..] {
             [] => String::new(),
             asked => format!("\n{}\n", gather("all_obligations", asked)),
         };
+        let mut companions: Vec<String> = Vec::new();
+        if module.name == obligations.name {
+            for (name, lemma) in lock_inputs(goal) {
+                ending += &lemma;
+                companions.push(name);
+            }
+        }
         let file = printer.file(&ending);
         let prefix = logical_name(&file.path);
-        lemmas.extend(printer.lemmas().map(|(name, _)| format!("{prefix}.{name}")));
+        let names = printer
+            .lemmas()
+            .map(|lemma| lemma.0.to_owned())
+            .chain(companions);
+        lemmas.extend(names.map(|name| format!("{prefix}.{name}")));
         files.push(file);
     }
     Process { files, lemmas }

@@ -29,6 +29,18 @@ Section LabelledCriteria.
     eauto using related_livelocks.
   Qed.
 
+  Theorem faithful_livelock_preserved (co : coordinator) (trace : list event)
+      (S' : csp) :
+    faithful co source T0 S ->
+    source_run S trace S' ->
+    source_livelocks S' ->
+    exists T, target_run co T0 trace T /\ target_livelocks co T.
+  Proof.
+    intros HT0 Hrun Hlivelocks.
+    destruct (faithful_run _ _ _ _ _ Hrun _ HT0) as (T & Hmatch & HT).
+    eauto using faithful_livelocks.
+  Qed.
+
   (** The two simulations differ in the partial commitments. *)
   Theorem faithful_labelled_similar (co : coordinator) :
     faithful co source T0 S -> labelled_similar co S T0.

@@ -216,6 +216,81 @@ Section Livelock.
     destruct (livelock_advances _ _ HT1 Hlivelocks1) as (S2 & T2 & ? & ? & ?).
     eauto.
   Qed.
+
+  (** The target matches an internal step of the source by at least one step. *)
+  Lemma faithful_internal_step (T : pi) (S S' : csp) :
+    faithful co source T S ->
+    internal_step S S' ->
+    exists T1 T2 T',
+      target_run co T [] T1 /\
+      silent_step co T1 T2 /\
+      target_run co T2 [] T' /\
+      faithful co source T' S'.
+  Proof.
+    intros (T1 & Hfirst & st & Hreach & HT1 & Hsettled & HS)%faithful_rests.
+    intros Hstep.
+    destruct (source_step_ready _ _ repaired _ _ _ _ Hreach Hsettled HS Hstep)
+      as (m & q & out & st1 & Hfires & Hcase).
+    pose proof (settled_attempts _ _ repaired _ Hreach Hsettled) as Hnone.
+    pose proof (reachable_fires _ _ _ _ _ _ _ Hfires Hreach) as Hreach1.
+    assert (exists st',
+              runs_to cfg source st1 [] st' /\ source_level cfg st' S')
+      as (st' & [Hreach' Hruns] & Hlevel%level_mirrors_fully).
+    { destruct Hcase as [(_ & Hsort & HS')|(a & -> & -> & Halive & HS')].
+      - exists st1.
+        split; [now apply runs_to_refl|].
+        split; [|assumption].
+        apply (all_doomed_fires _ _ _ _ _ _ Hfires (no_attempts _ Hnone)).
+        rewrite (taken_none m q); [easy | congruence].
+      - apply (stands_for_fires _ _ repaired _ _ _ _ _ _ _ Hreach Hfires)
+          in HS' as (? & -> & HS'); [|easy].
+        pose proof (take_sole_attempt _ _ _ _ _ _ Hfires Hnone Halive) as Hsole.
+        apply (ahead_finishes _ _ repaired _ _ _ _ Tau Hreach1 Hsole HS').
+        intros st2 j x.
+        unfold commit_step.
+        clear.
+        destruct (coordinator_of cfg); firstorder discriminate. }
+    destruct (fires_takes _ _ _ _ _ _ _ _ HT1 Hfires)
+      as (r & T2 & Henacts & Htakes & (T' & Hlast & HT')%Hruns).
+    exists T1, T2, T'.
+    repeat split; [assumption | | assumption | now exists st'].
+    exists r.
+    split; [assumption|].
+    intros x Hcommit%(enacts_commits cfg _ repaired _ _ _ _ _ Hreach Henacts).
+    destruct Hcase as [(_ & Hsort & _)|(a & -> & -> & _)].
+    - apply (undeciding_labelled cfg st m q) in Hcommit; [easy|].
+      unfold deciding.
+      destruct (coordinator_of cfg); congruence.
+    - unfold commit_step in Hcommit.
+      destruct (coordinator_of cfg).
+      + now destruct Hcommit as (? & [=] & _).
+      + now destruct Hcommit as (? & ? & [=] & _).
+  Qed.
+
+  (** So the target livelocks where the source does. *)
+  Theorem faithful_livelocks (T : pi) (S : csp) :
+    faithful co source T S -> source_livelocks S -> target_livelocks co T.
+  Proof.
+    intros HT (forever & Hnow & Hnext).
+    exists (fun T =>
+              exists T' S,
+                target_run co T [] T' /\ faithful co source T' S /\ forever S).
+    split; [exists T, S; auto using target_done|].
+    clear T S HT Hnow.
+    intros T (U & S & Hrun & HU & (S' & Hstep & Hlater)%Hnext).
+    destruct (faithful_internal_step _ _ _ HU Hstep)
+      as (T1 & T2 & T' & Hfirst & (r & Htakes & Hsilent) & Hlast & HT').
+    pose proof (target_run_app _ _ _ _ _ _ Hrun Hfirst) as Hstart.
+    inversion Hstart as [|? r0 T0 ? ? Htakes0 Hsilent0 Hrest|]; subst.
+    - exists T2.
+      split; [now exists r | eauto].
+    - exists T0.
+      split; [now exists r0|].
+      exists T', S'.
+      split; [|auto].
+      apply (target_run_app _ _ _ _ _ [] Hrest).
+      now apply (target_silent _ _ r T2).
+  Qed.
 End Livelock.
 
 (** * Stable terms, under the central coordinator *)

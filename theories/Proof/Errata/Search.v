@@ -1,7 +1,7 @@
 (** Searches that settle what a small, terminating term can do. Running out of
     fuel proves nothing. *)
 From Csp2ccs.Spec Require Import Behaviour.
-From Csp2ccs.Proof Require Import Lists Pi.Congruence Pi.Threads Net.Spawn
+From Csp2ccs.Proof Require Import Lists Pi.Congruence Pi.Threads
   Behaviour.Runs.
 From Csp2ccs.Executable Require Import Machine Transitions.
 
