@@ -11,7 +11,7 @@ use crate::property::Claim;
 
 #[derive(Clone, Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
-pub(super) enum Verdict {
+pub(super) enum Judgement {
     /// The prover accepted it, and it rests on no axiom.
     Proved,
     /// The state space was explored to its end.
@@ -25,15 +25,15 @@ pub(super) enum Verdict {
     },
 }
 
-impl Verdict {
+impl Judgement {
     pub(super) const WORDS: [&'static str; 4] = ["proved", "holds", "refuted", "unknown"];
 
     pub(super) fn word(&self) -> &'static str {
         Self::WORDS[match self {
-            Verdict::Proved => 0,
-            Verdict::Holds => 1,
-            Verdict::Refuted { .. } => 2,
-            Verdict::Unknown { .. } => 3,
+            Judgement::Proved => 0,
+            Judgement::Holds => 1,
+            Judgement::Refuted { .. } => 2,
+            Judgement::Unknown { .. } => 3,
         }]
     }
 }
@@ -46,7 +46,7 @@ pub(super) struct Row {
     pub(super) coordinator: Coordinator,
     pub(super) property: Claim,
     #[serde(flatten)]
-    pub(super) verdict: Verdict,
+    pub(super) verdict: Judgement,
     /// Further JSON fields; the text leaves them out.
     #[serde(flatten)]
     pub(super) details: serde_json::Map<String, serde_json::Value>,
@@ -71,11 +71,11 @@ impl Display for Report<'_> {
             writeln!(f, "{process} ({variant}, {})", first.coordinator)?;
             for row in rows {
                 write!(f, "  {:20}  {}", row.property, row.verdict.word())?;
-                if let Verdict::Unknown { reason } = &row.verdict {
+                if let Judgement::Unknown { reason } = &row.verdict {
                     write!(f, ": {reason}")?;
                 }
                 writeln!(f)?;
-                if let Verdict::Refuted { counterexample } = &row.verdict {
+                if let Judgement::Refuted { counterexample } = &row.verdict {
                     for line in counterexample {
                         writeln!(f, "      {line}")?;
                     }
@@ -87,7 +87,7 @@ impl Display for Report<'_> {
             let count = rows.filter(|row| row.verdict.word() == *word).count();
             (count > 0).then(|| format!("{count} {word}"))
         };
-        let counts: Vec<String> = Verdict::WORDS.iter().filter_map(count).collect();
+        let counts: Vec<String> = Judgement::WORDS.iter().filter_map(count).collect();
         writeln!(f, "{}", counts.join(", "))?;
         for skipped in self.skipped {
             writeln!(f, "skipped: {}", skipped.process)?;
@@ -118,10 +118,10 @@ impl Style {
         } else {
             output::print(report)?;
         }
-        let any = |test: fn(&Verdict) -> bool| results.iter().any(|row| test(&row.verdict));
-        Ok(if any(|v| matches!(v, Verdict::Refuted { .. })) {
+        let any = |test: fn(&Judgement) -> bool| results.iter().any(|row| test(&row.verdict));
+        Ok(if any(|v| matches!(v, Judgement::Refuted { .. })) {
             Exit::Refuted
-        } else if any(|v| matches!(v, Verdict::Unknown { .. })) {
+        } else if any(|v| matches!(v, Judgement::Unknown { .. })) {
             Exit::Unknown
         } else {
             Exit::Done

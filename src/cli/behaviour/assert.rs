@@ -13,7 +13,7 @@ use super::search::{Clock, Search};
 use crate::assertion::{Checked, Conclusion, Evidence, Options, Transition, Truth, check};
 use crate::cli::model::Reading;
 use crate::cli::proofs::{Certifying, Standing};
-use crate::cli::report::{Style, Verdict};
+use crate::cli::report::{Judgement, Style};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::csp::Event;
 use crate::cspm::Assertion;
@@ -71,7 +71,7 @@ struct Line {
     #[serde(skip_serializing_if = "Option::is_none")]
     module: Option<String>,
     #[serde(flatten)]
-    verdict: Verdict,
+    verdict: Judgement,
     #[serde(flatten)]
     standing: Option<Standing>,
     states: usize,
@@ -125,14 +125,14 @@ impl Line {
     /// Takes in what Coq made of the verdict.
     fn certify(&mut self, standing: Standing) {
         match (&standing, &self.verdict) {
-            (_, Verdict::Unknown { .. }) => return,
+            (_, Judgement::Unknown { .. }) => return,
             (Standing::Disputed(reason), _) => {
                 (self.details, self.witness) = (vec![reason.clone()], None);
                 let reason = reason.clone();
-                self.verdict = Verdict::Unknown { reason };
+                self.verdict = Judgement::Unknown { reason };
                 return;
             }
-            (Standing::Proved(_), _) => self.verdict = Verdict::Proved,
+            (Standing::Proved(_), _) => self.verdict = Judgement::Proved,
             _ => {}
         }
         self.details.extend(standing.lines());
@@ -187,11 +187,11 @@ impl Assert {
                 .filter(is_included),
             module: assertion.module.clone(),
             verdict: match truth {
-                Truth::True => Verdict::Holds,
-                Truth::False => Verdict::Refuted {
+                Truth::True => Judgement::Holds,
+                Truth::False => Judgement::Refuted {
                     counterexample: details.clone(),
                 },
-                Truth::Unknown(reason) => Verdict::Unknown {
+                Truth::Unknown(reason) => Judgement::Unknown {
                     reason: reason.clone(),
                 },
             },
@@ -222,7 +222,7 @@ impl Assert {
             })
             .map_err(Failure::usage)?,
             false => {
-                let used = Verdict::WORDS.iter().filter(|word| count(word) > 0);
+                let used = Judgement::WORDS.iter().filter(|word| count(word) > 0);
                 Vec::from_iter(used.map(|word| format!("{} {word}", count(word)))).join(", ")
             }
         };

@@ -9,7 +9,7 @@ use super::reserve;
 use super::search::{Clock, Search, Switches};
 use crate::cli::model::Model;
 use crate::cli::options::{Properties, Rename, SizeLimit, Translation};
-use crate::cli::report::{Row, Style, Verdict};
+use crate::cli::report::{Judgement, Row, Style};
 use crate::cli::{Exit, Failure, progress};
 use crate::cspm::Wanted;
 use crate::explore::compare::Obstacle;
@@ -53,19 +53,19 @@ pub(in crate::cli) struct Check {
     model: Model,
 }
 
-fn verdict_and_details(answer: &Answer) -> (Verdict, Map<String, Value>) {
+fn verdict_and_details(answer: &Answer) -> (Judgement, Map<String, Value>) {
     let sizes = answer
         .states()
         .map(|(name, size)| (name.to_string(), json!(size)));
     let mut details = Map::from_iter([("states".to_owned(), Value::Object(sizes.collect()))]);
     let verdict = match &answer.verdict {
-        explore::Verdict::Holds => Verdict::Holds,
-        explore::Verdict::Unknown(reason) => Verdict::Unknown {
+        explore::Verdict::Holds => Judgement::Holds,
+        explore::Verdict::Unknown(reason) => Judgement::Unknown {
             reason: reason.clone(),
         },
         explore::Verdict::Refuted(witness) => {
             details.insert("witness".to_owned(), json!(witness));
-            Verdict::Refuted {
+            Judgement::Refuted {
                 counterexample: witness.lines(),
             }
         }

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use super::{Claims, Commentary, EitherProver};
-use crate::cli::report::{Row, Style, Verdict};
+use crate::cli::report::{Judgement, Row, Style};
 use crate::cli::{Exit, Failure, progress};
 use crate::cspm;
 use crate::export::Obligation;
@@ -32,22 +32,22 @@ pub(in crate::cli) struct Prove {
 }
 
 /// The verdict. A fault of the prover's is added to `faults`, to be shown once and in full.
-fn verdict(proof: Proof, faults: &mut Vec<Fault>) -> Verdict {
+fn verdict(proof: Proof, faults: &mut Vec<Fault>) -> Judgement {
     match proof {
-        Proof::Accepted => Verdict::Proved,
-        Proof::NotAttempted(reason) => Verdict::Unknown { reason },
+        Proof::Accepted => Judgement::Proved,
+        Proof::NotAttempted(reason) => Judgement::Unknown { reason },
         Proof::Failed(fault) => {
             let reason = fault.to_string().lines().take(1).collect();
             if fault != Fault::OutOfTime && !faults.contains(&fault) {
                 faults.push(fault);
             }
-            Verdict::Unknown { reason }
+            Judgement::Unknown { reason }
         }
     }
 }
 
 impl Prove {
-    fn row(&self, process: &str, obligation: Obligation, verdict: Verdict) -> Row {
+    fn row(&self, process: &str, obligation: Obligation, verdict: Judgement) -> Row {
         Row {
             process: process.to_owned(),
             variant: self.claims.translation.variant,
@@ -68,7 +68,7 @@ impl Prove {
                     .into_iter()
                     .map(|obligation| {
                         let reason = reason.to_string();
-                        self.row(process, obligation, Verdict::Unknown { reason })
+                        self.row(process, obligation, Judgement::Unknown { reason })
                     }),
             );
         }
