@@ -10,6 +10,7 @@ mod print;
 mod progress;
 mod proofs;
 mod report;
+mod typecheck;
 
 use std::process::ExitCode;
 use std::sync::mpsc;
@@ -50,6 +51,7 @@ enum Command {
     Export(proofs::Export),
     Encode(print::Encode),
     Lower(print::Lower),
+    Typecheck(typecheck::Typecheck),
     #[command(flatten)]
     Behaviour(behaviour::Command),
     Library(proofs::LibraryCommand),
@@ -71,6 +73,7 @@ impl Command {
             Command::Cache(command) => command.run(),
             Command::Encode(command) => command.run(),
             Command::Lower(command) => command.run(),
+            Command::Typecheck(command) => command.run(),
             Command::Behaviour(command) => command.run(),
             Command::Completions { shell } => {
                 let mut script: Vec<u8> = Vec::new();

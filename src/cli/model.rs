@@ -10,6 +10,8 @@ use miette::{Diagnostic, LabeledSpan, Severity, SourceCode};
 use super::output;
 use crate::cspm::{self, Error, Options, Script, Wanted};
 
+const MOST_WARNINGS: usize = 5;
+
 /// A process that was lowered to the core.
 pub(super) type Process = cspm::Lowered;
 
@@ -28,21 +30,27 @@ impl Reading {
         Options::new(self.limits.clone(), deadline)
     }
 
+    /// Reads a file, and warns of its type errors.
     pub(super) fn open(&self, file: &Path, deadline: Option<Instant>) -> Result<Script, Error> {
-        Script::read(file, &self.options(deadline))
+        let options = self.options(deadline);
+        let script = Script::read(file, &options)?;
+        self.warn(&script.type_errors(&options)?).map(|()| script)
     }
 
     /// Shows `warnings`. Under `--strict` they are an error instead.
     pub(super) fn warn(&self, warnings: &[Error]) -> Result<(), Error> {
-        match warnings {
-            [first, others @ ..] if self.strict => {
-                Err(first.clone().with_related(others.iter().cloned()))
-            }
-            _ => {
-                warnings.iter().for_each(|w| output::diagnose(&Warning(w)));
-                Ok(())
-            }
+        let (shown, others) = warnings.split_at(warnings.len().min(MOST_WARNINGS));
+        if let (true, [first, later @ ..]) = (self.strict, shown) {
+            return Err(first.clone().with_related(later.iter().cloned()));
         }
+        shown.iter().for_each(|w| output::diagnose(&Warning(w)));
+        if !others.is_empty() {
+            output::note(format_args!(
+                "There are {} more warnings. `csp2ccs typecheck` shows those about types.",
+                others.len()
+            ));
+        }
+        Ok(())
     }
 }
 
@@ -103,8 +111,12 @@ impl Model {
 
     /// Shows the notes and warnings. A default process that cannot be lowered is left out.
     pub(super) fn load(&self, wanted: Wanted, deadline: Option<Instant>) -> Result<Loaded, Error> {
-        let mut script = self.reading.open(&self.file, deadline)?;
-        let loaded = script.load(&self.processes, wanted, &self.reading.options(deadline))?;
+        let options = self.reading.options(deadline);
+        let mut script = match self.reading.strict {
+            true => self.reading.open(&self.file, deadline)?,
+            false => Script::read(&self.file, &options)?,
+        };
+        let loaded = script.load(&self.processes, wanted, &options)?;
         self.reading.warn(&loaded.warnings)?;
         let mut skipped = Vec::new();
         for cspm::Skipped { name, reason } in loaded.skipped {
@@ -155,5 +167,9 @@ impl Diagnostic for Warning<'_> {
 
     fn labels(&self) -> Option<Box<dyn Iterator<Item = LabeledSpan> + '_>> {
         self.0.labels()
+    }
+
+    fn related(&self) -> Option<Box<dyn Iterator<Item = &dyn Diagnostic> + '_>> {
+        self.0.related()
     }
 }

@@ -86,12 +86,20 @@ impl Rename {
             return Ok(events.iter().map(Renaming::moving).collect());
         };
         let mut listed = given.domain();
-        match listed.find(|old| !events.iter().any(|set| set.contains(old))) {
-            Some(old) => Err(Failure::usage(format!(
-                "--rename: no chosen process has the event `{old}`; `csp2ccs lower` shows their events"
-            ))),
-            None => Ok(vec![given.clone(); processes.len()]),
-        }
+        let Some(old) = listed.find(|old| !events.iter().any(|set| set.contains(old))) else {
+            return Ok(vec![given.clone(); processes.len()]);
+        };
+        let (start, new) = (format!("{old}."), given.apply(old));
+        let all = events.iter().flat_map(EventSet::iter);
+        let fields = all.filter_map(|event| event.as_str().strip_prefix(&start));
+        let pairs = fields.map(|fields| format!("{old}.{fields}={new}.{fields}"));
+        let advice = match Vec::from_iter(pairs.take(2)).join(",") {
+            none if none.is_empty() => "`csp2ccs lower` shows their events".to_owned(),
+            pairs => format!("`{old}` takes fields, so rename each of its events, as in {pairs}"),
+        };
+        Err(Failure::usage(format!(
+            "--rename: no chosen process has the event `{old}`; {advice}"
+        )))
     }
 }
 

@@ -34,12 +34,17 @@ impl Action {
 impl Event {
     /// How an event is written for people. A user's own `tau` must not pass for an internal step.
     pub(crate) fn spell(&self) -> String {
+        self.spell_without("")
+    }
+
+    /// The same for a format that cannot hold the characters in `banned`.
+    pub(crate) fn spell_without(&self, banned: &str) -> String {
         let name = self.as_str();
         let stem = name.trim_start_matches('_');
         let is_taken = stem == "tau" || (stem == "success" && stem != name);
         let mut text = String::from(if is_taken { "_" } else { "" });
         for c in name.chars() {
-            match c.is_control() || "\"\\\u{fffe}\u{ffff}".contains(c) {
+            match c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}') || banned.contains(c) {
                 true => text.extend(c.escape_unicode()),
                 false => text.push(c),
             }

@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use miette::{
-    Diagnostic, LabeledSpan, MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents,
+    Diagnostic, LabeledSpan, MietteError, MietteSpanContents, Severity, SourceCode, SourceSpan,
+    SpanContents,
 };
 
 /// How many characters of a long line are shown on each side of the error.
@@ -19,6 +20,7 @@ pub struct Error {
     excerpt: Option<Arc<Excerpt>>,
     related: Vec<Error>,
     is_timeout: bool,
+    severity: Severity,
 }
 
 #[derive(Debug)]
@@ -51,7 +53,22 @@ impl Error {
             excerpt: None,
             related: Vec::new(),
             is_timeout: false,
+            severity: Severity::Error,
         }
+    }
+
+    /// A second place that an error points to.
+    pub(super) fn remark(message: &str) -> Self {
+        Self {
+            severity: Severity::Advice,
+            ..Self::new(message)
+        }
+    }
+
+    /// Whether both point to the same character.
+    pub(super) fn is_beside(&self, other: &Error) -> bool {
+        let both = self.excerpt.as_ref().zip(other.excerpt.as_ref());
+        both.is_some_and(|(a, b)| (&a.file, a.line, a.column) == (&b.file, b.line, b.column))
     }
 
     pub(super) fn timeout() -> Self {
@@ -111,6 +128,10 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 impl Diagnostic for Error {
+    fn severity(&self) -> Option<Severity> {
+        Some(self.severity)
+    }
+
     fn help(&self) -> Option<Box<dyn fmt::Display + '_>> {
         Some(Box::new(self.help.as_ref()?))
     }

@@ -12,6 +12,10 @@ pub(super) struct Span {
 }
 
 impl Span {
+    pub fn covers(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+
     pub fn to(self, last: Span) -> Span {
         Span {
             end: last.end,
@@ -38,6 +42,8 @@ pub(super) struct Details {
     pub span: Option<Span>,
     pub message: String,
     pub help: Option<String>,
+    /// Other places that bear on it, each with what is there.
+    pub others: Vec<(Span, String)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -52,6 +58,7 @@ impl Fault {
             span: None,
             message,
             help: None,
+            others: Vec::new(),
         }))
     }
 
@@ -74,6 +81,11 @@ impl Fault {
     /// Gives a position, unless a closer one is known.
     pub fn at(mut self, span: Span) -> Self {
         self.0.span.get_or_insert(span);
+        self
+    }
+
+    pub fn also(mut self, span: Span, what: impl Into<String>) -> Self {
+        self.0.others.push((span, what.into()));
         self
     }
 
@@ -117,6 +129,10 @@ impl Sources {
         (source, offset(span.start)..offset(span.end))
     }
 
+    pub fn in_same_file(&self, a: Span, b: Span) -> bool {
+        self.find(a).0.start == self.find(b).0.start
+    }
+
     pub fn text(&self, span: Span) -> &str {
         let (source, at) = self.find(span);
         &source.input.text[at]
@@ -137,10 +153,14 @@ impl Sources {
         if fault.0.cause == Cause::Timeout {
             return Error::timeout();
         }
-        let error = Error::new(&fault.0.message).help(fault.0.help.as_deref());
-        match fault.0.span.map(|span| self.find(span)) {
-            Some((Source { input, .. }, at)) => error.at(&input.name(), &input.text, at),
-            None => error,
-        }
+        let placed = |error: Error, span: Span| {
+            let (Source { input, .. }, at) = self.find(span);
+            error.at(&input.name(), &input.text, at)
+        };
+        let other = |(span, what): &(Span, String)| placed(Error::remark(what), *span);
+        let error = Error::new(&fault.0.message)
+            .help(fault.0.help.as_deref())
+            .with_related(fault.0.others.iter().map(other));
+        fault.0.span.into_iter().fold(error, placed)
     }
 }

@@ -26,7 +26,9 @@ mod input;
 mod limits;
 mod lower;
 mod script;
+mod suggestion;
 mod syntax;
+mod types;
 
 pub use assertion::{Assertion, Form, Operand, SemanticModel};
 pub use component::{Component, Components, Position};

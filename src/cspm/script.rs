@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::fault::Fault;
 use super::syntax::Program;
-use super::{Components, Error, Input, Operand, Options, Wanted, lower};
+use super::{Components, Error, Input, Operand, Options, Wanted, lower, types};
 use crate::csp::{Term, sexp};
 
 /// The one process of a file that holds a core term.
@@ -50,7 +50,8 @@ pub struct Loaded {
     pub processes: Vec<Lowered>,
     /// The default processes that were left out.
     pub skipped: Vec<Skipped>,
-    /// Signs that the model is not what its author meant, those of `processes` among them.
+    /// Signs that the model is not what its author meant: its [`Script::type_errors`], the
+    /// warnings of `processes`, and a last definition that was passed over.
     pub warnings: Vec<Error>,
     /// Sentences that say which processes were chosen, if there was a choice.
     pub notes: Vec<String>,
@@ -89,6 +90,17 @@ impl Script {
         self.program.assertions_in_files
     }
 
+    /// The errors of scope and type in the whole file, and in the expressions and assertions that
+    /// have been given as text. FDR would refuse to load a file that has any. Lowering goes on
+    /// regardless, and stops only at those that it runs into.
+    pub fn type_errors(&self, options: &Options) -> Result<Vec<Error>, Error> {
+        if self.core.is_some() {
+            return Ok(Vec::new());
+        }
+        let faults = types::check(&self.program, options).map_err(|fault| self.report(fault))?;
+        Ok(faults.into_iter().map(|fault| self.report(fault)).collect())
+    }
+
     /// Lowers `expressions` in the file's scope, or its default processes if there are none.
     ///
     /// A default process that cannot be lowered is skipped, unless none can. Passing the deadline
@@ -100,12 +112,18 @@ impl Script {
         options: &Options,
     ) -> Result<Loaded, Error> {
         let choice = self.choose(expressions, wanted, options)?;
+        let mut warnings = self.type_errors(options)?;
         let outcomes = self.lower_each(&choice.operands, wanted, options);
+        // What lowering ran into is not told twice.
+        for error in outcomes.iter().filter_map(|outcome| outcome.as_ref().err()) {
+            warnings.retain(|warning| !warning.is_beside(error));
+        }
         let (mut processes, mut skipped) = (Vec::new(), Vec::new());
         for (operand, outcome) in choice.operands.iter().zip(outcomes) {
             match outcome {
                 Ok(process) => processes.push(process),
-                Err(error) if error.is_timeout() || !expressions.is_empty() => return Err(error),
+                Err(error) if error.is_timeout() => return Err(error),
+                Err(error) if !expressions.is_empty() => return Err(with_first(error, warnings)),
                 Err(reason) => skipped.push(Skipped {
                     name: operand.text.clone(),
                     reason,
@@ -114,10 +132,11 @@ impl Script {
         }
         if processes.is_empty() {
             let last = skipped.remove(skipped.len() - 1).reason;
-            return Err(last.with_related(skipped.into_iter().map(|other| other.reason)));
+            let all = last.with_related(skipped.into_iter().map(|other| other.reason));
+            return Err(with_first(all, warnings));
         }
         let notes = Vec::from_iter(choice.note(&processes));
-        let mut warnings = choice.warnings;
+        warnings.extend(choice.warnings);
         warnings.extend(processes.iter().flat_map(|p| &p.warnings).cloned());
         let mut seen = rustc_hash::FxHashSet::default();
         warnings.retain(|warning| seen.insert(warning.to_string()));
@@ -182,6 +201,11 @@ impl Script {
     pub(super) fn blame(&self, fault: Fault, operand: &Operand) -> Error {
         self.report(fault.at(self.program.span(operand.expr)))
     }
+}
+
+/// The first type errors often explain why lowering failed.
+fn with_first(error: Error, type_errors: Vec<Error>) -> Error {
+    error.with_related(type_errors.into_iter().take(3))
 }
 
 pub(super) fn expect_main(expression: &str) -> Result<(), Error> {

@@ -49,24 +49,36 @@ impl FromIterator<(Event, Event)> for Renaming {
     }
 }
 
-/// Reads `old=new,...`. A comma between brackets, as in `c.<1,2>`, belongs to the name.
+/// Splits at each `separator` that is outside brackets and strings.
+fn split_outside(text: &str, separator: char) -> Vec<&str> {
+    let (mut depth, mut in_string, mut is_escaped) = (0_usize, false, false);
+    let is_cut = |c: char| {
+        match c {
+            _ if std::mem::take(&mut is_escaped) => {}
+            '\\' if in_string => is_escaped = true,
+            '"' => in_string = !in_string,
+            _ if in_string => {}
+            '(' | '<' | '{' => depth += 1,
+            ')' | '>' | '}' => depth = depth.saturating_sub(1),
+            _ => return c == separator && depth == 0,
+        }
+        false
+    };
+    text.split(is_cut).map(str::trim).collect()
+}
+
+/// Reads `old=new,...`. A comma in brackets or in a string, as in `c.<1,2>`, belongs to the name.
 impl FromStr for Renaming {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let mut depth: usize = 0;
-        let between_pairs = |c: char| {
-            match c {
-                '(' | '<' | '{' => depth += 1,
-                ')' | '>' | '}' => depth = depth.saturating_sub(1),
-                _ => {}
-            }
-            c == ',' && depth == 0
-        };
         let mut images: IndexMap<Event, Event> = IndexMap::new();
-        for pair in text.split(between_pairs) {
-            let (old, new) = match pair.split('=').map(str::trim).collect::<Vec<&str>>()[..] {
-                [old, new] if !old.is_empty() && !new.is_empty() => (old, new),
+        for pair in split_outside(text, ',') {
+            let plain = Vec::from_iter(pair.split('=').map(str::trim));
+            let (old, new) = match (&plain[..], &split_outside(pair, '=')[..]) {
+                (&[old, new], _) | (_, &[old, new]) if !old.is_empty() && !new.is_empty() => {
+                    (old, new)
+                }
                 _ => return Err(format!("expected old=new, found `{pair}`")),
             };
             if let Some(other) = images.insert(old.into(), new.into())
@@ -108,6 +120,13 @@ mod tests {
         let renaming: Renaming = "c.<1,2>=d, d = c.(1,2)".parse().unwrap();
         assert_eq!(renaming.apply(&"c.<1,2>".into()).as_str(), "d");
         assert_eq!(renaming.apply(&"d".into()).as_str(), "c.(1,2)");
+    }
+
+    #[test]
+    fn a_string_may_hold_any_sign() {
+        let renaming: Renaming = r#"c."a,\"=("=d,d=c."x""#.parse().unwrap();
+        assert_eq!(renaming.apply(&r#"c."a,\"=(""#.into()).as_str(), "d");
+        assert_eq!(renaming.apply(&"d".into()).as_str(), r#"c."x""#);
     }
 
     #[test]

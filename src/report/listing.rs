@@ -32,22 +32,26 @@ impl Listing {
         self.side.keeps_bisimilarity()
     }
 
-    /// A user's own event must not pass for an internal step.
-    fn spell(&self, label: Label, internal: Internal) -> String {
-        let text = self.alphabet.spell(label);
-        match internal {
-            Internal::I if !label.is_visible() => "i".to_owned(),
-            Internal::I if text.trim_start_matches('_') == "i" => format!("_{text}"),
-            _ => text,
+    /// Aldebaran has no escapes of its own, and a user's event must not pass for an internal step.
+    fn aut_label(&self, label: Label, internal: Internal) -> String {
+        match (self.alphabet.event(label), internal) {
+            (None, Internal::Tau) => "tau".to_owned(),
+            (None, Internal::I) => "i".to_owned(),
+            (Some(event), Internal::I) if event.as_str().trim_start_matches('_') == "i" => {
+                format!("_{event}")
+            }
+            (Some(event), _) => event.spell_without("\"\\"),
         }
     }
 
-    /// No label holds a quote, a backslash or a control character.
-    fn transitions(&self, internal: Internal) -> impl Iterator<Item = (State, String, State)> {
+    fn transitions(
+        &self,
+        spell: impl Fn(Label) -> String + Copy,
+    ) -> impl Iterator<Item = (State, String, State)> {
         let graph = self.side.graph();
         graph.states().flat_map(move |from| {
             let edges = graph.edges(from).iter();
-            let edges = edges.map(move |edge| (from, self.spell(edge.label, internal), edge.to));
+            let edges = edges.map(move |edge| (from, spell(edge.label), edge.to));
             edges.chain(
                 graph
                     .has_success(from)
@@ -62,7 +66,7 @@ impl Listing {
             let count = |s: State| graph.edges(s).len() + usize::from(graph.has_success(s));
             let (transitions, states) = (graph.states().map(count).sum::<usize>(), graph.len);
             writeln!(f, "des (0, {transitions}, {states})")?;
-            (self.transitions(internal))
+            (self.transitions(|label| self.aut_label(label, internal)))
                 .try_for_each(|(from, label, to)| writeln!(f, "({from}, \"{label}\", {to})"))
         })
     }
@@ -73,9 +77,10 @@ impl Listing {
                 f,
                 "digraph states {{\n  node [shape=circle];\n  0 [penwidth=3];"
             )?;
-            for (from, label, to) in self.transitions(Internal::Tau) {
+            for (from, label, to) in self.transitions(|label| self.alphabet.spell(label)) {
                 // Graphviz reads escapes and character references in labels.
-                let label = label.replace('\\', "\\\\").replace('&', "&amp;");
+                let label = label.replace('\\', "\\\\").replace('"', "\\\"");
+                let label = label.replace('&', "&amp;");
                 writeln!(f, "  {from} -> {to} [label=\"{label}\"];")?;
             }
             writeln!(f, "}}")

@@ -77,7 +77,7 @@ fn names_are_data_in_every_format() {
             r"two\u{a}lines",
         ];
         assert_eq!(labels, expected.into());
-        assert!(print("dot").contains(r#"[label="<script>&amp;amp;\\u{22}a\\u{5c}b"];"#));
+        assert!(print("dot").contains(r#"[label="<script>&amp;amp;\"a\\b"];"#));
         let svg = print("svg");
         assert!(svg.starts_with("<svg xmlns=") && svg.contains("&#60;script&#62;&#38;amp;"));
         assert!(!svg.contains("<script") && !svg.contains("NaN"));

@@ -2,24 +2,16 @@
 //! `CSP2CCS_CORPUS` names, or else in `../shared/corpus`.
 
 use std::fs;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use csp2ccs::csp::Term;
 use csp2ccs::cspm::{Limits, Wanted, load};
 
 use crate::refinement::{Lts, Model};
-use crate::{first, open, tool};
+use crate::{first, open, public_folder, tool};
 
 fn corpus() -> Option<PathBuf> {
-    let folder = std::env::var_os("CSP2CCS_CORPUS").unwrap_or("../shared/corpus".into());
-    let found = Some(PathBuf::from(folder)).filter(|folder| folder.is_dir());
-    if found.is_none() {
-        // The test harness would swallow `eprintln!`.
-        let notice = b"skipped: there is no corpus of public CSPM files\n";
-        std::io::stderr().write_all(notice).unwrap();
-    }
-    found
+    public_folder("CSP2CCS_CORPUS", "corpus")
 }
 
 fn rows(table: &Path) -> Vec<Vec<String>> {
@@ -31,21 +23,15 @@ fn rows(table: &Path) -> Vec<Vec<String>> {
 }
 
 /// The file, the process, and part of the reason.
-const REFUSED: [(&str, &str, &str); 6] = [
+const REFUSED: [(&str, &str, &str); 4] = [
     ("cspmf/SimpleGetSet.csp", "MAIN", "infinite set"),
     ("cspmf/phils.fix.csp", "PHILS(100)", "--max-term-size"),
     ("cspmf/phils.fix.csp", "PHILS(1000)", "--max-term-size"),
-    (
-        "libcspm/deter_test.csp",
-        "procTest1",
-        "external function `deter`",
-    ),
     (
         "libcspm/generic_rename.csp",
         "",
         "no process without parameters",
     ),
-    ("libcspm/timed_section.csp", "procTest12", "`Timed` section"),
 ];
 
 #[test]

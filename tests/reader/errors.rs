@@ -110,7 +110,8 @@ fn evaluation_errors() {
             "mystery(STOP)",
             "the external function `mystery` is not supported",
         ),
-        ("Slow", "`Timed` section"),
+        ("Slow", "`tock` is not defined [time passes by this event"),
+        ("WAIT(1)", "only be used in a `Timed` section"),
         ("M::hidden", "does not export `hidden`"),
         ("STOP )", "--process:1:6: expected an operator or the end"),
     ] {

@@ -27,8 +27,8 @@ fn numbers_and_booleans() {
         "",
         "
     1 + 2 * 3 == 7 and 10 - 3 - 2 == 5
-    7 / 2 == 3 and -7 / 2 == -4 and 7 / -2 == -4
-    -1 % 5 == 4 and 7 % 5 == 2 and -5 % 5 == 0
+    7 / 2 == 3 and (-7) / 2 == -4 and -7 / 2 == -3 and 7 / -2 == -4
+    (-1) % 5 == 4 and -1 % 5 == -1 and 7 % 5 == 2 and -5 % 5 == 0
     not 1 > 2 and (true or false and false)
     True and not False
     true or 1 / 0 == 0
@@ -86,8 +86,44 @@ fn maps() {
     mapLookup(m, 1) and mapMember(m, 2) and not mapMember(m, 3)
     mapUpdate(m, 2, true) == mapFromList(<(2, true), (1, true)>)
     mapToList(mapDelete(m, 1)) == <(2, false)>
-    mapUpdateMultiple(emptyMap, <(1, 1), (1, 2)>) == (| 1 => 2 |) and (| |) == emptyMap
+    mapUpdateMultiple(emptyMap, <(1, 1), (1, 2)>) == (| 1 => 1 |) and (| |) == emptyMap
     card(Map({1, 2}, Bool)) == 9 and member(m, Map(Int, Bool))
+    (| 2 => 0 |) < (| 1 => 5, 2 => 0 |) and (| 1 => 0 |) <= (| 1 => 1 |)
+    not (| 1 => 0 |) <= (| 2 => 0 |) and not (| 2 => 0 |) <= (| 1 => 0 |)
+    ",
+    );
+}
+
+#[test]
+fn sequences_are_lazy() {
+    all_true(
+        "from(k) = <k> ^ from(k + 1)
+        ones = <1> ^ ones
+        take(0, _) = <>
+        take(k, <x>^xs) = <x> ^ take(k - 1, xs)",
+        "
+    take(3, from(4)) == <4, 5, 6> and take(2, ones) == <1, 1>
+    take(2, <x * x | x <- <1..>, x % 2 == 0>) == <4, 16>
+    take(3, concat(<<x, x> | x <- from(0)>)) == <0, 0, 1>
+    elem(40, from(0)) and not null(ones) and <1, 1> < ones and from(0) != ones
+    head(<1, head(<>)>) == 1 and #<1 / 0> == 1
+    ",
+    );
+}
+
+#[test]
+fn a_subtype_clause_stands_for_all_its_completions() {
+    all_true(
+        "datatype Key = Open.{0, 1} | Shut
+        datatype Lock = Held.Key.Bool | Free
+        subtype AnyHeld = Held
+        subtype ShutHeld = Held.{Shut} | Free
+        subtype OpenHeld = Held.{Open}",
+        "
+    AnyHeld == {| Held |} and card(AnyHeld) == 6
+    ShutHeld == {Held.Shut.true, Held.Shut.false, Free}
+    OpenHeld == {| Held.Open |}
+    mtransclose({(1, 2), (3, 2), (4, 5)}, {1..4}) == {(1, 2), (1, 3)}
     ",
     );
 }

@@ -8,7 +8,6 @@ use crate::refinement::Lts;
 const TESTS: u64 = 40;
 
 /// A file that defines the processes `P`, `Q` and `R`, and the sets `A` and `B`.
-#[derive(Clone, Debug)]
 struct Operands(String);
 
 fn pick(g: &mut Gen, options: &[&'static str]) -> &'static str {
@@ -74,8 +73,8 @@ fn process(g: &mut Gen, depth: usize, call: &str) -> String {
     text
 }
 
-impl Arbitrary for Operands {
-    fn arbitrary(g: &mut Gen) -> Self {
+impl Operands {
+    fn new(g: &mut Gen, depth: usize) -> Self {
         let mut text = format!("channel a, b, c, x, y\nA = {}\nB = {}\n", set(g), set(g));
         for name in ["P", "Q", "R"] {
             let call = if u8::arbitrary(g) % 8 == 0 {
@@ -83,35 +82,41 @@ impl Arbitrary for Operands {
             } else {
                 format!("a -> {name}")
             };
-            text += &format!("{name} = {}\n", process(g, 3, &call));
+            text += &format!("{name} = {}\n", process(g, depth, &call));
         }
         Self(text)
     }
 }
 
 /// `None` if a side has too many states.
-fn equal(text: &str, law: &str) -> Option<bool> {
-    let (left, right) = law.split_once(" = ").unwrap();
+fn equal(text: &str, Law(law, section): &Law) -> Option<bool> {
+    let (left, right) = match law.split_once(" == ") {
+        Some(sides) => sides,
+        None => law.split_once(" = ").unwrap(),
+    };
+    let text = format!("{text}Left = {left}\nRight = {right}\n");
+    let text = match section {
+        Some(section) => format!("channel tock\n{section} {{\n{text}}}"),
+        None => text,
+    };
     let mut limits = Limits::default();
     limits.max_control_points = 2000;
-    let side = |expression| match crate::first(
-        &Input::from_bytes("t.csp", text),
-        &[expression],
-        &limits,
-    ) {
+    let side = |name| match crate::first(&Input::from_bytes("t.csp", &text), &[name], &limits) {
         Ok(term) => Lts::explore(&term, 400),
         Err(error) if error.to_string().contains("--max-") => None,
         Err(error) => panic!("{error}"),
     };
-    Some(side(left)?.is_equivalent(&side(right)?))
+    Some(side("Left")?.is_equivalent(&side("Right")?))
 }
 
-struct Law(&'static str);
+/// An equation, and the `Timed` section that it stands in.
+#[derive(Clone, Copy)]
+struct Law(&'static str, Option<&'static str>);
 
 impl Testable for Law {
     fn result(&self, g: &mut Gen) -> TestResult {
-        let Operands(text) = Operands::arbitrary(g);
-        match equal(&text, self.0) {
+        let Operands(text) = Operands::new(g, if self.1.is_some() { 2 } else { 3 });
+        match equal(&text, self) {
             Some(true) => TestResult::passed(),
             Some(false) => TestResult::error(format!("{} fails for {text}", self.0)),
             None => TestResult::discard(),
@@ -119,20 +124,29 @@ impl Testable for Law {
     }
 }
 
-fn test(law: &'static str) -> Result<u64, TestResult> {
-    let random = Gen::from_size_and_seed(10, law.bytes().map(u64::from).sum());
+fn test(law: Law) -> Result<u64, TestResult> {
+    let random = Gen::from_size_and_seed(10, law.0.bytes().map(u64::from).sum());
     QuickCheck::new()
         .rng(random)
         .tests(TESTS)
         .max_tests(4 * TESTS)
-        .quicktest(Law(law))
+        .quicktest(law)
+}
+
+#[track_caller]
+fn hold_in(section: Option<&'static str>, laws: &'static str) {
+    let failure = |law: &'static str| match test(Law(law, section)) {
+        Ok(TESTS) => None,
+        Ok(_) => Some(format!("too many discarded: {law}")),
+        Err(failure) => Some(format!("{failure:?}")),
+    };
+    let failures = Vec::from_iter(laws.lines().filter_map(failure));
+    assert!(failures.is_empty(), "{section:?}: {}", failures.join("\n"));
 }
 
 #[track_caller]
 fn hold(laws: &'static str) {
-    for law in laws.lines() {
-        assert_eq!(test(law).unwrap(), TESTS, "too many discarded: {law}");
-    }
+    hold_in(None, laws);
 }
 
 #[test]
@@ -143,7 +157,7 @@ fn false_laws_are_refuted() {
         "P [> Q = P [] Q",
         "P ||| P = P",
     ] {
-        assert!(test(law).is_err(), "{law}");
+        assert!(test(Law(law, None)).is_err(), "{law}");
     }
 }
 
@@ -221,14 +235,69 @@ fn timeout_interrupt_and_exception() {
     );
 }
 
-/// An exception that is never thrown makes lowering compute transitions where it would keep the
+/// A priority that ranks nothing makes lowering compute transitions where it would keep the
 /// operators, so these compare its two routes.
 #[test]
 fn written_out_states_agree_with_kept_operators() {
     hold(
-        "P [| {} |> STOP = P
-        (P [| A |] Q) [| {} |> STOP = P [| A |] Q
-        ((P [ A || B ] Q) \\ A ; R) [| {} |> STOP = (P [ A || B ] Q) \\ A ; R
-        prioritise(P [ a <-> b ] Q, <>) = P [ a <-> b ] Q",
+        "prioritise(P, <{}>) = P
+        prioritise(P [| A |] Q, <{}>) = P [| A |] Q
+        prioritise((P [ A || B ] Q) \\ A ; R, <{}>) = (P [ A || B ] Q) \\ A ; R
+        prioritise(P [ a <-> b ] Q, <{}>) = P [ a <-> b ] Q",
     );
+}
+
+#[test]
+fn controllers_agree_with_written_out_states() {
+    hold(
+        "(P ||| Q) [| A |> R = prioritise(P ||| Q, <{}>) [| A |> R
+        ((P [| A |] Q) \\ B) [| {c} |> R = prioritise((P [| A |] Q) \\ B, <{}>) [| {c} |> R
+        (P [| A |] Q) /\\ R = prioritise(P [| A |] Q, <{}>) /\\ R
+        ((P ||| x -> Q) \\ B) /+ A +\\ R = prioritise((P ||| x -> Q) \\ B, <{}>) /+ A +\\ R
+        ((P ||| SKIP) /\\ Q) [| A |] R = prioritise(((P ||| SKIP) /\\ Q) [| A |] R, <{}>)
+        ((P ||| SKIP) [| B |> Q) [| A |] R = prioritise(((P ||| SKIP) [| B |> Q) [| A |] R, <{}>)
+        (((P ||| SKIP) ; Q) /\\ y -> R) [| A |> P = ((P ; Q) /\\ y -> R) [| A |> P
+        ((P ||| SKIP) [| A |> Q) ; R = (P [| A |> Q) ; R
+        (P ||| Q) [| {} |> R = P ||| Q
+        (P ||| Q) /\\ STOP = P ||| Q
+        ((P ||| SKIP) /\\ Q) /\\ R = P /\\ ((Q ||| SKIP) /\\ R)
+        (x -> P ||| DIV) [| {x} |> Q = DIV [] x -> Q",
+    );
+}
+
+#[test]
+fn a_compression_under_a_priority_keeps_the_meaning() {
+    let laws = r"prioritise(sbisim(P), <{}, A>) = prioritise(P, <{}, A>)
+        prioritise(dbisim(P \ B) [| A |] normal(Q), <{c}, {a}, {b}>) = prioritise((P \ B) [| A |] Q, <{c}, {a}, {b}>)
+        prioritise(wbisim(diamond(P) ; Q) /\ R, <{}, B>) = prioritise((P ; Q) /\ R, <{}, B>)
+        let X = prioritise(sbisim(P [] x -> X), <{}, A>) within X == let X = prioritise(P [] x -> X, <{}, A>) within X";
+    hold(laws);
+    hold_in(Some(r"Timed(\ _ @ 0)"), laws);
+}
+
+/// In `Timed` sections where events take no time, and then one unit.
+#[test]
+fn timed_operators() {
+    let laws = "P [] Q = Q [] P
+        (P [] Q) [] R = P [] (Q [] R)
+        P [] STOP = P
+        P [] (false & Q) = P
+        P [] (Q |~| R) = (P [] Q) |~| (P [] R)
+        WAIT(0) = SKIP
+        timed_priority(WAIT(1) ; WAIT(2) ; P) = timed_priority(WAIT(3) ; P)
+        timed_priority((WAIT(1) ||| WAIT(2)) ; P) = timed_priority(WAIT(2) ; P)
+        timed_priority((WAIT(1) [] WAIT(2)) ; P) = timed_priority(WAIT(1) ; P)
+        timed_priority(timed_priority(P)) = timed_priority(P)
+        timed_priority(P ||| SKIP) = timed_priority(P)
+        P [| A |] Q = Q [| A |] P
+        (P ||| Q) ||| R = P ||| (Q ||| R)
+        P /\\ STOP = P
+        prioritise(P [| A |] Q, <{}>) = P [| A |] Q
+        (P ||| Q) /\\ R = prioritise(P ||| Q, <{}>) /\\ R
+        ((P ||| SKIP) /\\ Q) ||| R = prioritise(((P ||| SKIP) /\\ Q) ||| R, <{}>)
+        ((P ||| SKIP) [| A |> Q) ||| R = prioritise(((P ||| SKIP) [| A |> Q) ||| R, <{}>)";
+    for section in [r"Timed(\ _ @ 0)", "Timed"] {
+        hold_in(Some(section), laws);
+        assert!(test(Law("WAIT(1) ; P = P", Some(section))).is_err());
+    }
 }

@@ -107,7 +107,7 @@ fn growth_is_named_and_shown() {
             "--max-depth",
         ),
         (
-            "MAIN = (||| i : {1..50} @ c.i -> STOP) /\\ a -> STOP",
+            "MAIN = prioritise(||| i : {1..50} @ c.i -> STOP, <{c.0}, {c.1}>)",
             "all states of its operands",
         ),
         ("MAIN = chase(||| i : {1..50} @ c.i -> STOP)", "t.csp:3:8: "),

@@ -3,18 +3,23 @@
 mod assertions;
 mod choice;
 mod components;
+mod conformance;
 mod corpus;
 mod errors;
+mod faults;
 mod files;
 mod formats;
+mod hints;
 mod language;
 mod laws;
 mod limits;
 mod operators;
 mod refinement;
 mod structure;
+mod types;
 
-use std::path::Path;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use csp2ccs::csp::Term;
 use csp2ccs::cspm::{self, Error, Input, Limits, Options, Script, Wanted};
@@ -56,6 +61,21 @@ fn run(arguments: &str, text: &str) -> (i32, String) {
     let output = command.write_stdin(text).output().unwrap();
     let said = String::from_utf8(output.stderr).unwrap();
     (output.status.code().unwrap(), said)
+}
+
+/// The folder of public files that `variable` names, or else `../shared/NAME`, if it is there.
+fn public_folder(variable: &str, name: &str) -> Option<PathBuf> {
+    let folder =
+        std::env::var_os(variable).map_or(Path::new("../shared").join(name), PathBuf::from);
+    if !folder.is_dir() {
+        // The test harness would swallow `eprintln!`.
+        writeln!(
+            std::io::stderr(),
+            "skipped: there is no {name} folder of public CSPM files"
+        )
+        .unwrap();
+    }
+    Some(folder).filter(|folder| folder.is_dir())
 }
 
 fn open(path: &Path) -> Input {

@@ -137,6 +137,61 @@ fn operators_that_the_core_lacks() {
 }
 
 #[test]
+fn buffers_watchdogs_and_priorities() {
+    check(
+        MODEL,
+        r"
+    BUFFER(1, {(a, b)}) === let E = a -> b -> E within E
+    BUFFER(2, {(a, b)}) === Room(2)
+    BUFFER(2, {(n.x, m.x) | x <- {0, 1}}) [| {| n |} |] n.1 -> n.0 -> STOP === n.1 -> (m.1 -> n.0 -> m.0 -> STOP [] n.0 -> m.1 -> m.0 -> STOP)
+    deter(a -> b -> STOP [] a -> c -> STOP) === a -> b -> STOP
+    prioritisepo(a -> STOP [] b -> STOP [] c -> STOP, {a, b, c}, {(a, b)}, {a}) === a -> STOP [] c -> STOP
+    trace_watchdog(a -> STOP, {a, b}, d) === a -> (a -> d -> STOP [] b -> d -> STOP) [] b -> d -> STOP
+    ",
+    );
+}
+
+#[test]
+fn a_set_holds_equal_processes_once() {
+    check(
+        MODEL,
+        r"
+    (||| p : {a -> STOP, a -> STOP} @ p) === a -> STOP
+    (||| p : {n.x -> STOP | x <- {0, 1, 1 + 0}} @ p) === n.0 -> STOP ||| n.1 -> STOP
+    (||| p : {a -> STOP, a -> STOP [] a -> STOP} @ p) === a -> a -> STOP
+    ",
+    );
+}
+
+#[test]
+fn time_passes_in_a_timed_section() {
+    let text = r"channel a, b, tock
+        Idle = tock -> Idle
+        Timed(\ e @ if e == a then 2 else 0) {
+            Nothing = STOP
+            Slow = a -> b -> STOP
+            Either = b -> STOP [] WAIT(1) ; a -> STOP
+            Urgent = timed_priority((b -> a -> STOP) \ {b})
+        }
+        Countdown(t) = if t == 0 then SKIP else tock -> Countdown(t - 1)
+        Within(t) = Wait(a, b -> SKIP) [| {tock, b} |] (Countdown(t) /\ b -> SKIP)
+        Wait(e, next) = let W = tock -> W [] e -> next within W
+        AfterA = tock -> tock -> Idle";
+    check(
+        text,
+        r"
+    Nothing === Idle
+    Slow === Wait(a, tock -> tock -> Wait(b, Idle))
+    Slow =/= Wait(a, Wait(b, Idle))
+    Within(0) === a -> b -> SKIP
+    Within(1) === a -> b -> SKIP [] tock -> a -> b -> SKIP
+    Urgent === Wait(a, AfterA)
+    prioritise(Either, <{}, {tock}>) === b -> Idle [] tock -> (let W = tock -> W [] b -> Idle [] a -> AfterA within W)
+    ",
+    );
+}
+
+#[test]
 fn recursion() {
     check(
         MODEL,

@@ -120,6 +120,12 @@ impl Lts {
         (0..self.edges.len()).all(|state| !self.edges[state].is_empty() || ended.contains(&state))
     }
 
+    /// Enough for determinism, and easier to see.
+    pub fn never_branches(&self) -> bool {
+        let is_single = |state: usize| self.edges[state].len() < 2;
+        (0..self.edges.len()).all(is_single) && !self.divergent().contains(&true)
+    }
+
     pub fn is_refined_by(&self, other: &Lts, model: Model) -> bool {
         let (ours, theirs) = (self.divergent(), other.divergent());
         let mut pending = vec![(

@@ -83,6 +83,32 @@ fn depth(term: &Term) -> usize {
 }
 
 #[test]
+fn an_exception_or_interrupt_keeps_the_parallel_under_it() {
+    let text = "channel on, off : {1..40}\nchannel halt
+        Switch(i) = on.i -> off.i -> Switch(i)
+        All = ||| i : {1..40} @ Switch(i)";
+    for process in [
+        "All [| {off.1} |> STOP",
+        r"All /\ halt -> STOP",
+        r"((All \ {on.2}) /\ on.1 -> All) [| {off.3} |> All",
+    ] {
+        let size = lower(text, process).size();
+        assert!(size < 3000, "{process}: {size}");
+    }
+}
+
+#[test]
+fn compressions_keep_the_states_under_a_priority_few() {
+    let text = r"channel get, set : {0..19}.{0..9}
+        channel tock
+        Cell(i, v) = get.i.v -> Cell(i, v) [] set.i?w -> Cell(i, w)
+        Cells(0) = RUN({tock})
+        Cells(i) = sbisim((Cells(i - 1) ||| Cell(i, 0)) [| {| get |} |] STOP)";
+    let term = lower(text, "prioritise(Cells(19), <{}, {tock}>)");
+    assert!(term.size() < 1000, "{}", term.size());
+}
+
+#[test]
 fn philosophers_make_a_balanced_tree_of_closed_components() {
     let input = open(Path::new("examples/philosophers.csp"));
     let term = first(&input, &["DINNER(300)"], &Limits::default()).unwrap();

@@ -1,10 +1,10 @@
 //! The names that every file starts with. A file can define any of them for itself.
 
 use super::Evaluator;
-use super::process::{Op, Recurrent, Unary};
+use super::process::Op;
 use super::set::{Form, Set};
 use super::show::as_text;
-use super::value::{Code, List, Value};
+use super::value::{Code, Value};
 use crate::cspm::fault::{Fault, Result};
 
 const CONSTANTS: &str = "STOP SKIP DIV SUCCESS True False Int Bool Char Proc Events emptyMap";
@@ -14,21 +14,29 @@ const COMPRESSIONS: &str = "normal normalise normalize sbisim dbisim wbisim diam
                             lazyenumerate lazynorm model_compress tau_loop_factor";
 
 /// How many arguments each pair of brackets takes, and the functions that are called so.
-const FUNCTIONS: [(&[usize], &str); 5] = [
+const FUNCTIONS: [(&[usize], &str); 6] = [
     (&[1], COMPRESSIONS),
     (
         &[1],
         "Union Inter card empty set seq Set Seq length null head tail concat error show \
-            extensions productions mapFromList mapToList transpose RUN CHAOS WAIT loop chase \
-            chase_nocache",
+            extensions productions mapFromList mapToList transpose RUN CHAOS loop chase \
+            chase_nocache deter",
     ),
     (
         &[2],
         "union inter diff member elem Map mapDelete mapLookup mapMember mapUpdateMultiple \
-            prioritise prioritise_nocache",
+            prioritise prioritise_nocache mtransclose BUFFER",
     ),
-    (&[3], "mapUpdate"),
-    (&[1, 1], "relational_image relational_inverse_image"),
+    (
+        &[3],
+        "mapUpdate WEAK_BUFFER trace_watchdog failure_watchdog",
+    ),
+    (&[4], "SIGNAL_BUFFER prioritisepo"),
+    // A `Timed` section gives the last two its `tock` as a first argument.
+    (
+        &[1, 1],
+        "relational_image relational_inverse_image WAIT timed_priority",
+    ),
 ];
 
 type Table = rustc_hash::FxHashMap<&'static str, &'static [usize]>;
@@ -50,15 +58,11 @@ pub(super) fn arities(name: &str) -> &'static [usize] {
     ARITIES[name]
 }
 
-pub(super) fn identity() -> Value {
-    Value::function(Code::Builtin("explicate"))
-}
-
 fn seq(items: impl IntoIterator<Item = Value>) -> Value {
     Value::Seq(Vec::from_iter(items).into())
 }
 
-fn pair(first: &Value, second: &Value) -> Value {
+pub(super) fn pair(first: &Value, second: &Value) -> Value {
     Value::Tuple(vec![first.clone(), second.clone()].into())
 }
 
@@ -76,6 +80,10 @@ impl Evaluator<'_> {
             "Proc" => Form::Processes.into(),
             "Events" => Value::Set(self.all_events()?),
             "emptyMap" => Value::Map(Vec::new().into()),
+            "WAIT" | "timed_priority" => {
+                let outside = format!("`{name}` can only be used in a `Timed` section");
+                return Err(Fault::invalid(outside));
+            }
             _ => match ARITIES.get_key_value(name) {
                 Some((name, _)) => Value::function(Code::Builtin(name)),
                 None => return Ok(None),
@@ -88,6 +96,17 @@ impl Evaluator<'_> {
         {
             return Err((**fault).clone());
         }
+        if let "length" | "null" | "head" | "tail" | "concat" | "elem" = name {
+            return self.sequence_function(
+                name,
+                &arguments[0],
+                arguments[arguments.len() - 1].clone(),
+            );
+        }
+        let arguments = arguments
+            .into_iter()
+            .map(|argument| self.complete(argument));
+        let arguments = arguments.collect::<Result<Vec<_>>>()?;
         let (first, last) = (arguments[0].clone(), arguments[arguments.len() - 1].clone());
         match name {
             "union" | "inter" | "diff" | "Map" => {
@@ -107,9 +126,22 @@ impl Evaluator<'_> {
                 let set = self.as_set(first)?;
                 self.set_function(name, set)
             }
-            "set" | "length" | "null" | "head" | "tail" | "concat" | "error" | "elem" => {
-                self.sequence_function(name, first, last)
+            "set" => match first {
+                Value::From(n) => Ok(Form::Range(Some(n), None).into()),
+                _ => {
+                    let items = self.as_seq(first)?;
+                    self.spend(items.len())?;
+                    Ok(Value::Set(items.iter().cloned().collect()))
+                }
+            },
+            "error" => {
+                let text = as_text(&self.as_seq(first.clone())?);
+                let text = text.ok_or_else(|| self.mismatch("a string", &first))?;
+                Err(Fault::undefined(format!(
+                    "the model reports an error: {text:.500}"
+                )))
             }
+            "mtransclose" => self.representatives(first, last),
             "mapFromList" => {
                 let entries = self.pairs(first)?;
                 self.map_of(entries)
@@ -120,7 +152,7 @@ impl Evaluator<'_> {
             )),
             "relational_image" | "relational_inverse_image" => {
                 let forwards = name == "relational_image";
-                let pairs = self.pairs(first)?.into_iter();
+                let (pairs, last) = (self.pairs(first)?.into_iter(), self.storable(last)?);
                 let pairs = pairs.map(|(a, b)| if forwards { (a, b) } else { (b, a) });
                 Ok(Value::Set(
                     pairs
@@ -130,7 +162,7 @@ impl Evaluator<'_> {
                 ))
             }
             "show" => {
-                let text = self.exact(&first);
+                let text = self.spaced(&first);
                 self.spend(text.len()).map(|()| Value::text(&text))
             }
             "extensions" => {
@@ -138,7 +170,7 @@ impl Evaluator<'_> {
                 self.settle(rest).map(Value::Set)
             }
             "productions" => self.productions(&first).map(Value::Set),
-            _ => self.process_function(name, first, last).map(Value::Process),
+            _ => self.process_function(name, &arguments).map(Value::Process),
         }
     }
 
@@ -146,10 +178,9 @@ impl Evaluator<'_> {
         Ok(match name {
             "Set" => Value::Set(self.settle(Form::Subsets(set))?),
             "Seq" => Value::Set(self.settle(Form::Sequences(set))?),
-            "seq" => Value::Seq(self.members(&set)?),
-            "card" => Value::Int(self.members(&set)?.len() as i64),
-            "empty" if matches!(set.form(), Form::Range(..)) => Value::Bool(set.bound() == 0.0),
-            "empty" => Value::Bool(self.members(&set)?.is_empty()),
+            "seq" => Value::Seq(self.elements(Value::Set(set))?),
+            "card" => Value::Int(self.elements(Value::Set(set))?.len() as i64),
+            "empty" => Value::Bool(self.is_empty(&set)?),
             _ => {
                 let sets = self.members(&set)?;
                 self.spend(sets.len())?;
@@ -169,45 +200,51 @@ impl Evaluator<'_> {
         })
     }
 
-    fn sequence_function(&mut self, name: &str, first: Value, sequence: Value) -> Result<Value> {
+    /// These look at no more of `sequence` than they must.
+    fn sequence_function(
+        &mut self,
+        name: &str,
+        first: &Value,
+        mut sequence: Value,
+    ) -> Result<Value> {
         match (name, &sequence) {
-            ("null", Value::From(_)) => return Ok(Value::Bool(false)),
-            ("head", Value::From(n)) => return Ok(Value::Int(*n)),
-            ("tail", Value::From(n)) => return Ok(Value::From(n.saturating_add(1))),
-            ("set", Value::From(n)) => return Ok(Form::Range(Some(*n), None).into()),
+            ("length", _) => return Ok(Value::Int(self.as_seq(sequence)?.len() as i64)),
+            ("concat", _) => return self.concat(sequence),
+            ("head", Value::Seq(items)) if !items.is_empty() => return Ok(items[0].clone()),
+            ("null", Value::Seq(items)) => return Ok(Value::Bool(items.is_empty())),
+            ("tail", Value::Seq(items)) if !items.is_empty() => {
+                return self
+                    .spend(items.len())
+                    .map(|()| seq(items[1..].iter().cloned()));
+            }
+            ("elem", _) => {
+                let wanted = self.storable(first.clone())?;
+                loop {
+                    sequence = match (&sequence, &wanted) {
+                        (Value::From(low), Value::Int(n)) => return Ok(Value::Bool(low <= n)),
+                        (Value::Seq(items), _) if !items.measure().is_lazy => {
+                            return self
+                                .spend(items.len())
+                                .map(|()| Value::Bool(items.contains(&wanted)));
+                        }
+                        _ => match self.split_first(&sequence)? {
+                            Some((item, rest)) if !self.equal(&item, &wanted)? => rest,
+                            found => return Ok(Value::Bool(found.is_some())),
+                        },
+                    };
+                }
+            }
             _ => {}
         }
-        let items = self.as_seq(sequence)?;
-        self.spend(if matches!(name, "length" | "null" | "head") {
-            0
-        } else {
-            items.len()
-        })?;
-        Ok(match (name, &items[..]) {
-            ("length", _) => Value::Int(items.len() as i64),
-            ("null", _) => Value::Bool(items.is_empty()),
-            ("head" | "tail", []) => {
-                return Err(Fault::undefined(format!("`{name}` of the empty sequence")));
-            }
-            ("head", [head, ..]) => head.clone(),
-            ("tail", [_, tail @ ..]) => seq(tail.iter().cloned()),
-            ("set", _) => Value::Set(items.iter().cloned().collect()),
-            ("elem", _) => Value::Bool(items.contains(&self.storable(first)?)),
-            ("concat", _) => {
-                let parts = items.iter().map(|item| self.as_seq(item.clone()));
-                let parts = parts.collect::<Result<Vec<List>>>()?;
-                self.concatenate(&parts)?
-            }
-            _ => {
-                let text = as_text(&items).ok_or_else(|| self.mismatch("a string", &first))?;
-                return Err(Fault::undefined(format!(
-                    "the model reports an error: {text:.500}"
-                )));
-            }
-        })
+        match (name, self.split_first(&sequence)?) {
+            ("null", split) => Ok(Value::Bool(split.is_none())),
+            ("head", Some((head, _))) => Ok(head),
+            (_, Some((_, tail))) => Ok(tail),
+            (_, None) => Err(Fault::undefined(format!("`{name}` of the empty sequence"))),
+        }
     }
 
-    fn pairs(&mut self, collection: Value) -> Result<Vec<(Value, Value)>> {
+    pub(super) fn pairs(&mut self, collection: Value) -> Result<Vec<(Value, Value)>> {
         let elements = self.elements(collection)?;
         self.spend(elements.len())?;
         let split = |element: &Value| match element {
@@ -249,7 +286,11 @@ impl Evaluator<'_> {
             }
             ("mapDelete", [key]) => (Some(key), Vec::new()),
             (_, [key, value]) => (None, vec![(key.clone(), value.clone())]),
-            (_, [updates]) => (None, self.pairs(updates.clone())?),
+            // Unlike in `mapFromList`, the first of several updates to a key counts.
+            (_, [updates]) => (
+                None,
+                self.pairs(updates.clone())?.into_iter().rev().collect(),
+            ),
             _ => {
                 return self
                     .spend(4 * entries.len())
@@ -262,39 +303,5 @@ impl Evaluator<'_> {
                 .chain(added)
                 .collect(),
         )
-    }
-
-    fn process_function(&mut self, name: &str, first: Value, last: Value) -> Result<super::Point> {
-        match name {
-            "WAIT" => Err(Fault::invalid(
-                "`WAIT` belongs to Timed CSP, which is not supported",
-            )),
-            "RUN" | "CHAOS" => {
-                let events = self.as_events(first)?;
-                let events = self.members(&events)?;
-                self.recurrent(if name == "RUN" {
-                    Recurrent::Run(events)
-                } else {
-                    Recurrent::Chaos(events)
-                })
-            }
-            _ => {
-                let process = self.as_process(first)?;
-                match name {
-                    "loop" => self.recurrent(Recurrent::Loop(process)),
-                    "chase" | "chase_nocache" => self.build(Op::Unary(Unary::Chase, process)),
-                    "prioritise" | "prioritise_nocache" => {
-                        let ranks = self.as_seq(last)?;
-                        let ranks = ranks.iter().map(|rank| self.as_events(rank.clone()));
-                        let ranks = ranks.collect::<Result<_>>()?;
-                        self.build(Op::Unary(Unary::Prioritise(ranks), process))
-                    }
-                    _ => {
-                        self.points.compressed.push(process);
-                        Ok(process)
-                    }
-                }
-            }
-        }
     }
 }

@@ -76,7 +76,7 @@ impl<'p> Evaluator<'p> {
             return Err(self.too_deep());
         }
         if !self.running.insert(call.clone()) {
-            return self.call_point(call, None).map(Value::Process);
+            return self.unfinished(call);
         }
         let before = self.spent;
         let result = self.run(&call);
@@ -84,6 +84,14 @@ impl<'p> Evaluator<'p> {
         match result {
             Ok(value) => self.named(call, value),
             Err(fault) => Err(self.blame(fault, call, self.spent - before)),
+        }
+    }
+
+    /// Stands for a call that is running. A look ahead must not keep that as the call's value.
+    pub(super) fn unfinished(&mut self, call: Shared<Function>) -> Result<Value> {
+        match self.streams.horizon {
+            Some(_) => Err(Fault::growth("the look ahead has reached a running call")),
+            None => self.call_point(call, None).map(Value::Process),
         }
     }
 

@@ -42,7 +42,13 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn uses(&mut self, expr: ExprId) -> Result<Names> {
-        self.remembered(User::Expr(expr), |this, found| this.collect(expr, found))
+        self.remembered(User::Expr(expr), |this, found| {
+            this.collect(expr, found)?;
+            match this.program.timing(expr) {
+                Some(timing) => this.add(timing.delay.iter().chain([&timing.tock]), found),
+                None => Ok(()),
+            }
+        })
     }
 
     pub(super) fn block_uses(&mut self, id: BlockId) -> Result<Names> {
@@ -59,7 +65,10 @@ impl Evaluator<'_> {
     pub(super) fn definition_uses(&mut self, block: BlockId, place: u32) -> Result<Names> {
         self.remembered(User::Definition(block, place), |this, found| {
             match &this.program.block(block).definitions[place as usize].body {
-                Body::Value(value) | Body::Pattern { value, .. } => this.add([value], found),
+                Body::Value(value)
+                | Body::Pattern { value, .. }
+                | Body::Tock(value)
+                | Body::Delay(value) => this.add([value], found),
                 Body::Function(clauses) => clauses.iter().try_for_each(|clause| {
                     let mut inner = this.uses(clause.result)?.to_vec();
                     this.remove(clause.parameters.iter().flatten(), &mut inner)?;

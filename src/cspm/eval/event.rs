@@ -8,7 +8,7 @@ use super::Evaluator;
 use super::scope::Def;
 use super::set::{Form, Set};
 use super::value::{List, Value};
-use crate::cspm::fault::{Fault, Result};
+use crate::cspm::fault::{Cause, Fault, Result};
 use crate::cspm::syntax::Body;
 
 /// A complete event of the model, or one that lowering introduces.
@@ -34,6 +34,7 @@ pub(super) struct Events {
     remainders: FxHashMap<(Set, Value), Set>,
     first_fields: FxHashMap<Set, List>,
     checked_sets: FxHashSet<Set>,
+    memberships: FxHashMap<(Set, Label), bool>,
     all: Option<Set>,
     nothing: Value,
 }
@@ -47,6 +48,7 @@ impl Default for Events {
             remainders: Default::default(),
             first_fields: Default::default(),
             checked_sets: Default::default(),
+            memberships: Default::default(),
             all: None,
             nothing: Value::dotted(&[]),
         }
@@ -117,7 +119,7 @@ impl Evaluator<'_> {
         self.contains(rest, &self.events.nothing.clone())
     }
 
-    fn declared_fields(&mut self, symbol: Def) -> Result<Vec<Set>> {
+    pub(super) fn declared_fields(&mut self, symbol: Def) -> Result<Vec<Set>> {
         let (Body::Channel(fields) | Body::Constructor(fields)) = &self.definition(symbol).body
         else {
             return Ok(Vec::new());
@@ -183,6 +185,58 @@ impl Evaluator<'_> {
         self.settle(Set::dotted([Set::from_iter([prefix.clone()]), rest]))
     }
 
+    /// The channels and constructors whose types have been needed.
+    pub(super) fn typed_symbols(&self) -> Vec<Def> {
+        let mut symbols = Vec::from_iter(self.events.types.keys().copied());
+        symbols.sort();
+        symbols
+    }
+
+    /// Every value that begins as one of `starts`, in which `written` sets follow `symbol`.
+    pub(super) fn completions(&mut self, symbol: Def, starts: Set, written: usize) -> Result<Set> {
+        let declared = match &self.definition(symbol).body {
+            Body::Constructor(fields) | Body::Channel(fields) => fields.len(),
+            _ => 0,
+        };
+        // The constructor's own type may be what asks for this subtype.
+        let is_in_use = matches!(self.events.types.get(&symbol), Some(None));
+        if starts.is_plainly_empty() || (is_in_use && written >= declared) {
+            return Ok(starts);
+        }
+        if self.can_list(&starts) {
+            let members = self.members(&starts)?;
+            let mut sets = Vec::new();
+            for start in members.iter() {
+                sets.push(match self.productions(start) {
+                    // FDR does not check the fields that are given.
+                    Err(fault) if fault.0.cause == Cause::Invalid => {
+                        Set::from_iter([start.clone()])
+                    }
+                    other => other?,
+                });
+            }
+            return self.union(sets);
+        }
+        let mut given = match starts.form() {
+            Form::Dotted(parts) => parts[1..]
+                .iter()
+                .map(|part| self.width(part))
+                .sum::<Result<usize>>()?,
+            _ => written,
+        };
+        let mut parts = vec![starts];
+        let all = self.fields(symbol)?;
+        for field in if let Form::Dotted(all) = all.form() {
+            &all[..]
+        } else {
+            std::slice::from_ref(&all)
+        } {
+            parts.extend((given == 0).then(|| field.clone()));
+            given = given.saturating_sub(self.width(field)?);
+        }
+        Ok(Set::dotted(parts))
+    }
+
     /// `Events`.
     pub(super) fn all_events(&mut self) -> Result<Set> {
         if let Some(all) = &self.events.all {
@@ -243,9 +297,12 @@ impl Evaluator<'_> {
         let fields = self.declared_fields(symbol)?;
         // Where a constructor occurs in one of its own fields, it takes up the rest of that field.
         self.events.arities.insert(symbol, u16::MAX.into());
-        let arity = self.nested(|this| fields.iter().map(|field| this.width(field)).sum())?;
-        self.events.arities.insert(symbol, arity);
-        Ok(arity)
+        let arity = self.nested(|this| fields.iter().map(|field| this.width(field)).sum());
+        match arity {
+            Ok(arity) => self.events.arities.insert(symbol, arity),
+            Err(_) => self.events.arities.remove(&symbol),
+        };
+        arity
     }
 
     /// How many of `atoms` make up the first field: one, and a constructor's own fields.
@@ -329,7 +386,13 @@ impl Evaluator<'_> {
     }
 
     pub fn has_event(&mut self, set: &Set, label: Label) -> Result<bool> {
-        self.contains(set, &self.event(label).clone())
+        let key = (set.clone(), label);
+        if let Some(&known) = self.events.memberships.get(&key) {
+            return self.spend(1).map(|()| known);
+        }
+        let is_member = self.contains(set, &self.event(label).clone())?;
+        self.events.memberships.insert(key, is_member);
+        Ok(is_member)
     }
 
     /// Checks that `set` holds events. A described set is judged by how its members start.

@@ -3,11 +3,12 @@
 use std::rc::Rc;
 
 use super::Evaluator;
-use super::process::{Op, Point};
+use super::process::Point;
 use super::scope::Env;
 use super::set::{Form, Set};
 use super::value::{Code, List, Value};
 use crate::cspm::fault::{Cause, Fault, Result};
+use crate::cspm::suggestion;
 use crate::cspm::syntax::{Binary, Brackets, Collection, Expr, ExprId, Items, Statement, Unary};
 
 /// What to do for each way to satisfy the statements of a comprehension.
@@ -47,7 +48,10 @@ impl<'p> Evaluator<'p> {
         convert: impl FnOnce(&mut Self, Value) -> Result<T>,
     ) -> Result<T> {
         let value = self.nested(|this| this.step(expr, env));
-        let checked = value.and_then(|value| self.check_size(value.measure()).map(|()| value));
+        let checked = value.and_then(|value| match value {
+            Value::Failed(fault) => Err((*fault).clone()),
+            _ => self.check_size(value.measure()).map(|()| value),
+        });
         let converted = checked.and_then(|value| convert(self, value));
         converted.map_err(|fault| fault.at(self.program.span(expr)))
     }
@@ -74,14 +78,6 @@ impl<'p> Evaluator<'p> {
         match value {
             Value::Process(point) => Ok(point),
             other => Err(self.mismatch("a process", &other)),
-        }
-    }
-
-    pub(super) fn as_seq(&mut self, value: Value) -> Result<List> {
-        match value {
-            Value::Seq(items) => Ok(items),
-            Value::From(_) => Err(self.mismatch("a finite sequence", &value)),
-            other => Err(self.mismatch("a sequence", &other)),
         }
     }
 
@@ -129,6 +125,11 @@ impl<'p> Evaluator<'p> {
     }
 
     pub(super) fn storable(&mut self, value: Value) -> Result<Value> {
+        let value = self.complete(value)?;
+        self.with_members_listed(value)
+    }
+
+    fn with_members_listed(&mut self, value: Value) -> Result<Value> {
         match value {
             Value::Set(set) if set.listed().is_none() && self.can_list(&set) => {
                 Ok(Form::Listed(self.members(&set)?).into())
@@ -139,6 +140,17 @@ impl<'p> Evaluator<'p> {
 
     fn parts(&mut self, exprs: &[ExprId], env: &mut Env) -> Result<Vec<Value>> {
         exprs.iter().map(|expr| self.part(*expr, env)).collect()
+    }
+
+    /// The items of a tuple or sequence, which may be undefined or endless.
+    fn items(&mut self, exprs: &[ExprId], env: &mut Env) -> Result<Vec<Value>> {
+        let values = self.arguments(exprs, env)?;
+        let item = |(value, expr): (Value, &ExprId)| {
+            let value = self.look_ahead(value, *expr)?;
+            let value = self.with_members_listed(value);
+            value.map_err(|fault| fault.at(self.program.span(*expr)))
+        };
+        values.into_iter().zip(exprs).map(item).collect()
     }
 
     /// An argument that is undefined does no harm unless it is used.
@@ -158,14 +170,27 @@ impl<'p> Evaluator<'p> {
             Expr::Bool(truth) => Ok(Value::Bool(*truth)),
             Expr::Char(c) => Ok(Value::Char(*c)),
             Expr::Text(text) => self.spend(text.len()).map(|()| Value::text(text)),
-            Expr::Name(name) => self.lookup(*name, env),
+            Expr::Name(name) => match self.program.timing(expr) {
+                Some(timing) => match self.timed_name(*name, timing, env)? {
+                    Some(value) => Ok(value),
+                    None => self.lookup(*name, env),
+                },
+                None => self.lookup(*name, env),
+            },
             Expr::Qualified(path) => self.qualified(path, env),
             Expr::Wildcard | Expr::Both(..) => Err(Fault::invalid("a pattern is not a value")),
             Expr::Apply(function, arguments) => {
                 let function = self.eval(*function, env)?;
+                let is_concat =
+                    matches!(&function, Value::Function(f) if f.code == Code::Builtin("concat"));
                 let arguments = self.arguments(arguments, env)?;
                 self.points.here = self.program.span(expr);
-                self.apply(function, arguments)
+                match self.apply(function, arguments)? {
+                    lazy @ Value::Stream(_) if is_concat => {
+                        self.look_ahead_outside_thunks(lazy, expr)
+                    }
+                    value => Ok(value),
+                }
             }
             Expr::Lambda(..) => Ok(Value::function(Code::Lambda(self.close(expr, env)?))),
             Expr::Let(block, result) => {
@@ -178,15 +203,19 @@ impl<'p> Evaluator<'p> {
             }
             Expr::Guard(condition, process) => match self.bool(*condition, env)? {
                 true => self.process(*process, env).map(Value::Process),
-                false => self.build(Op::Stop).map(Value::Process),
+                false => {
+                    let clock = self.clock(expr, env)?;
+                    self.stop(clock).map(Value::Process)
+                }
             },
             Expr::Unary(operator, operand) => self.unary(*operator, *operand, env),
             Expr::Binary(operator, a, b) => self.binary(*operator, *a, *b, env),
             Expr::Dot(parts) => {
                 let value = Value::join(&self.parts(parts, env)?);
+                self.note_dotted(&value, self.program.span(expr));
                 self.spend(value.atoms().len()).map(|()| value)
             }
-            Expr::Tuple(items) => Ok(Value::Tuple(self.parts(items, env)?.into())),
+            Expr::Tuple(items) => Ok(Value::Tuple(self.items(items, env)?.into())),
             Expr::Map(entries) => {
                 let entries = entries
                     .iter()
@@ -194,7 +223,10 @@ impl<'p> Evaluator<'p> {
                 let entries = entries.collect::<Result<Vec<_>>>()?;
                 self.map_of(entries)
             }
-            Expr::Collection(collection) => self.collection(collection, env),
+            Expr::Collection(written) if written.brackets == Brackets::Sequence => {
+                self.sequence(expr, written, env)
+            }
+            Expr::Collection(written) => self.written_set(written, env).map(Value::Set),
             Expr::Process(_) => self.suspend(expr, env).map(Value::Process),
         }
     }
@@ -217,13 +249,7 @@ impl<'p> Evaluator<'p> {
             }
             And => Value::Bool(self.bool(a, env)? && self.bool(b, env)?),
             Or => Value::Bool(self.bool(a, env)? || self.bool(b, env)?),
-            Concatenate => {
-                let parts = [
-                    self.eval_as(a, env, Self::as_seq)?,
-                    self.eval_as(b, env, Self::as_seq)?,
-                ];
-                self.concatenate(&parts)?
-            }
+            Concatenate => self.append(a, b, env)?,
             Equal | Unequal | Less | AtMost | Greater | AtLeast => {
                 let (a, b) = (self.eval(a, env)?, self.eval(b, env)?);
                 self.expect_comparable(&a, &b)?;
@@ -250,65 +276,14 @@ impl<'p> Evaluator<'p> {
         ))
     }
 
-    fn expect_comparable(&mut self, a: &Value, b: &Value) -> Result<()> {
-        self.spend(a.measure().weight.min(b.measure().weight) as usize / 8)?;
-        let opaque = |value: &&Value| matches!(value, Value::Process(_) | Value::Function(_));
-        if let Some(value) = [a, b].into_iter().find(opaque) {
-            return Err(self.mismatch("a value that can be compared", value));
-        }
-        if a.kind() != b.kind() {
-            let fault = self.mismatch(
-                &format!("{} to compare with `{}`", a.kind(), self.brief(a)),
-                b,
-            );
-            return Err(match [a, b].map(|value| matches!(value, Value::Dot(_))) {
-                [false, false] => fault,
-                _ => fault.help("a dot binds more loosely than a comparison: write `x == (c.1)`"),
-            });
-        }
-        Ok(())
-    }
-
-    fn equal(&mut self, a: &Value, b: &Value) -> Result<bool> {
-        match (a, b) {
-            (Value::Set(a), Value::Set(b)) if a.listed().is_none() || b.listed().is_none() => {
-                let (small, large) = if a.bound() <= b.bound() {
-                    (a, b)
-                } else {
-                    (b, a)
-                };
-                Ok(self.is_subset(small, large)? && self.is_subset(large, small)?)
-            }
-            _ => Ok(a == b),
-        }
-    }
-
-    /// Sets are ordered by inclusion, sequences by prefix, and tuples and maps item by item.
-    fn at_most(&mut self, a: &Value, b: &Value) -> Result<bool> {
-        match (a, b) {
-            (Value::Int(_), Value::Int(_))
-            | (Value::Char(_), Value::Char(_))
-            | (Value::Bool(_), Value::Bool(_))
-            | (Value::Symbol(_) | Value::Dot(_), Value::Symbol(_) | Value::Dot(_)) => {
-                Ok(a.order(b).is_le())
-            }
-            (Value::Set(a), Value::Set(b)) => self.is_subset(a, b),
-            (Value::Seq(a), Value::Seq(b)) => Ok(b.starts_with(a)),
-            (Value::Tuple(a), Value::Tuple(b)) | (Value::Map(a), Value::Map(b)) => {
-                match a.iter().zip(b.iter()).find(|(a, b)| a != b) {
-                    Some((a, b)) => self.at_most(a, b),
-                    None => Ok(a.len() <= b.len()),
-                }
-            }
-            _ => Err(self.mismatch("a value that has an order", a)),
-        }
-    }
-
     /// The members of a set, or the items of a sequence.
     pub(super) fn elements(&mut self, value: Value) -> Result<List> {
         match value {
-            Value::Seq(_) | Value::From(_) => self.as_seq(value),
-            other => self.as_set(other).and_then(|set| self.members(&set)),
+            Value::Seq(_) | Value::From(_) | Value::Stream(_) => self.as_seq(value),
+            other => {
+                let members = self.as_set(other).and_then(|set| self.members(&set))?;
+                self.distinct(members)
+            }
         }
     }
 
@@ -318,59 +293,104 @@ impl<'p> Evaluator<'p> {
         env: &mut Env,
         visit: Visit<'_, 'p>,
     ) -> Result<()> {
+        self.satisfy(statements, env, Self::elements, visit)
+    }
+
+    /// `list` gives what a generator draws from its source.
+    fn satisfy(
+        &mut self,
+        statements: &[Statement],
+        env: &mut Env,
+        list: fn(&mut Self, Value) -> Result<List>,
+        visit: Visit<'_, 'p>,
+    ) -> Result<()> {
         match statements {
             [] => visit(self, env),
             [Statement::Condition(condition), later @ ..] => match self.bool(*condition, env)? {
-                true => self.nested(|this| this.for_each(later, env, visit)),
+                true => self.nested(|this| this.satisfy(later, env, list, visit)),
                 false => Ok(()),
             },
             [Statement::Generator { pattern, source }, later @ ..] => {
-                let elements = self.eval_as(*source, env, Self::elements)?;
+                let elements = self.eval_as(*source, env, list)?;
                 elements.iter().try_for_each(|element| {
                     self.if_matches(*pattern, element, env, &mut |this, env| {
-                        this.for_each(later, env, visit)
+                        this.satisfy(later, env, list, visit)
                     })
                 })
             }
         }
     }
 
-    fn collection(&mut self, collection: &Collection, env: &mut Env) -> Result<Value> {
-        let Collection {
-            brackets,
-            items,
-            statements,
-        } = collection;
-        if let (Brackets::Sequence, Items::Range(from, None)) = (brackets, items) {
+    fn range(&mut self, from: ExprId, to: Option<ExprId>, env: &mut Env) -> Result<Set> {
+        let (from, to) = (self.int(from, env)?, to.map(|to| self.int(to, env)));
+        self.settle(Form::Range(Some(from), to.transpose()?))
+    }
+
+    /// Adds what stands before the bar of a sequence to `values`.
+    pub(super) fn sequence_items(
+        &mut self,
+        items: &Items,
+        env: &mut Env,
+        values: &mut Vec<Value>,
+    ) -> Result<()> {
+        match items {
+            Items::Listed(items) => values.append(&mut self.items(items, env)?),
+            Items::Range(_, None) => return Err(Fault::undefined("this sequence is infinite")),
+            Items::Range(from, to) => {
+                let range = self.range(*from, *to, env)?;
+                values.extend_from_slice(&self.members(&range)?);
+            }
+        }
+        match values.len() > self.limits.max_set_size {
+            true => Err(self.too_many("this comprehension", 0.0)),
+            false => Ok(()),
+        }
+    }
+
+    fn sequence(&mut self, expr: ExprId, written: &Collection, env: &mut Env) -> Result<Value> {
+        if let (Items::Range(from, None), []) = (&written.items, &written.statements[..]) {
             return self.int(*from, env).map(Value::From);
         }
+        let at_hand = |this: &mut Self, source| match source {
+            Value::Stream(_) => Err(Fault::undefined("this sequence may be infinite")),
+            other => this.elements(other),
+        };
+        let mut values = Vec::new();
+        let listed = self.satisfy(&written.statements, env, at_hand, &mut |this, env| {
+            this.sequence_items(&written.items, env, &mut values)
+        });
+        match listed {
+            // What is undefined may lie beyond the items that are needed.
+            Err(fault) if fault.0.cause == Cause::Undefined && !written.statements.is_empty() => {
+                self.produce_lazily(expr, env)
+            }
+            other => other.map(|()| Value::Seq(values.into())),
+        }
+    }
+
+    fn written_set(&mut self, written: &Collection, env: &mut Env) -> Result<Set> {
         let (mut values, mut sets) = (Vec::new(), Vec::new());
-        self.for_each(statements, env, &mut |this, env| {
-            match (items, brackets) {
+        self.for_each(&written.statements, env, &mut |this, env| {
+            match (&written.items, written.brackets) {
                 (Items::Listed(items), Brackets::Productions) => {
                     for item in items {
-                        sets.push(this.eval_as(*item, env, |this, v| this.productions(&v))?);
+                        let set = this.eval_as(*item, env, |this, v| this.productions(&v));
+                        sets.push(
+                            set.map_err(|fault| suggestion::as_event(fault, this.program, *item))?,
+                        );
                     }
                 }
                 (Items::Listed(items), _) => values.append(&mut this.parts(items, env)?),
-                (Items::Range(from, to), _) => {
-                    let (from, to) = (this.int(*from, env)?, to.map(|to| this.int(to, env)));
-                    let range = this.settle(Form::Range(Some(from), to.transpose()?))?;
-                    match brackets {
-                        Brackets::Sequence => values.extend_from_slice(&this.members(&range)?),
-                        _ => sets.push(range),
-                    }
-                }
+                (Items::Range(from, to), _) => sets.push(this.range(*from, *to, env)?),
             }
             if values.len().max(sets.len()) > this.limits.max_set_size {
                 return Err(this.too_many("this comprehension", 0.0));
             }
             Ok(())
         })?;
-        Ok(match brackets {
-            Brackets::Sequence => Value::Seq(values.into()),
-            _ if sets.is_empty() => Value::Set(Set::from_iter(values)),
-            _ => Value::Set(self.union(sets)?),
-        })
+        match sets.is_empty() {
+            true => Ok(Set::from_iter(values)),
+            false => self.union(sets),
+        }
     }
 }

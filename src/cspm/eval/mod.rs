@@ -6,8 +6,11 @@
 mod builtin;
 mod call;
 mod capture;
+mod compare;
 mod event;
 mod expression;
+mod external;
+mod interval;
 mod operator;
 mod pattern;
 mod prefix;
@@ -16,10 +19,13 @@ mod root;
 mod scope;
 mod set;
 mod show;
+mod stream;
+mod timed;
+mod validity;
 mod value;
 
 pub(super) use event::Label;
-pub(super) use process::{Binary, Looping, Op, Point, Renaming, Selection, Unary};
+pub(super) use process::{Binary, Looping, Mark, Op, Point, Renaming, Selection, Unary, Watchdog};
 pub(super) use root::Sort;
 pub(super) use set::Set;
 
@@ -51,12 +57,12 @@ pub(super) fn with_room<T>(level: impl FnOnce() -> T) -> T {
 pub(super) struct Evaluator<'p> {
     program: &'p Program,
     pub limits: &'p Limits,
-    options: &'p Options,
+    pub options: &'p Options,
     spent: usize,
+    /// How many of those steps have been counted at a discount.
+    discounted: usize,
     /// The value of `spent` up to which no limit needs checking.
     allowance: usize,
-    /// What FDR would have refused, though it has a meaning here.
-    pub warnings: Vec<Fault>,
     depth: usize,
     /// The calls that have not yet returned, outermost first.
     running: IndexSet<Shared<Function>, FxBuildHasher>,
@@ -64,6 +70,8 @@ pub(super) struct Evaluator<'p> {
     scopes: scope::Scopes,
     events: event::Events,
     points: process::Points,
+    streams: stream::Streams,
+    doubts: validity::Doubts,
 }
 
 impl<'p> Evaluator<'p> {
@@ -73,14 +81,16 @@ impl<'p> Evaluator<'p> {
             limits: &options.limits,
             options,
             spent: 0,
+            discounted: 0,
             allowance: 0,
-            warnings: Vec::new(),
             depth: 0,
             running: Default::default(),
             uses: Default::default(),
             scopes: Default::default(),
             events: Default::default(),
             points: Default::default(),
+            streams: Default::default(),
+            doubts: Default::default(),
         }
     }
 
@@ -101,7 +111,13 @@ impl<'p> Evaluator<'p> {
             let limit = format!("evaluation takes more than {most} steps (--max-evaluation)");
             return Err(Fault::growth(limit));
         }
-        self.allowance = most.min(self.spent.saturating_add(CLOCK_STEPS));
+        let horizon = self.streams.horizon.unwrap_or(most);
+        if self.spent > horizon {
+            return Err(Fault::growth("the look ahead has ended"));
+        }
+        self.allowance = most
+            .min(horizon)
+            .min(self.spent.saturating_add(CLOCK_STEPS));
         Ok(())
     }
 

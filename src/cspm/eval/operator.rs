@@ -2,12 +2,13 @@
 //! since each router of the encoding lists the events below it.
 
 use super::Evaluator;
-use super::event::FRESH_NAMES;
+use super::event::{FRESH_NAMES, Label};
 use super::process::{Binary, Looping, Op, Point, Recurrent, Renaming, Selection, Unary};
 use super::scope::{Closure, Env};
 use super::set::Set;
 use super::value::Value;
 use crate::cspm::fault::{Fault, Result};
+use crate::cspm::suggestion;
 use crate::cspm::syntax::{Expr, ExprId, Infix, Pairs, Process, Replicated, Statement};
 
 type Rules = Vec<(Value, Value)>;
@@ -30,16 +31,31 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn operator(&mut self, Closure { expr, mut env }: Closure) -> Result<Op> {
+    pub(super) fn operator(
+        &mut self,
+        Closure { expr, mut env }: Closure,
+        itself: Point,
+    ) -> Result<Op> {
         let env = &mut env;
         let Expr::Process(process) = self.program.expr(expr) else {
             return self.process(expr, env).map(Op::Alias);
         };
+        let clock = self.clock(expr, env)?;
         match &**process {
-            Process::Prefix(prefix) => self.prefix(prefix, env),
+            Process::Prefix(prefix) => match (self.prefix(prefix, env)?, self.program.timing(expr))
+            {
+                (offer, Some(timing)) => self.timed_prefix(offer, itself, timing, env),
+                (offer, None) => Ok(offer),
+            },
             Process::Choice(operands) => {
                 let operands = operands.iter().map(|operand| self.process(*operand, env));
-                Ok(Op::Choice(operands.collect::<Result<_>>()?))
+                let mut operands = operands.collect::<Result<Vec<_>>>()?;
+                let Some(tock) = clock else {
+                    return Ok(Op::Choice(operands.into()));
+                };
+                let stops = [self.stop(clock)?, self.stop(None)?];
+                operands.retain(|operand| !stops.contains(operand));
+                self.timed_choice(&operands, tock).map(Op::Alias)
             }
             Process::Hide(p, set) => {
                 let (p, hidden) = (self.process(*p, env)?, self.event_set(*set, env)?);
@@ -59,10 +75,10 @@ impl Evaluator<'_> {
             }
             Process::Infix(operator, p, q) => {
                 let (p, q) = (self.process(*p, env)?, self.process(*q, env)?);
-                self.infix(operator, p, q, env)
+                self.infix(operator, p, q, clock, env)
             }
             Process::Replicated(operator, statements, body) => {
-                self.replicated(operator, statements, *body, env)
+                self.replicated(operator, statements, *body, clock, env)
             }
         }
     }
@@ -76,6 +92,11 @@ impl Evaluator<'_> {
                     itself,
                 ));
             }
+            Recurrent::Idle(tock) => {
+                let end = self.build(Op::Stop)?;
+                return Ok(Op::Sum([(*tock, itself), (Label::TICK, end)].into()));
+            }
+            Recurrent::Buffer(buffer, queue) => return self.buffer_operator(buffer, queue),
             Recurrent::Run(events) | Recurrent::Chaos(events) => events,
         };
         let branches = events
@@ -91,39 +112,65 @@ impl Evaluator<'_> {
         }
     }
 
+    /// A channel, with some of its fields.
+    fn rule_end(&mut self, expr: ExprId, env: &mut Env) -> Result<Value> {
+        let start = self.eval_as(expr, env, |this, start| {
+            this.expect_channel(&start)?;
+            this.extensions(start.atoms())?;
+            this.spend(10).map(|()| start)
+        });
+        start.map_err(|fault| suggestion::as_event(fault, self.program, expr))
+    }
+
+    /// The events that an operator shares: those in `set`, and `tock` if there is a `clock`.
+    fn shared(&mut self, set: Option<ExprId>, clock: Option<Label>, env: &mut Env) -> Result<Set> {
+        let written = set.map(|set| self.event_set(set, env)).transpose()?;
+        self.with_clock(written.unwrap_or_else(Set::empty), clock)
+    }
+
     fn rules(&mut self, pairs: &Pairs, env: &mut Env) -> Result<Rules> {
         let mut rules = Vec::new();
         self.for_each(&pairs.statements, env, &mut |this, env| {
-            let mut side = |expr: &ExprId| {
-                this.eval_as(*expr, env, |this, start| {
-                    this.expect_channel(&start)?;
-                    this.extensions(start.atoms())?;
-                    this.spend(10).map(|()| start)
-                })
-            };
-            pairs.pairs.iter().try_for_each(|(old, new)| {
-                rules.push((side(old)?, side(new)?));
-                Ok(())
-            })
+            for &(old, new) in &pairs.pairs {
+                let rule = (this.rule_end(old, env)?, this.rule_end(new, env)?);
+                let span = this.program.span(old).to(this.program.span(new));
+                this.check_fit(&rule.0, &rule.1, span)?;
+                rules.push(rule);
+            }
+            Ok(())
         })?;
         Ok(rules)
     }
 
-    fn infix(&mut self, operator: &Infix, p: Point, q: Point, env: &mut Env) -> Result<Op> {
+    fn infix(
+        &mut self,
+        operator: &Infix,
+        p: Point,
+        q: Point,
+        clock: Option<Label>,
+        env: &mut Env,
+    ) -> Result<Op> {
         let operator = match operator {
             Infix::Internal => return Ok(Op::Internal([p, q].into())),
             Infix::Sequence => Binary::Sequence(Looping::Unknown),
             Infix::Timeout => Binary::Timeout,
-            Infix::Interrupt => Binary::Interrupt(Set::empty()),
-            Infix::Interleave => Binary::Parallel(Selection::Written(Set::empty())),
+            Infix::Interrupt => Binary::Interrupt(self.shared(None, clock, env)?),
+            Infix::Interleave => {
+                Binary::Parallel(Selection::Written(self.shared(None, clock, env)?))
+            }
             Infix::Parallel(set) => {
-                Binary::Parallel(Selection::Written(self.event_set(*set, env)?))
+                Binary::Parallel(Selection::Written(self.shared(Some(*set), clock, env)?))
             }
             Infix::Exception(set) => Binary::Exception(self.event_set(*set, env)?),
-            Infix::SharedChoice(set) => Binary::Choice(self.event_set(*set, env)?),
-            Infix::SharedInterrupt(set) => Binary::Interrupt(self.event_set(*set, env)?),
+            Infix::SharedChoice(set) => Binary::Choice(self.shared(Some(*set), clock, env)?),
+            Infix::SharedInterrupt(set) => {
+                Binary::Interrupt(self.shared(Some(*set), clock, env)?)
+            }
             Infix::Alphabetised(a, b) => {
-                let operands = [self.confine(p, *a, env)?, self.confine(q, *b, env)?];
+                let operands = [
+                    self.confine(p, *a, clock, env)?,
+                    self.confine(q, *b, clock, env)?,
+                ];
                 return self.alphabetised(&operands).map(Op::Alias);
             }
             Infix::Link(pairs) => {
@@ -134,15 +181,21 @@ impl Evaluator<'_> {
         Ok(Op::Binary(operator, p, q))
     }
 
-    fn confine(&mut self, p: Point, alphabet: ExprId, env: &mut Env) -> Result<(Point, Set)> {
-        let alphabet = self.event_set(alphabet, env)?;
+    fn confine(
+        &mut self,
+        p: Point,
+        alphabet: ExprId,
+        clock: Option<Label>,
+        env: &mut Env,
+    ) -> Result<(Point, Set)> {
+        let alphabet = self.shared(Some(alphabet), clock, env)?;
         Ok((
             self.build(Op::Unary(Unary::Restrict(alphabet.clone()), p))?,
             alphabet,
         ))
     }
 
-    fn balanced<T: Clone>(
+    pub(super) fn balanced<T: Clone>(
         &mut self,
         operands: &[T],
         join: &mut impl FnMut(&mut Self, T, T) -> Result<T>,
@@ -186,6 +239,7 @@ impl Evaluator<'_> {
         }
         let (lefts, rights): (Vec<_>, Vec<_>) = links.iter().cloned().unzip();
         let mut side = |ends: Vec<Value>, operand| {
+            self.check_linked_once(&ends);
             let renaming = Renaming::new(ends.into_iter().zip(fresh()).collect(), self.points.here);
             self.spend(10 * links.len())?;
             self.build(Op::Unary(Unary::Rename(renaming), operand))
@@ -230,13 +284,16 @@ impl Evaluator<'_> {
         operator: &Replicated,
         statements: &[Statement],
         body: ExprId,
+        clock: Option<Label>,
         env: &mut Env,
     ) -> Result<Op> {
         let (mut operands, mut confined, mut links) = (Vec::new(), Vec::new(), Vec::new());
         self.for_each(statements, env, &mut |this, env| {
             let operand = this.process(body, env)?;
             match operator {
-                Replicated::Alphabetised(set) => confined.push(this.confine(operand, *set, env)?),
+                Replicated::Alphabetised(set) => {
+                    confined.push(this.confine(operand, *set, clock, env)?)
+                }
                 Replicated::Link(pairs) => links.push(this.rules(pairs, env)?),
                 _ => {}
             }
@@ -244,19 +301,29 @@ impl Evaluator<'_> {
             Ok(())
         })?;
         let operator = match operator {
+            Replicated::Internal => return self.internal_choice(operands),
+            Replicated::Link(_) => return self.chain(&operands, &links).map(Op::Alias),
+            Replicated::Sequence if operands.is_empty() => return self.skip(clock).map(Op::Alias),
+            // In FDR even a timed parallel over nothing is `STOP`.
+            _ if operands.is_empty() && clock.is_some() => return self.stop(clock).map(Op::Alias),
             Replicated::Choice | Replicated::SharedChoice(_) if operands.is_empty() => {
                 return Ok(Op::Stop);
             }
-            Replicated::Choice => return Ok(Op::Choice(operands.into())),
-            Replicated::Internal => return self.internal_choice(operands),
-            Replicated::Alphabetised(_) => return self.alphabetised(&confined).map(Op::Alias),
-            Replicated::Link(_) => return self.chain(&operands, &links).map(Op::Alias),
-            Replicated::Sequence => Binary::Sequence(Looping::Unknown),
-            Replicated::Interleave => Binary::Parallel(Selection::Written(Set::empty())),
-            Replicated::Parallel(set) => {
-                Binary::Parallel(Selection::Derived(self.event_set(*set, env)?))
+            Replicated::Choice => {
+                return match clock {
+                    Some(tock) => self.timed_choice(&operands, tock).map(Op::Alias),
+                    None => Ok(Op::Choice(operands.into())),
+                };
             }
-            Replicated::SharedChoice(set) => Binary::Choice(self.event_set(*set, env)?),
+            Replicated::Alphabetised(_) => return self.alphabetised(&confined).map(Op::Alias),
+            Replicated::Sequence => Binary::Sequence(Looping::Unknown),
+            Replicated::Interleave => {
+                Binary::Parallel(Selection::Written(self.shared(None, clock, env)?))
+            }
+            Replicated::Parallel(set) => {
+                Binary::Parallel(Selection::Derived(self.shared(Some(*set), clock, env)?))
+            }
+            Replicated::SharedChoice(set) => Binary::Choice(self.shared(Some(*set), clock, env)?),
         };
         let whole = self.balanced(&operands, &mut |this, p, q| {
             this.build(Op::Binary(operator.clone(), p, q))

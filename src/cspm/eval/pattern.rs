@@ -4,8 +4,9 @@ use super::Evaluator;
 use super::expression::Visit;
 use super::scope::Env;
 use super::value::Value;
+use crate::csp::deep;
 use crate::cspm::fault::{Fault, Result};
-use crate::cspm::syntax::{Binary, Brackets, Expr, ExprId, Items};
+use crate::cspm::syntax::{Brackets, Expr, ExprId, Items};
 
 impl<'p> Evaluator<'p> {
     /// The one value that `pattern` matches, if it is a literal, a channel or a constructor.
@@ -76,22 +77,31 @@ impl<'p> Evaluator<'p> {
             (.., Value::Process(_) | Value::Function(_)) => Err(self
                 .mismatch("a value to match", value)
                 .at(self.program.span(pattern))),
+            (Some(constant), ..) if value.measure().is_lazy => self.equal(&constant, value),
             (Some(constant), ..) => Ok(constant == *value),
             (_, Expr::Both(p, q), _) => {
                 self.match_all(&[*p, *q], &[value.clone(), value.clone()], env)
             }
             (_, Expr::Tuple(patterns), Value::Tuple(items)) => self.match_all(patterns, items, env),
             (_, Expr::Dot(_), _) => {
-                let patterns = self.spine(pattern, false);
+                let patterns = self.program.spine(pattern, false);
                 self.match_fields(&patterns, value.atoms(), env)
             }
-            (_, Expr::Binary(..), Value::Seq(_) | Value::From(_)) => {
-                let patterns = self.spine(pattern, true);
+            (_, Expr::Binary(..), Value::Seq(_) | Value::From(_) | Value::Stream(_)) => {
+                let patterns = self.program.spine(pattern, true);
                 self.match_pieces(&patterns, value, env)
             }
             (_, Expr::Collection(written), _) => match (&written.items, written.brackets, value) {
                 (Items::Listed(patterns), Brackets::Sequence, Value::Seq(items)) => {
                     self.match_all(patterns, items, env)
+                }
+                (Items::Listed(patterns), Brackets::Sequence, Value::Stream(_)) => {
+                    match self.take(value, patterns.len())? {
+                        Some((items, rest)) if self.split_first(&rest)?.is_none() => {
+                            self.match_all(patterns, &items, env)
+                        }
+                        _ => Ok(false),
+                    }
                 }
                 (Items::Listed(patterns), Brackets::Set, Value::Set(set)) if self.can_list(set) => {
                     let members = self.members(set)?;
@@ -101,19 +111,6 @@ impl<'p> Evaluator<'p> {
             },
             _ => Ok(false),
         }
-    }
-
-    /// The operands of a chain of `^` (if `pieces`) or of dots, however it is bracketed.
-    fn spine(&self, pattern: ExprId, pieces: bool) -> Vec<ExprId> {
-        let (mut found, mut pending) = (Vec::new(), vec![pattern]);
-        while let Some(next) = pending.pop() {
-            match self.program.expr(next) {
-                Expr::Binary(Binary::Concatenate, p, q) if pieces => pending.extend([q, p]),
-                Expr::Dot(parts) if !pieces => pending.extend(parts.iter().rev()),
-                _ => found.push(next),
-            }
-        }
-        found
     }
 
     /// A constant takes one atom, the last pattern takes the rest, and any other takes a field.
@@ -132,6 +129,13 @@ impl<'p> Evaluator<'p> {
             let length = match (later, self.fixed(pattern, env)?) {
                 (0, _) => most,
                 (_, Some(_)) => 1,
+                _ if matches!(self.program.expr(pattern), Expr::Both(..)) => {
+                    let mut length = 0;
+                    for _ in 0..self.fields_in(pattern) {
+                        length += self.field_length(&atoms[length..])?;
+                    }
+                    length.min(most)
+                }
                 // In `c.x` against a whole event, `c` is the channel.
                 _ => Some(self.field_length(atoms)?)
                     .filter(|n| *n <= most)
@@ -145,19 +149,38 @@ impl<'p> Evaluator<'p> {
         Ok(true)
     }
 
-    fn fixed_length(&self, pattern: ExprId) -> Option<usize> {
+    /// How many fields a pattern spells out. Of the two sides of `@@`, the longer counts.
+    fn fields_in(&self, pattern: ExprId) -> usize {
+        deep(|| match self.program.expr(pattern) {
+            Expr::Both(p, q) => self.fields_in(*p).max(self.fields_in(*q)),
+            Expr::Dot(parts) if self.starts_with_symbol(parts[0]) => 1,
+            Expr::Dot(parts) => parts.iter().map(|part| self.fields_in(*part)).sum(),
+            _ => 1,
+        })
+    }
+
+    fn starts_with_symbol(&self, pattern: ExprId) -> bool {
         match self.program.expr(pattern) {
-            Expr::Text(text) => Some(text.chars().count()),
-            Expr::Collection(written) => match &written.items {
-                Items::Listed(items) => Some(items.len()),
-                Items::Range(..) => None,
-            },
-            _ => None,
+            Expr::Name(name) => self.program.is_symbol(*name),
+            other => matches!(other, Expr::Qualified(_)),
         }
     }
 
+    /// The first `count` items of a sequence and the rest, if it has so many.
+    fn take(&mut self, sequence: &Value, count: usize) -> Result<Option<(Vec<Value>, Value)>> {
+        let (mut items, mut rest) = (Vec::new(), sequence.clone());
+        while items.len() < count {
+            let Some((item, later)) = self.split_first(&rest)? else {
+                return Ok(None);
+            };
+            items.push(item);
+            rest = later;
+        }
+        Ok(Some((items, rest)))
+    }
+
     fn match_pieces(&mut self, patterns: &[ExprId], value: &Value, env: &mut Env) -> Result<bool> {
-        let lengths = Vec::from_iter(patterns.iter().map(|p| self.fixed_length(*p)));
+        let lengths = Vec::from_iter(patterns.iter().map(|p| self.program.fixed_length(*p)));
         let (fixed, open): (usize, usize) = (
             lengths.iter().flatten().sum(),
             lengths.iter().filter(|n| n.is_none()).count(),
@@ -168,14 +191,12 @@ impl<'p> Evaluator<'p> {
         }
         let (items, tail) = match (value, lengths.last()) {
             (Value::Seq(items), _) => (items.clone(), None),
-            (Value::From(first), Some(None)) => {
-                let next = first.saturating_add(fixed as i64);
-                (
-                    Vec::from_iter((*first..next).map(Value::Int)).into(),
-                    Some(Value::From(next)),
-                )
-            }
-            _ => return Ok(false),
+            (_, Some(None)) => match self.take(value, fixed)? {
+                Some((items, rest)) => (items.into(), Some(rest)),
+                None => return Ok(false),
+            },
+            (Value::From(_), _) => return Ok(false),
+            _ => (self.as_seq(value.clone())?, None),
         };
         self.spend(patterns.len() + items.len())?;
         let Some(spare) = items

@@ -7,6 +7,7 @@ use super::scope::Env;
 use super::set::Set;
 use super::value::{List, Value};
 use crate::cspm::fault::{Fault, Result};
+use crate::cspm::suggestion;
 use crate::cspm::syntax::{Expr, ExprId, Field, Prefix};
 
 /// What to do with each longer beginning of the event.
@@ -17,7 +18,9 @@ impl<'p> Evaluator<'p> {
         let start = self.eval_as(prefix.head, env, |this, head| {
             this.expect_channel(&head)?;
             this.extensions(head.atoms()).map(|_| head)
-        })?;
+        });
+        let start =
+            start.map_err(|fault| suggestion::as_event(fault, self.program, prefix.head))?;
         self.decide(prefix, 0, &start, env)
     }
 
@@ -105,7 +108,16 @@ impl<'p> Evaluator<'p> {
         };
         let values = match (set, self.fixed(pattern, env)?) {
             (Some(set), _) => self.eval_as(set, env, Self::elements)?,
-            (None, Some(constant)) => vec![constant].into(),
+            (None, Some(constant)) => {
+                let rest = self.extensions(start.atoms())?;
+                let is_outside = rest != Set::unit()
+                    && self.after_all(&rest, constant.atoms())?.is_plainly_empty();
+                // A literal filters the field. To FDR a constructor is an output, which has to fit.
+                if let (true, Value::Symbol(_)) = (is_outside, &constant) {
+                    longer(self, &constant, pattern)?;
+                }
+                Vec::from_iter((!is_outside).then_some(constant)).into()
+            }
             (None, None) => {
                 let values = self.inputs(prefix, place + 1 == prefix.fields.len(), start);
                 values.map_err(|fault| fault.at(self.program.span(pattern)))?

@@ -8,6 +8,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Evaluator;
 use super::event::Label;
+use super::external::Buffer;
 use super::scope::{Closure, Def, Env};
 use super::set::Set;
 use super::value::{Code, Function, List, Shared, Value};
@@ -23,6 +24,22 @@ impl Point {
     }
 }
 
+/// How many points there were at some time, and how much work had been done.
+#[derive(Clone, Copy)]
+pub(in crate::cspm) struct Mark {
+    points: usize,
+    at_full_price: usize,
+}
+
+impl Mark {
+    pub fn follows(self, point: Point) -> bool {
+        point.index() < self.points
+    }
+}
+
+/// Work whose memory is freed again counts this many times less.
+const DISCOUNT: usize = 8;
+
 /// An operator whose data is evaluated and whose operands are control points.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(in crate::cspm) enum Op {
@@ -36,6 +53,16 @@ pub(in crate::cspm) enum Op {
     Internal(Rc<[Point]>),
     Unary(Unary, Point),
     Binary(Binary, Point, Point),
+    /// With the states that the specification can be in.
+    Watchdog(Rc<Watchdog>, Rc<[Point]>),
+}
+
+#[derive(PartialEq, Eq, Hash)]
+pub(in crate::cspm) struct Watchdog {
+    pub events: Vec<Label>,
+    /// What follows an event that the specification cannot perform.
+    pub bark: Label,
+    pub checks_refusals: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -45,7 +72,12 @@ pub(in crate::cspm) enum Unary {
     Hide(Selection),
     Rename(Renaming),
     Prioritise(Rc<[Set]>),
+    /// Sorted pairs of a step and one that has priority over it.
+    Order(Rc<[(Label, Label)]>),
     Chase,
+    Determinise,
+    /// The controller of this exception or interrupt, whose right operand is the operand here.
+    Controller(Point),
     /// The same steps without success.
     Quiet,
 }
@@ -102,6 +134,9 @@ pub(super) enum Recurrent {
     Run(List),
     Chaos(List),
     Loop(Point),
+    /// The `SKIP` of a `Timed` section.
+    Idle(Label),
+    Buffer(Rc<Buffer>, Vec<Label>),
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -110,6 +145,8 @@ enum Source {
     Written(Closure),
     Recurrent(Recurrent),
     Built(Op),
+    /// A state of an automaton, by the number of its point.
+    State(usize),
 }
 
 #[derive(Default)]
@@ -120,6 +157,8 @@ pub(super) struct Points {
     pub here: Span,
     /// Those that the model applies a compression to.
     pub compressed: Vec<Point>,
+    /// For a member of a set, the point that stands for all that are written like it.
+    pub structures: FxHashMap<Point, Point>,
 }
 
 impl Op {
@@ -128,13 +167,39 @@ impl Op {
             Op::Stop | Op::Div | Op::Success | Op::Skip => Vec::new(),
             Op::Alias(p) | Op::Unary(_, p) => vec![*p],
             Op::Sum(branches) => branches.iter().map(|(_, next)| *next).collect(),
-            Op::Choice(all) | Op::Internal(all) => all.to_vec(),
+            Op::Choice(all) | Op::Internal(all) | Op::Watchdog(_, all) => all.to_vec(),
             Op::Binary(_, p, q) => vec![*p, *q],
+        }
+    }
+
+    /// The same operator over as many other operands.
+    pub(super) fn over(self, operands: &[Point]) -> Op {
+        match self {
+            Op::Alias(_) => Op::Alias(operands[0]),
+            Op::Sum(branches) => Op::Sum(
+                branches
+                    .iter()
+                    .zip(operands)
+                    .map(|(b, p)| (b.0, *p))
+                    .collect(),
+            ),
+            Op::Choice(_) => Op::Choice(operands.into()),
+            Op::Internal(_) => Op::Internal(operands.into()),
+            Op::Unary(operator, _) => Op::Unary(operator, operands[0]),
+            Op::Binary(operator, ..) => Op::Binary(operator, operands[0], operands[1]),
+            Op::Watchdog(watchdog, _) => Op::Watchdog(watchdog, operands.into()),
+            leaf => leaf,
         }
     }
 }
 
 impl Renaming {
+    /// Equal to any other with the same rules.
+    pub(super) fn unplaced(self) -> Self {
+        let span = Span::default();
+        Self { span, ..self }
+    }
+
     pub(super) fn new(rules: Vec<(Value, Value)>, span: Span) -> Self {
         let mut images: FxHashMap<Value, Vec<Value>> = FxHashMap::default();
         for (old, new) in &rules {
@@ -168,6 +233,34 @@ impl Evaluator<'_> {
 
     pub fn build(&mut self, op: Op) -> Result<Point> {
         self.intern(Source::Built(op.clone()), Some(op), self.points.here)
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark {
+            points: self.points.all.len(),
+            at_full_price: self.spent - self.discounted,
+        }
+    }
+
+    /// Drops the points since `mark`. They must all have been built by lowering.
+    pub fn rewind(&mut self, mark: Mark) {
+        self.points.all.truncate(mark.points);
+        let work = self.spent - self.discounted - mark.at_full_price;
+        self.discounted += work / DISCOUNT;
+        self.spent = self.discounted + mark.at_full_price;
+        self.allowance = 0;
+    }
+
+    /// The first of `states`, each of which is given by its steps to the others.
+    pub fn automaton(&mut self, states: Vec<Vec<(Label, usize)>>) -> Result<Point> {
+        let first = self.points.all.len();
+        let point = |state: usize| Point((first + state) as u32);
+        for (state, steps) in states.into_iter().enumerate() {
+            let steps = steps.into_iter().map(|(label, next)| (label, point(next)));
+            let op = Some(Op::Sum(steps.collect()));
+            self.intern(Source::State(first + state), op, self.points.here)?;
+        }
+        Ok(point(0))
     }
 
     pub(super) fn recurrent(&mut self, process: Recurrent) -> Result<Point> {
@@ -248,6 +341,10 @@ impl Evaluator<'_> {
         &self.points.compressed
     }
 
+    pub(super) fn is_recurrent(&self, point: Point) -> bool {
+        matches!(self.points.all.keys()[point.index()], Source::Recurrent(_))
+    }
+
     pub fn is_call(&self, point: Point) -> bool {
         self.call_at(point).is_some()
     }
@@ -268,7 +365,8 @@ impl Evaluator<'_> {
         self.stand_at(point);
         let op = match self.points.all.keys()[point.index()].clone() {
             Source::Built(op) => Ok(op),
-            Source::Written(closure) => self.operator(closure),
+            Source::State(_) => Ok(Op::Stop),
+            Source::Written(closure) => self.operator(closure, point),
             Source::Recurrent(process) => self.recurrent_operator(process, point),
             Source::Call(call) => self
                 .call(call)

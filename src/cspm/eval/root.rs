@@ -39,7 +39,8 @@ impl Evaluator<'_> {
         let env = &mut self.inside(&trace.modules)?;
         let events = self.eval_as(trace.expr, env, Self::as_seq)?;
         let name = |event: &Value| {
-            let label = self.label(event.clone())?;
+            let event = self.storable(event.clone())?;
+            let label = self.label(event)?;
             Ok(self.event_name(label))
         };
         events.iter().map(name).collect()

@@ -7,6 +7,7 @@ use super::set::{Form, Set};
 use super::value::{Code, Value};
 use super::{Evaluator, builtin};
 use crate::cspm::fault::{Fault, Result};
+use crate::cspm::suggestion;
 use crate::cspm::syntax::{BlockId, Body, Definition, ExprId, Name};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -47,6 +48,7 @@ pub(super) struct Scopes {
     all: IndexSet<Scope, FxBuildHasher>,
     /// `None` while the definition is being evaluated.
     values: FxHashMap<Def, Option<Value>>,
+    modules: FxHashMap<Def, ScopeId>,
 }
 
 impl Env {
@@ -76,6 +78,7 @@ impl Default for Scopes {
         Self {
             all: IndexSet::from_iter([file]),
             values: FxHashMap::default(),
+            modules: FxHashMap::default(),
         }
     }
 }
@@ -183,24 +186,20 @@ impl<'p> Evaluator<'p> {
         // The intended variable was not captured, as nothing here mentions it.
         let mut variables = Vec::from_iter(self.program.local_names.iter().copied());
         variables.sort();
-        let wrong = self.program.spelling(name);
-        let fault = Fault::invalid(format!("`{wrong}` is not defined"));
-        let near = |other: &'p str| {
-            let comparable = other != wrong && wrong.len() < 100 && other.len() < 100;
-            let distance = comparable
-                .then(|| strsim::osa_distance(&wrong.to_lowercase(), &other.to_lowercase()))?;
-            (3 * distance <= wrong.len().max(other.len()) + 1).then_some((distance, other))
-        };
         let names = defined
             .chain(variables)
             .map(|name| self.program.spelling(name));
-        match names
-            .chain(builtin::names())
-            .filter_map(near)
-            .min_by_key(|(distance, _)| *distance)
-        {
-            Some((_, meant)) => fault.help(format!("did you mean `{meant}`?")),
-            None => fault,
+        suggestion::undefined(self.program.spelling(name), names.chain(builtin::names()))
+    }
+
+    /// Whether the model gives `name` a meaning of its own, inside a `Timed` section if `timed`.
+    pub(super) fn is_defined(&self, name: Name, env: &Env, timed: bool) -> bool {
+        let local = env.local(name).cloned().map(Meaning::Parameter);
+        match local.or_else(|| self.find(name, env.module)) {
+            Some(Meaning::Defined(def) | Meaning::Parameter(Value::Pending(def))) => {
+                !timed || self.definition(def).timed
+            }
+            other => other.is_some(),
         }
     }
 
@@ -260,7 +259,9 @@ impl<'p> Evaluator<'p> {
             Some(None) => return self.circular(def),
             None => self.scopes.values.insert(def, None),
         };
+        let in_thunk = std::mem::take(&mut self.streams.in_thunk);
         let value = self.nested(|this| this.evaluate_definition(def));
+        self.streams.in_thunk = in_thunk;
         match &value {
             Ok(value) => self.scopes.values.insert(def, Some(value.clone())),
             Err(_) => self.scopes.values.remove(&def),
@@ -270,10 +271,12 @@ impl<'p> Evaluator<'p> {
 
     /// A definition that needs its own value is a recursive type or a recursive process.
     fn circular(&mut self, def: Def) -> Result<Value> {
-        Ok(match self.definition(def).body {
-            Body::Alternatives(_) | Body::Nametype(_) => Form::Recursive(def).into(),
-            _ => Value::Process(self.call_point(def.into(), None)?),
-        })
+        match self.definition(def).body {
+            Body::Datatype(_) | Body::Subtype(_) | Body::Nametype(_) => {
+                Ok(Form::Recursive(def).into())
+            }
+            _ => self.unfinished(def.into()),
+        }
     }
 
     fn evaluate_definition(&mut self, def: Def) -> Result<Value> {
@@ -282,16 +285,13 @@ impl<'p> Evaluator<'p> {
         if let Some(again) = definition.clash {
             return Err(Fault::invalid(format!("`{name}` is defined twice")).at(again));
         }
-        if definition.timed {
-            let timed = format!("`{name}` is in a `Timed` section, and those are not supported");
-            return Err(Fault::invalid(timed).at(definition.span));
-        }
         let env = &mut self.env_of(def)?;
         match &definition.body {
             Body::Value(expr) => {
                 let value = self.eval(*expr, env)?;
                 self.named(def.into(), value)
             }
+            Body::Tock(expr) | Body::Delay(expr) => self.eval(*expr, env),
             Body::Function(_) => Ok(Value::function(Code::Defined(def))),
             Body::Pattern { pattern, value } => {
                 let value = self.eval(*value, env)?;
@@ -299,24 +299,31 @@ impl<'p> Evaluator<'p> {
                 self.lookup(definition.name, env)
             }
             Body::Channel(_) | Body::Constructor(_) => Ok(Value::Symbol(def)),
-            Body::Alternatives(alternatives) => {
+            Body::Datatype(alternatives) | Body::Subtype(alternatives) => {
                 let mut sets = Vec::new();
                 for parts in alternatives {
                     let tag = self.eval(parts[0], env)?;
-                    if !matches!(tag, Value::Symbol(_)) {
+                    let Value::Symbol(symbol) = tag else {
                         return Err(self
                             .mismatch("a constructor", &tag)
                             .at(self.program.span(parts[0])));
-                    }
+                    };
                     let fields = self.dotted_type(&parts[1..], env)?;
-                    sets.push(self.settle(Set::dotted([Set::from_iter([tag]), fields]))?);
+                    let starts = self.settle(Set::dotted([Set::from_iter([tag]), fields]))?;
+                    sets.push(match definition.body {
+                        Body::Subtype(_) => self.completions(symbol, starts, parts.len() - 1)?,
+                        _ => starts,
+                    });
                 }
                 self.union(sets).map(Value::Set)
             }
             Body::Nametype(expr) => self.set(*expr, env).map(Value::Set),
-            Body::Transparent => Ok(self.builtin(name)?.unwrap_or_else(builtin::identity)),
-            Body::External => self.builtin(name)?.ok_or_else(|| {
-                Fault::invalid(format!("the external function `{name}` is not supported"))
+            Body::Transparent | Body::External => self.builtin(name)?.ok_or_else(|| {
+                let kind = match definition.body {
+                    Body::Transparent => "transparent",
+                    _ => "external",
+                };
+                Fault::invalid(format!("the {kind} function `{name}` is not supported"))
             }),
             Body::Module { .. } | Body::Instance { .. } => {
                 Err(Fault::invalid(format!("`{name}` is a module, not a value")))
@@ -324,13 +331,30 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    /// The definition that `path` names, looking through modules.
+    /// The definition that `path` names. A nearer name that does not lead there is passed over.
     fn follow(&mut self, path: &[Name], env: &Env) -> Result<Def> {
-        let Some(Meaning::Defined(mut def)) = self.find(path[0], env.module) else {
-            return Err(self.unknown(path[0], env));
-        };
-        for &name in &path[1..] {
-            let module = self.module(def)?;
+        let starts = self
+            .outwards(env.module)
+            .filter_map(|scope| self.member(scope, path[0]));
+        let mut first_fault = None;
+        for start in Vec::from_iter(starts) {
+            match self.descend(start, &path[1..], env) {
+                Err(fault) => first_fault.get_or_insert(fault),
+                found => return found,
+            };
+        }
+        Err(first_fault.unwrap_or_else(|| self.unknown(path[0], env)))
+    }
+
+    /// Inside a module, its own name stands for the instance at hand.
+    fn descend(&mut self, mut def: Def, path: &[Name], env: &Env) -> Result<Def> {
+        for &name in path {
+            let is_own = |scope: &ScopeId| {
+                let own = self.scope(*scope).block;
+                matches!(self.definition(def).body, Body::Module { block, .. } if block == own)
+            };
+            let around = self.outwards(env.module).find(is_own);
+            let module = around.map_or_else(|| self.module(def), Ok)?;
             let inside = self.outwards(env.module).any(|scope| scope == module);
             let visible = |member: &Def| inside || self.definition(*member).exported;
             def = self.member(module, name).filter(visible).ok_or_else(|| {
@@ -347,6 +371,15 @@ impl<'p> Evaluator<'p> {
     }
 
     fn module(&mut self, def: Def) -> Result<ScopeId> {
+        if let Some(known) = self.scopes.modules.get(&def) {
+            return Ok(*known);
+        }
+        let opened = self.open_module(def)?;
+        self.scopes.modules.insert(def, opened);
+        Ok(opened)
+    }
+
+    fn open_module(&mut self, def: Def) -> Result<ScopeId> {
         let name = self.name_of(def);
         let definition = self.definition(def);
         let here = &mut self.env_of(def)?;

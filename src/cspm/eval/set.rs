@@ -2,6 +2,7 @@
 //! membership and is listed only on demand.
 
 use super::Evaluator;
+use super::interval::Intervals;
 use super::scope::Def;
 use super::value::{List, Measure, Shared, Value};
 use crate::cspm::fault::{Fault, Result};
@@ -150,7 +151,7 @@ impl Set {
 impl Evaluator<'_> {
     /// Lists a set if it is small, so that equal small sets are equal values.
     pub fn settle(&mut self, set: impl Into<Set>) -> Result<Set> {
-        let set = set.into();
+        let set = self.normalise(set.into())?;
         self.spend(if set.listed().is_some() {
             0
         } else {
@@ -160,6 +161,39 @@ impl Evaluator<'_> {
             return Ok(Form::Listed(self.members(&set)?).into());
         }
         Ok(set)
+    }
+
+    /// Makes a combination of infinite sets of integers a union of ranges.
+    fn normalise(&mut self, set: Set) -> Result<Set> {
+        let is_combined = matches!(
+            set.form(),
+            Form::Union(_) | Form::Inter(..) | Form::Diff(..)
+        );
+        match is_combined.then(|| Intervals::of(&set)).flatten() {
+            Some(intervals) if set.bound().is_infinite() => {
+                self.spend(set.measure().weight as usize)?;
+                Ok(intervals.to_set())
+            }
+            _ => Ok(set),
+        }
+    }
+
+    pub fn is_empty(&mut self, set: &Set) -> Result<bool> {
+        let mut count_empty = |parts: &[Set]| -> Result<usize> {
+            let each = parts
+                .iter()
+                .map(|part| self.is_empty(part).map(usize::from));
+            each.sum()
+        };
+        Ok(match set.form() {
+            Form::Range(..) => set.bound() == 0.0,
+            Form::Dotted(parts) | Form::Tuples(parts) => count_empty(parts)? > 0,
+            Form::Union(parts) => count_empty(parts)? == parts.len(),
+            Form::Listed(_) | Form::Inter(..) | Form::Diff(..) | Form::Recursive(_) => {
+                self.members(set)?.is_empty()
+            }
+            _ => false,
+        })
     }
 
     pub fn can_list(&self, set: &Set) -> bool {
@@ -186,10 +220,10 @@ impl Evaluator<'_> {
         if described.is_empty() || !listed.is_empty() {
             described.push(Set::from_iter(listed));
         }
-        Ok(match &described[..] {
-            [only] => only.clone(),
-            _ => Form::Union(described).into(),
-        })
+        match &described[..] {
+            [only] => Ok(only.clone()),
+            _ => self.normalise(Form::Union(described).into()),
+        }
     }
 
     fn sift(&mut self, members: &[Value], sieve: &Set, inside: bool) -> Result<Vec<Value>> {
@@ -240,6 +274,11 @@ impl Evaluator<'_> {
     pub fn is_subset(&mut self, a: &Set, b: &Set) -> Result<bool> {
         if a == b {
             return Ok(true);
+        }
+        if a.listed().is_none()
+            && let Some((a, b)) = Intervals::of(a).zip(Intervals::of(b))
+        {
+            return Ok(a.is_subset(&b));
         }
         let members = self.members(a)?;
         self.contains_all(members.iter().map(|member| (b, member)))

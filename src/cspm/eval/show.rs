@@ -14,6 +14,8 @@ struct Writer<'e, 'p> {
     evaluator: &'e Evaluator<'p>,
     /// Whether to stop early. Otherwise distinct values get distinct texts.
     brief: bool,
+    /// Whether a space follows each comma.
+    spaced: bool,
     text: String,
 }
 
@@ -30,7 +32,11 @@ impl Writer<'_, '_> {
     ) {
         self.text.push_str(open);
         for (place, item) in items.into_iter().enumerate() {
-            self.text.push_str(if place > 0 { between } else { "" });
+            self.text.push_str(match between {
+                _ if place == 0 => "",
+                "," if self.spaced => ", ",
+                _ => between,
+            });
             if self.is_full() {
                 self.text.push_str("...");
                 break;
@@ -60,6 +66,7 @@ impl Writer<'_, '_> {
                 _ => self.list(["<", ",", ">"], items.iter(), Self::value),
             },
             Value::From(n) => self.text += &format!("<{n}..>"),
+            Value::Stream(_) => self.text += "<...>",
             Value::Set(set) => self.set(set),
             Value::Map(entries) => {
                 self.list(["(|", ",", "|)"], entries.chunks(2), |this, entry| {
@@ -89,7 +96,7 @@ impl Writer<'_, '_> {
 
     fn set(&mut self, set: &Set) {
         let brackets = match set.form() {
-            Form::Listed(members) if self.brief => {
+            Form::Listed(members) if self.brief || self.spaced => {
                 return self.list(["{", ",", "}"], members.iter(), Self::value);
             }
             Form::Listed(members) => {
@@ -102,7 +109,8 @@ impl Writer<'_, '_> {
                 return self.text += &format!("{{{low}..{high}}}");
             }
             Form::Recursive(def) => return self.value(&Value::Symbol(*def)),
-            Form::Range(None, _) => ["Int", "", ""],
+            Form::Range(None, Some(high)) => return self.text += &format!("{{..{high}}}"),
+            Form::Range(None, None) => ["Int", "", ""],
             Form::Chars => ["Char", "", ""],
             Form::Processes => ["Proc", "", ""],
             Form::Dotted(_) => ["", ".", ""],
@@ -133,10 +141,11 @@ pub(super) fn as_text(items: &[Value]) -> Option<String> {
 }
 
 impl Evaluator<'_> {
-    fn write(&self, value: &Value, brief: bool) -> String {
+    fn write(&self, value: &Value, brief: bool, spaced: bool) -> String {
         let mut writer = Writer {
             evaluator: self,
             brief,
+            spaced,
             text: String::new(),
         };
         writer.value(value);
@@ -144,11 +153,16 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn brief(&self, value: &Value) -> String {
-        self.write(value, true)
+        self.write(value, true, false)
     }
 
     pub(super) fn exact(&self, value: &Value) -> String {
-        self.write(value, false)
+        self.write(value, false, false)
+    }
+
+    /// As the built-in `show` has it.
+    pub(super) fn spaced(&self, value: &Value) -> String {
+        self.write(value, false, true)
     }
 
     pub fn event_name(&self, label: Label) -> String {

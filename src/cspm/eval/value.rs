@@ -10,6 +10,7 @@ use rustc_hash::FxBuildHasher;
 use super::process::Point;
 use super::scope::{Closure, Def};
 use super::set::{Form, Set};
+use super::stream::Stream;
 use crate::cspm::fault::Fault;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -27,6 +28,8 @@ pub(in crate::cspm) enum Value {
     Seq(List),
     /// The sequence `<n..>`.
     From(i64),
+    /// A sequence whose end is not yet known.
+    Stream(Stream),
     Set(Set),
     /// Keys and values in turn, sorted by key.
     Map(List),
@@ -34,7 +37,7 @@ pub(in crate::cspm) enum Value {
     Process(Point),
     /// Only in a variable: a `let` definition, evaluated when it is used.
     Pending(Def),
-    /// Only in a variable: an undefined argument, reported when it is used.
+    /// An undefined argument, or such an item of a tuple or sequence. It is reported when used.
     Failed(Rc<Fault>),
 }
 
@@ -57,18 +60,23 @@ pub(in crate::cspm) enum Code {
 pub(in crate::cspm) struct Measure {
     pub weight: u32,
     pub depth: u32,
+    /// Whether a part is delayed or undefined.
+    pub is_lazy: bool,
+    pub has_process: bool,
 }
 
 impl Measure {
     pub fn around(parts: impl Iterator<Item = Measure>) -> Self {
         parts.fold(
             Self {
-                weight: 0,
                 depth: 1,
+                ..Self::default()
             },
             |all, part| Self {
                 weight: all.weight.saturating_add(part.weight.max(1)),
                 depth: all.depth.max(part.depth + 1),
+                is_lazy: all.is_lazy || part.is_lazy,
+                has_process: all.has_process || part.has_process,
             },
         )
     }
@@ -207,7 +215,11 @@ impl Value {
             }
             Value::Set(set) => set.measure(),
             Value::Function(function) => function.measure(),
-            _ => Measure::default(),
+            _ => Measure {
+                is_lazy: matches!(self, Value::Stream(_) | Value::Failed(_)),
+                has_process: matches!(self, Value::Process(_)),
+                ..Measure::default()
+            },
         }
     }
 
@@ -219,7 +231,7 @@ impl Value {
             Value::Char(_) => "a character",
             Value::Symbol(_) | Value::Fresh(_) | Value::Dot(_) => "a datatype or dotted value",
             Value::Tuple(_) => "a tuple",
-            Value::Seq(_) | Value::From(_) => "a sequence",
+            Value::Seq(_) | Value::From(_) | Value::Stream(_) => "a sequence",
             Value::Set(_) => "a set",
             Value::Map(_) => "a map",
             Value::Function(_) => "a function",

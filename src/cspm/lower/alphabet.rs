@@ -47,6 +47,7 @@ fn gather(
             }
             Shape::Static(_) => known.get(&place).map_or(&[], |known| known),
             Shape::Sum(labels) => labels,
+            Shape::Controller(state) => &state.own,
             _ => &[],
         };
         eval.spend(1 + own.len())?;
@@ -75,7 +76,7 @@ fn through(eval: &mut Evaluator, operator: &Static, operands: &[Alphabet]) -> Re
                 labels.extend_from_slice(&images);
                 images.is_empty()
             }
-            Static::Succeeded => true,
+            Static::Succeeded | Static::Controlled => true,
         };
         labels.extend(passes.then_some(label));
     }

@@ -2,15 +2,18 @@
 //! whole process shows which of its control points ever run. The others can be `STOP`.
 
 use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 
 use super::Lowering;
 use crate::cspm::eval::{Op, Point, Unary};
 use crate::cspm::fault::Result;
 
+type States = IndexSet<Point, FxBuildHasher>;
+
 impl Lowering<'_> {
     /// The states of `start`, unless there are more than `most`.
-    pub(super) fn states(&mut self, start: Point, most: usize) -> Result<Option<IndexSet<Point>>> {
-        let mut states = IndexSet::from([self.resolve(start)?]);
+    pub(super) fn states(&mut self, start: Point, most: usize) -> Result<Option<States>> {
+        let mut states = States::from_iter([self.resolve(start)?]);
         let mut done = 0;
         while done < states.len() {
             if states.len() > most {

@@ -3,22 +3,26 @@
 //! 1. `survey` evaluates every control point, and finds where recursion passes through `;`.
 //!    If there are too many points, `context` looks for those that ever run.
 //! 2. `shape` gives each point a core operator. Where the core has none, `steps` computes the
-//!    point's transitions, and they become a sum.
+//!    point's transitions, and they become a sum; or `control` puts a controller beside it.
+//!    Under a priority, `compression` keeps those states few.
 //! 3. `alphabet` finds the events of each operand, so that no operator lists needless ones.
 //! 4. `emit` writes the graph as a term, with a `rec` group where each component is entered.
 
 mod alphabet;
+mod compression;
 mod context;
+mod control;
 mod emit;
 mod graph;
 mod naming;
 mod shape;
 mod steps;
 mod survey;
+mod watchdog;
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::eval::{Evaluator, Label, Looping, Point, with_room};
 use super::fault::{Cause, Fault, Result, Span};
@@ -53,13 +57,21 @@ struct Lowering<'p> {
     can_succeed: bool,
     /// What the survey found for each `;` of the model.
     looping: FxHashMap<Point, Looping>,
+    /// The exceptions and interrupts that recursion passes through, and through whose left operand.
+    loops_through: FxHashSet<Point>,
+    nesting: FxHashSet<Point>,
+    /// Whether an operand of a parallel terminates only together with the others. One that ended
+    /// by itself would stop time, so this holds in a file with a `Timed` section.
+    ends_together: bool,
     resolved: FxHashMap<Point, Point>,
     /// The call that stands for a resolved point.
     names: FxHashMap<Point, Point>,
     /// The outermost call by which a resolved point is the whole or the operand of an operator.
     entered_as: FxHashMap<Point, Point>,
-    /// `None` while they are being computed.
-    steps: FxHashMap<Point, Option<Steps>>,
+    steps: FxHashMap<Point, Steps>,
+    /// The points whose steps are being computed.
+    deriving: FxHashSet<Point>,
+    compression: compression::Compression,
     has_few_states: FxHashMap<Point, bool>,
 }
 
@@ -102,10 +114,15 @@ impl<'p> Lowering<'p> {
             depth: 0,
             can_succeed: explored,
             looping: Default::default(),
+            loops_through: Default::default(),
+            nesting: Default::default(),
+            ends_together: program.is_timed,
             resolved: Default::default(),
             names: Default::default(),
             entered_as: Default::default(),
             steps: Default::default(),
+            deriving: Default::default(),
+            compression: Default::default(),
             has_few_states: Default::default(),
         };
         Ok((lowering, root))
@@ -118,7 +135,7 @@ impl<'p> Lowering<'p> {
         Ok(Output {
             term,
             parts: self.parts(closed),
-            warnings: self.eval.warnings,
+            warnings: self.eval.into_warnings()?,
         })
     }
 

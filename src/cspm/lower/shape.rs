@@ -1,6 +1,7 @@
 //! Gives each control point an operator that the core can express.
 
 use super::Lowering;
+use super::control::{Control, Controller};
 use super::graph::{Reached, reach};
 use crate::cspm::eval::{Binary, Label, Looping, Op, Point, Renaming, Selection, Set, Unary};
 use crate::cspm::fault::{Cause, Result};
@@ -18,6 +19,7 @@ pub(super) enum Shape {
     /// With one operand, just that operand.
     Internal,
     Static(Static),
+    Controller(Controller),
 }
 
 /// An operator that stays while its operands move.
@@ -29,6 +31,8 @@ pub(super) enum Static {
     Rename(Renaming),
     /// The operand beside `SUCCESS`.
     Succeeded,
+    /// The left operand of an exception or interrupt, beside its controller.
+    Controlled,
 }
 
 /// The root is at place 0.
@@ -41,6 +45,16 @@ pub(super) struct Network {
 impl Network {
     pub fn operands(&self, place: usize) -> &[usize] {
         &self.graph.nodes[place]
+    }
+
+    /// `point` is in the network.
+    pub fn place(&self, point: Point) -> usize {
+        self.graph.nodes.get_index_of(&point).unwrap_or_default()
+    }
+
+    pub fn is_interrupting(&self, place: usize) -> bool {
+        let kind = |state: &Controller| matches!(state.kind, Control::Interrupt(_));
+        matches!(&self.shapes[place], Shape::Controller(state) if kind(state))
     }
 
     pub fn point(&self, place: usize) -> Point {
@@ -104,6 +118,10 @@ impl Lowering<'_> {
             Op::Binary(Binary::Sequence(_), ..) if self.stays_sequence(point)? => {
                 Shape::Static(Static::Sequence)
             }
+            Op::Binary(_, p, q) if self.is_controlled(point)? => {
+                return self.controlled(point, p, q);
+            }
+            Op::Unary(Unary::Controller(whole), q) => return self.controller_shape(whole, q),
             _ => return self.written_out(point),
         };
         Ok((shape, operands))
@@ -114,17 +132,16 @@ impl Lowering<'_> {
         let Some((left, _, looping)) = self.as_sequence(point)? else {
             return Ok(true);
         };
-        Ok(match self.eval.op(left)? {
-            Op::Binary(Binary::Sequence(_), ..) => true,
+        let stays = match self.eval.op(left)? {
+            Op::Binary(Binary::Sequence(_), ..) => return Ok(true),
             Op::Unary(Unary::Restrict(_) | Unary::Hide(_) | Unary::Rename(_), _)
-            | Op::Binary(Binary::Parallel(_), ..) => {
-                !(looping == Looping::Right && self.has_few_states(left)?)
-            }
-            _ => false,
-        })
+            | Op::Binary(Binary::Parallel(_), ..) => true,
+            _ => self.is_controlled(left)?,
+        };
+        Ok(stays && !(looping == Looping::Right && self.has_few_states(left)?))
     }
 
-    fn has_few_states(&mut self, start: Point) -> Result<bool> {
+    pub(super) fn has_few_states(&mut self, start: Point) -> Result<bool> {
         if let Some(known) = self.has_few_states.get(&start) {
             return Ok(*known);
         }

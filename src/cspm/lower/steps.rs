@@ -8,25 +8,47 @@ use super::{Lowering, Steps};
 use crate::cspm::eval::{Binary, Label, Op, Point, Selection, Set, Unary};
 use crate::cspm::fault::Result;
 
-type Moves = Vec<(Label, Point)>;
+pub(super) type Moves = Vec<(Label, Point)>;
+
+/// The first step with each label. A process that can terminate does that alone.
+fn one_each(steps: &Steps) -> Steps {
+    let can_end = steps.iter().any(|(label, _)| *label == Label::TICK);
+    let mut seen = FxHashSet::default();
+    let kept =
+        |(label, _): &(Label, Point)| (!can_end || *label == Label::TICK) && seen.insert(*label);
+    steps.iter().copied().filter(kept).collect()
+}
+
+/// The steps over which none of the others has priority.
+fn undominated(steps: &Steps, order: &[(Label, Label)]) -> Steps {
+    let offered = FxHashSet::from_iter(steps.iter().map(|(label, _)| *label));
+    let kept = |(label, _): &(Label, Point)| {
+        let pairs = order[order.partition_point(|(lower, _)| lower < label)..].iter();
+        let mut above = pairs.take_while(|(lower, _)| lower == label);
+        !above.any(|(_, higher)| offered.contains(higher))
+    };
+    steps.iter().copied().filter(kept).collect()
+}
 
 impl Lowering<'_> {
     /// Every target is resolved.
     pub(super) fn steps(&mut self, point: Point) -> Result<Steps> {
         let point = self.resolve(point)?;
-        match self.steps.get(&point).cloned() {
-            Some(Some(known)) => return self.eval.spend(known.len()).map(|()| known),
+        if let Some(known) = self.steps.get(&point).cloned() {
+            return self.eval.spend(known.len()).map(|()| known);
+        }
+        if !self.deriving.insert(point) {
             // An unguarded call unfolds in an internal step, as it does in the core.
-            Some(None) => return Ok([(Label::STEP, point)].into()),
-            None => self.steps.insert(point, None),
-        };
+            return Ok([(Label::STEP, point)].into());
+        }
         let mut steps = self.deeper(|this| this.derive(point))?;
+        self.deriving.remove(&point);
         self.eval.spend(2 * steps.len())?;
         for (_, next) in &mut steps {
             *next = self.resolve(*next)?;
         }
         let steps = Steps::from(steps);
-        self.steps.insert(point, Some(steps.clone()));
+        self.steps.insert(point, steps.clone());
         Ok(steps)
     }
 
@@ -41,9 +63,11 @@ impl Lowering<'_> {
                 return Ok(options.iter().map(|p| (Label::STEP, *p)).collect());
             }
             Op::Choice(_) => return self.choice_moves(point),
+            Op::Watchdog(watchdog, states) => self.watchdog_moves(point, &watchdog, &states)?,
             Op::Unary(operator, p) => self.unary_moves(&operator, p)?,
             Op::Binary(Binary::Sequence(noted), p, q) => {
                 let looping = self.looping(point, noted);
+                let p = self.operand(p)?;
                 let steps = self.steps(p)?;
                 let moved = |&(label, next): &(Label, Point)| match label {
                     Label::TICK => Ok((Label::STEP, q)),
@@ -51,7 +75,7 @@ impl Lowering<'_> {
                 };
                 steps.iter().map(moved).collect::<Result<_>>()?
             }
-            Op::Binary(operator, p, q) => self.binary_moves(&operator, p, q)?,
+            Op::Binary(operator, p, q) => self.binary_moves(point, &operator, p, q)?,
         };
         Ok(IndexSet::<_, FxBuildHasher>::from_iter(moves)
             .into_iter()
@@ -160,12 +184,20 @@ impl Lowering<'_> {
     }
 
     fn unary_moves(&mut self, operator: &Unary, p: Point) -> Result<Moves> {
-        let p = if *operator == Unary::Chase {
-            self.chase(p)?
-        } else {
-            p
+        let p = match operator {
+            Unary::Chase | Unary::Determinise => self.chase(p)?,
+            _ => p,
         };
-        let steps = self.steps(p)?;
+        let is_priority = matches!(operator, Unary::Prioritise(_) | Unary::Order(_));
+        let steps = self.compressing_if(is_priority, |this| {
+            let p = this.operand(p)?;
+            this.steps(p)
+        })?;
+        let steps = match operator {
+            Unary::Determinise => one_each(&steps),
+            Unary::Order(order) => undominated(&steps, order),
+            _ => steps,
+        };
         let mut best = None;
         if let Unary::Prioritise(ranks) = operator {
             for (label, _) in steps.iter() {
@@ -203,12 +235,20 @@ impl Lowering<'_> {
         }
     }
 
-    fn binary_moves(&mut self, operator: &Binary, p: Point, q: Point) -> Result<Moves> {
+    fn binary_moves(
+        &mut self,
+        whole: Point,
+        operator: &Binary,
+        p: Point,
+        q: Point,
+    ) -> Result<Moves> {
         let (p, q, skip) = (
-            self.resolve(p)?,
+            self.operand(p)?,
             self.resolve(q)?,
             self.eval.build(Op::Skip)?,
         );
+        let is_parallel = matches!(operator, Binary::Parallel(_));
+        let q = if is_parallel { self.operand(q)? } else { q };
         let mut moves = Vec::new();
         let (shared, right) = match operator {
             Binary::Parallel(_) if p == skip && q == skip => return Ok(self.steps(skip)?.to_vec()),
@@ -222,16 +262,22 @@ impl Lowering<'_> {
         right
             .iter()
             .for_each(|(label, next)| partners.entry(*label).or_default().push(*next));
-        for (on_left, operand, steps) in [(true, p, self.steps(p)?), (false, q, right)] {
+        for (on_left, steps) in [(true, self.steps(p)?), (false, right)] {
             for &(label, next) in steps.iter() {
-                if self.eval.selects(&shared, label)? {
-                    for partner in partners
+                let ends = label == Label::TICK && is_parallel && self.ends_together;
+                if ends || self.eval.selects(&shared, label)? {
+                    for &partner in partners
                         .get(&label)
                         .into_iter()
                         .flatten()
                         .filter(|_| on_left)
                     {
-                        moves.push((label, self.binary(operator, next, *partner)?));
+                        let both = match (next, partner) == (p, q) && !is_parallel {
+                            _ if ends => self.eval.build(Op::Stop)?,
+                            true => whole,
+                            false => self.binary(operator, next, partner)?,
+                        };
+                        moves.push((label, both));
                     }
                     continue;
                 }
@@ -241,7 +287,9 @@ impl Lowering<'_> {
                 };
                 moves.push(match (operator, label) {
                     // A side of a parallel ends by itself, and then waits for the other.
-                    (Binary::Parallel(_), Label::TICK) if operand == skip => continue,
+                    (Binary::Parallel(_), Label::TICK) if [q, p][usize::from(on_left)] == skip => {
+                        continue;
+                    }
                     (Binary::Parallel(_), Label::TICK) => (Label::STEP, stay(skip)?),
                     (Binary::Parallel(_), _) | (_, Label::STEP) => (label, stay(next)?),
                     (_, Label::TICK) => (label, next),
@@ -271,7 +319,9 @@ impl Lowering<'_> {
             let op = self.eval.op(point)?;
             found |= op == Op::Success;
             let running = match op {
-                Op::Sum(_) | Op::Internal(_) | Op::Unary(Unary::Quiet, _) => Vec::new(),
+                Op::Sum(_) | Op::Internal(_) | Op::Unary(Unary::Quiet, _) | Op::Watchdog(..) => {
+                    Vec::new()
+                }
                 Op::Binary(Binary::Sequence(_) | Binary::Timeout | Binary::Exception(_), p, _) => {
                     vec![p]
                 }

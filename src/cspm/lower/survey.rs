@@ -9,17 +9,19 @@ use crate::cspm::fault::Result;
 
 impl Lowering<'_> {
     pub(super) fn survey(&mut self, root: Point) -> Result<()> {
-        let mut sequences = Vec::new();
+        let (mut sequences, mut stoppers) = (Vec::new(), Vec::new());
         let reached = reach(root, |point| {
             let op = self.eval.op(point)?;
             self.can_succeed |= op == Op::Success;
-            if let Op::Binary(Binary::Sequence(_), ..) = op {
-                sequences.push(point);
+            match op {
+                Op::Binary(Binary::Sequence(_), ..) => sequences.push(point),
+                Op::Binary(Binary::Exception(_) | Binary::Interrupt(_), ..) => stoppers.push(point),
+                _ => {}
             }
             Ok(op.operands())
         });
         let reached = reached.map_err(|(fault, path)| self.eval.explain(fault, &path))?;
-        if sequences.is_empty() {
+        if sequences.is_empty() && stoppers.is_empty() {
             return Ok(());
         }
         let cycles = reached.cycles();
@@ -30,6 +32,13 @@ impl Lowering<'_> {
                 _ => Looping::Neither,
             };
             self.looping.insert(*point, looping);
+        }
+        for (place, point, operands) in stoppers.iter().filter_map(|p| reached.nodes.get_full(p)) {
+            match [0, 1].map(|side| cycles[operands[side]] == cycles[place]) {
+                [true, _] => self.nesting.insert(*point),
+                [_, true] => self.loops_through.insert(*point),
+                _ => false,
+            };
         }
         Ok(())
     }

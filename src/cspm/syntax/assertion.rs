@@ -11,6 +11,7 @@ use super::tokens::{Parsed, Tokens, expect, mark, name};
 use crate::cspm::SemanticModel;
 use crate::cspm::fault::Span;
 
+#[derive(Clone)]
 pub(in crate::cspm) struct Assertion {
     pub span: Span,
     pub text: String,
@@ -24,17 +25,20 @@ pub(in crate::cspm) struct Assertion {
 }
 
 /// An expression with its text.
+#[derive(Clone)]
 pub(in crate::cspm) struct Quoted {
     pub text: String,
     pub expr: ExprId,
 }
 
+#[derive(Clone)]
 pub(in crate::cspm) enum Claim {
     Refinement(Quoted, Quoted),
     Property(Quoted, Property),
     Boolean(Quoted),
 }
 
+#[derive(Clone)]
 pub(in crate::cspm) enum Property {
     DeadlockFree,
     DivergenceFree,

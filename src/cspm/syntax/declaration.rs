@@ -7,14 +7,16 @@ use std::sync::Arc;
 use nom::Parser;
 use nom::combinator::opt;
 use nom::multi::{many0, separated_list1};
-use nom::sequence::{preceded, separated_pair, terminated};
+use nom::sequence::{delimited, preceded, separated_pair, terminated};
+use rustc_hash::FxHashSet;
 
+use super::annotation::annotation;
 use super::assertion::{Assertion, assertion};
 use super::expression::{Level, Reach, bracketed, path, pattern};
 use super::lexer::{Kind, tokenize, unquote};
 use super::tokens::{File, Parsed, Reader, Stuck, Tokens, commas, expect, failure, mark, name};
-use super::{BlockId, Body, Clause, Definition, Entry, Expr, ExprId, Name, Program};
-use crate::cspm::fault::{Fault, Result, Span};
+use super::{BlockId, Body, Clause, Definition, Entry, Expr, ExprId, Name, Program, Timing, slip};
+use crate::cspm::fault::{Cause, Fault, Result, Span};
 use crate::cspm::{Input, Options};
 
 /// Where a declaration stands.
@@ -85,9 +87,11 @@ impl Program {
             path: "--process".into(),
             text: text.into(),
         };
-        self.read(options, |reader| {
+        let expr = self.read(options, |reader| {
             reader.parse(input, |tokens| { Reach::ALL }.parse(tokens))
-        })
+        })?;
+        self.given_processes.push(expr);
+        Ok(expr)
     }
 
     /// Reads an assertion in the model's scope. The word `assert` may be left out.
@@ -96,12 +100,14 @@ impl Program {
             path: "<assertion>".into(),
             text: text.into(),
         };
-        self.read(options, |reader| {
+        let given = self.read(options, |reader| {
             reader.parse(input, |tokens| {
                 let (rest, _) = opt(mark("assert")).parse(tokens)?;
                 assertion(rest, tokens.first().span)
             })
-        })
+        })?;
+        self.given_assertions.push(given.clone());
+        Ok(given)
     }
 
     fn read<T>(
@@ -116,6 +122,7 @@ impl Program {
             open_files: Default::default(),
             included: Default::default(),
         });
+        self.timing = None;
         self.close_blocks();
         parsed
     }
@@ -137,16 +144,15 @@ impl<'p> Reader<'p> {
             base,
             tokens: &tokens,
         };
-        let last = |count: usize| Tokens {
+        let all = Tokens {
             file: &file,
-            rest: &tokens[tokens.len() - count..],
+            rest: &tokens,
         };
-        match nom::Finish::finish(grammar(last(tokens.len()))) {
-            Ok((rest, parsed)) if rest.first().kind == Kind::End => Ok(parsed),
-            Ok((rest, _)) => Err(rest.unexpected("an operator or the end of the expression")),
-            Err(Stuck::Wanted(mark, count)) => Err(last(count).unexpected(&format!("`{mark}`"))),
-            Err(Stuck::Fault(fault)) => Err(fault),
-        }
+        Err(file.advise(match nom::Finish::finish(grammar(all)) {
+            Ok((rest, parsed)) if rest.first().kind == Kind::End => return Ok(parsed),
+            Ok((rest, _)) => rest.unexpected("an operator or the end of the expression"),
+            Err(stuck) => file.explain(stuck),
+        }))
     }
 
     /// `None` if the block has included this file before.
@@ -181,7 +187,17 @@ fn declarations<'a, 'p>(
 ) -> Parsed<'a, 'p, ()> {
     let ended = |at: Tokens| at.first().kind == Kind::End || ends.contains(&at.peek());
     while !ended(input) {
-        (input, ()) = input.nested(|input| declaration(input, place))?;
+        let start = input;
+        (input, ()) = match input.nested(|input| declaration(input, place)) {
+            Err(nom::Err::Error(stuck) | nom::Err::Failure(stuck)) => {
+                let fault = start.file.explain(stuck);
+                return Err(failure(match fault.0.help {
+                    None => slip::advise_on_declaration(fault, start),
+                    Some(_) => fault,
+                }));
+            }
+            parsed => parsed?,
+        };
         if !(input.first().starts_line || ended(input) || input.starts_definition()) {
             return input.expected("an operator or a new line");
         }
@@ -205,7 +221,8 @@ fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()
     match if keyword { input.peek() } else { "" } {
         "transparent" => imports(after, place, || Body::Transparent),
         "external" => imports(after, place, || Body::External),
-        "Timed" => timed(after, place),
+        "Timed" => timed(input, place),
+        "include" if after.first().kind == Kind::Text => include(after, place),
         _ if place.local => definition(input, place),
         "channel" => channels(after, place),
         "datatype" => alternatives(after, place, true),
@@ -221,11 +238,11 @@ fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()
             entries.push(Entry::Assertion(assertion));
             Ok((rest, ()))
         }
-        "print" => Reach::ALL.map(drop).parse(after),
+        "print" => print(input, place),
         "include" => include(after, place),
         "module" => module(after, place),
         "instance" => (name, preceded(expect("="), path), |input| {
-            bracketed(input, Reach::ALL)
+            module_arguments(input, Reach::ALL)
         })
             .map(|(name, module, arguments)| {
                 place.define(input, name, Body::Instance { module, arguments });
@@ -238,9 +255,11 @@ fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()
 fn definition<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
     let mut value = preceded(expect("="), Reach::ALL);
     match (input.first().kind, input.peek(), input.advance().peek()) {
-        (Kind::Name, _, "::" | ",") => annotation(input),
-        (Kind::Name, _, "." | "^" | "@@") | (_, "(" | "<" | "{" | "_", _) => {
+        (Kind::Name, _, "::" | ",") if !input.starts_definition() => annotation(input, place.block),
+        (Kind::Name, _, "." | "^" | "@@" | "::") | (_, "(" | "<" | "{" | "_", _) => {
             let (rest, (pattern, value)) = (pattern, value).parse(input)?;
+            let block = place.block.0 as usize;
+            input.program().blocks[block].matches.push((pattern, value));
             for name in input.bind(pattern)? {
                 place.define(input, name, Body::Pattern { pattern, value });
             }
@@ -268,35 +287,24 @@ fn definition<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()>
     }
 }
 
-/// `f, g :: type`. Types are checked as values meet, so this only finds the annotation's end.
-fn annotation<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ()> {
-    fn simple<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ()> {
-        let close = match input.peek() {
-            "(" => ")",
-            "{" => "}",
-            "<" => ">",
-            "(|" => "|)",
-            _ => return path.map(drop).parse(input),
-        };
-        let types = terminated(commas(compound), expect(close)).map(drop);
-        input
-            .advance()
-            .nested(|inside| mark(close).or(types).parse(inside))
+/// FDR keeps the rest of the line as text, to be read if the user asks for it.
+fn print<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+    if place.timed || place.block != BlockId::FILE {
+        input.object("`print` cannot stand in a module or a `Timed` section");
     }
-    fn compound<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ()> {
-        let (mut rest, ()) = simple(input)?;
-        loop {
-            (rest, ()) = match rest.peek() {
-                "->" | "." => simple(rest.advance())?,
-                "=>" => preceded(opt(mark("*")), simple).parse(rest.advance())?,
-                _ if rest.first().starts_line || rest.starts_definition() => return Ok((rest, ())),
-                "(" | "{" | "<" => simple(rest)?,
-                _ if rest.first().kind == Kind::Name => simple(rest)?,
-                _ => return Ok((rest, ())),
-            };
+    let mut rest = input.advance();
+    match { Reach::ALL }.parse(rest) {
+        Ok((after, _)) if after.first().starts_line || after.starts_definition() => rest = after,
+        Err(nom::Err::Failure(Stuck::Fault(fault))) if fault.0.cause != Cause::Invalid => {
+            return Err(failure(fault));
+        }
+        _ => {
+            while !rest.first().starts_line {
+                rest = rest.advance();
+            }
         }
     }
-    preceded((commas(name), expect("::")), compound).parse(input)
+    Ok((rest, ()))
 }
 
 fn imports<'a, 'p>(input: Tokens<'a, 'p>, place: Place, body: fn() -> Body) -> Parsed<'a, 'p, ()> {
@@ -313,6 +321,18 @@ const FIELD: Reach = Reach {
 fn channels<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
     let fields = opt(preceded(mark(":"), separated_list1(mark("."), FIELD)));
     let (rest, (names, fields)) = (commas(name), fields).parse(input)?;
+    let program = input.program();
+    let annotations = &program.block(place.block).annotations;
+    let annotated = names.iter().filter_map(|(name, _)| annotations.get(name));
+    let is_ambiguous = annotated
+        .map(|a| a.written.0)
+        .collect::<FxHashSet<_>>()
+        .len()
+        > 1;
+    drop(program);
+    if is_ambiguous {
+        input.object("channels that are declared together can have only one type annotation");
+    }
     for name in names {
         place.define(
             input,
@@ -324,6 +344,7 @@ fn channels<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
 }
 
 fn alternatives<'a, 'p>(input: Tokens<'a, 'p>, place: Place, new: bool) -> Parsed<'a, 'p, ()> {
+    let body = if new { Body::Datatype } else { Body::Subtype };
     let alternative = (name, many0(preceded(mark("."), FIELD))).map(|((tag, span), mut fields)| {
         if new {
             place.define(input, (tag, span), Body::Constructor(fields.clone()));
@@ -332,7 +353,7 @@ fn alternatives<'a, 'p>(input: Tokens<'a, 'p>, place: Place, new: bool) -> Parse
         fields
     });
     separated_pair(name, expect("="), separated_list1(mark("|"), alternative))
-        .map(|(name, all)| place.define(input, name, Body::Alternatives(all)))
+        .map(|(name, all)| place.define(input, name, body(all)))
         .parse(input)
 }
 
@@ -356,12 +377,23 @@ fn include<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
     Ok((input.advance(), ()))
 }
 
+/// `(item, ...)`, or nothing.
+fn module_arguments<'a, 'p>(
+    input: Tokens<'a, 'p>,
+    item: impl Parser<Tokens<'a, 'p>, Output = ExprId, Error = Stuck>,
+) -> Parsed<'a, 'p, Vec<ExprId>> {
+    if input.peek() != "(" || (input.first().starts_line && input.starts_definition()) {
+        return Ok((input, Vec::new()));
+    }
+    if input.advance().peek() == ")" {
+        input.object("a module without parameters takes no brackets");
+    }
+    bracketed(input, item)
+}
+
 fn module<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
     let (rest, name) = name(input)?;
-    let (rest, parameters) = match rest.peek() {
-        "(" if !rest.first().starts_line => bracketed(rest, pattern)?,
-        _ => (rest, Vec::new()),
-    };
+    let (rest, parameters) = module_arguments(rest, pattern)?;
     let block = input.program().open_block();
     input.program().blocks[block.0 as usize].outer = Some(outer.block);
     outer.define(input, name, Body::Module { parameters, block });
@@ -381,22 +413,31 @@ fn module<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
 }
 
 fn timed<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
-    let inside = |input| {
-        declarations(
-            input,
-            Place {
-                timed: true,
-                ..outer
-            },
-            &["}"],
-        )
+    let function = delimited(mark("("), Reach::ALL, expect(")"));
+    let (rest, delay) = terminated(opt(function), expect("{")).parse(input.advance())?;
+    let keyword = input.first().span;
+    // Definitions of their own keep both from being shadowed inside the section.
+    let hidden = |role: &str, body: Body| {
+        let name = input
+            .program()
+            .name(&format!("{role} at {}", keyword.start));
+        outer.define(input, (name, keyword), body);
+        input.program().add(Expr::Name(name), keyword)
     };
-    (
-        |input| bracketed(input, Reach::ALL),
-        expect("{"),
-        inside,
-        expect("}"),
-    )
-        .map(drop)
-        .parse(input)
+    let around = input.program().timing.take();
+    let tock = input.program().name("tock");
+    let tock = input.program().add(Expr::Name(tock), keyword);
+    let timing = Timing {
+        tock: hidden("the clock", Body::Tock(tock)),
+        delay: delay.map(|delay| hidden("the delay", Body::Delay(delay))),
+    };
+    input.program().timing = Some(timing);
+    input.program().is_timed = true;
+    let inside = Place {
+        timed: true,
+        ..outer
+    };
+    let (rest, ()) = declarations(rest, inside, &["}"])?;
+    input.program().timing = around;
+    expect("}").parse(rest)
 }

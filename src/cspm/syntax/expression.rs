@@ -197,7 +197,7 @@ fn operand<'a, 'p>(input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, ExprId
         (Kind::Text, _) => (after, Expr::Text(unquote(text))),
         (_, "true" | "false") => (after, Expr::Bool(text == "true")),
         (_, "_") => (after, Expr::Wildcard),
-        (_, "-") => unary(Unary::Negate, Level::Length).parse(after)?,
+        (_, "-") => unary(Unary::Negate, Level::Add).parse(after)?,
         (_, "#") => unary(Unary::Length, Level::Length).parse(after)?,
         (_, "not") => unary(Unary::Not, Level::Not).parse(after)?,
         (_, "(") => match terminated(commas(Reach::ALL), expect(")")).parse(after)? {
@@ -259,12 +259,14 @@ fn collection<'a, 'p>(
         ..Reach::ALL
     };
     let (rest, listed) = match input.peek() {
-        next if next == close => (input, Vec::new()),
+        next if next == close || next == "|" => (input, Vec::new()),
         _ => commas(item).parse(input)?,
     };
     let (rest, items) = match (&listed[..], rest.peek(), rest.advance()) {
         _ if brackets == Brackets::Productions => (rest, Items::Listed(listed)),
-        (&[from], "..", end) if end.peek() == close => (end, Items::Range(from, None)),
+        (&[from], "..", end) if [close, "|"].contains(&end.peek()) => {
+            (end, Items::Range(from, None))
+        }
         (&[from], "..", end) => item.map(|to| Items::Range(from, Some(to))).parse(end)?,
         _ => (rest, Items::Listed(listed)),
     };

@@ -1,13 +1,16 @@
 //! The syntax tree of CSPM. Patterns and types are written as expressions.
 
+mod annotation;
 mod assertion;
 mod declaration;
 mod expression;
 mod lexer;
 mod module;
 mod process;
+mod slip;
 mod tokens;
 
+pub(super) use annotation::{Annotation, Constraint, TypeExpr, TypeId};
 pub(super) use assertion::{Assertion, Claim, Property, Quoted};
 
 use std::path::PathBuf;
@@ -137,6 +140,8 @@ pub(super) enum Field {
     /// `?pattern:set`, or `$pattern:set` if `internal`.
     Input {
         internal: bool,
+        /// Whether a dot joins it to the input before it, as in `?x.y`.
+        continues: bool,
         pattern: ExprId,
         set: Option<ExprId>,
     },
@@ -180,6 +185,9 @@ pub(super) struct Block {
     pub definitions: Vec<Definition>,
     pub index: FxHashMap<Name, u32>,
     pub entries: Vec<Entry>,
+    /// The pattern and the value of each definition by a pattern, even one that binds no name.
+    pub matches: Vec<(ExprId, ExprId)>,
+    pub annotations: FxHashMap<Name, Annotation>,
     /// For a module, the module or file around it.
     pub outer: Option<BlockId>,
     pending: Vec<Definition>,
@@ -212,8 +220,14 @@ pub(super) enum Body {
     },
     Channel(Vec<ExprId>),
     Constructor(Vec<ExprId>),
-    /// A datatype or subtype: for each alternative, its constructor and then its fields.
-    Alternatives(Vec<Vec<ExprId>>),
+    /// For each alternative, its constructor and then its fields.
+    Datatype(Vec<Vec<ExprId>>),
+    /// The same, but later fields may be left out.
+    Subtype(Vec<Vec<ExprId>>),
+    /// What `tock` means where a `Timed` section starts. The name cannot be written.
+    Tock(ExprId),
+    /// The function of a `Timed` section, under such a name.
+    Delay(ExprId),
     Nametype(ExprId),
     Transparent,
     External,
@@ -233,17 +247,34 @@ pub(super) struct Clause {
     pub result: ExprId,
 }
 
+/// The `Timed` section around an expression, as uses of its [`Body::Tock`] and [`Body::Delay`].
+#[derive(Clone, Copy)]
+pub(super) struct Timing {
+    pub tock: ExprId,
+    pub delay: Option<ExprId>,
+}
+
 /// A file with all that it includes.
 #[derive(Default)]
 pub(super) struct Program {
     pub sources: Sources,
     pub files: Vec<PathBuf>,
     pub assertions_in_files: usize,
+    /// What FDR would not have parsed, though it has a meaning here.
+    pub objections: Vec<Fault>,
+    /// Whether there is a `Timed` section.
+    pub is_timed: bool,
+    /// The processes and assertions that were given as text.
+    pub given_processes: Vec<ExprId>,
+    pub given_assertions: Vec<Assertion>,
     /// Names that a pattern or a `let` binds somewhere. No other name needs capturing.
     pub local_names: FxHashSet<Name>,
     symbols: FxHashSet<Name>,
     names: IndexSet<Box<str>, FxBuildHasher>,
-    exprs: Vec<(Expr, Span)>,
+    exprs: Vec<(Expr, Span, Option<Timing>)>,
+    /// The section that is being read.
+    timing: Option<Timing>,
+    types: Vec<(TypeExpr, Span)>,
     blocks: Vec<Block>,
 }
 
@@ -254,6 +285,43 @@ impl Program {
 
     pub fn span(&self, id: ExprId) -> Span {
         self.exprs[id.0 as usize].1
+    }
+
+    pub fn timing(&self, id: ExprId) -> Option<Timing> {
+        self.exprs[id.0 as usize].2
+    }
+
+    pub fn written_type(&self, id: TypeId) -> &(TypeExpr, Span) {
+        &self.types[id.0 as usize]
+    }
+
+    pub fn find_name(&self, spelling: &str) -> Option<Name> {
+        Some(Name(self.names.get_index_of(spelling)? as u32))
+    }
+
+    /// The operands of a chain of `^` (if `pieces`) or of dots, however it is bracketed.
+    pub fn spine(&self, chain: ExprId, pieces: bool) -> Vec<ExprId> {
+        let (mut found, mut pending) = (Vec::new(), vec![chain]);
+        while let Some(next) = pending.pop() {
+            match self.expr(next) {
+                Expr::Binary(Binary::Concatenate, p, q) if pieces => pending.extend([q, p]),
+                Expr::Dot(parts) if !pieces => pending.extend(parts.iter().rev()),
+                _ => found.push(next),
+            }
+        }
+        found
+    }
+
+    /// The length of every sequence that `pattern` matches, if they all have one.
+    pub fn fixed_length(&self, pattern: ExprId) -> Option<usize> {
+        match self.expr(pattern) {
+            Expr::Text(text) => Some(text.chars().count()),
+            Expr::Collection(written) => match &written.items {
+                Items::Listed(items) => Some(items.len()),
+                Items::Range(..) => None,
+            },
+            _ => None,
+        }
     }
 
     pub fn block(&self, id: BlockId) -> &Block {
@@ -294,7 +362,7 @@ impl Program {
     }
 
     fn add(&mut self, expr: Expr, span: Span) -> ExprId {
-        self.exprs.push((expr, span));
+        self.exprs.push((expr, span, self.timing));
         ExprId(self.exprs.len() as u32 - 1)
     }
 
@@ -346,9 +414,18 @@ impl Program {
                 !(matches!(d.body, Body::Pattern { .. }) && self.symbols.contains(&d.name))
             });
             pending.sort_by_key(Definition::is_import);
-            pending
-                .into_iter()
-                .for_each(|definition| block.add(definition));
+            let mut previous: Option<(Name, Span)> = None;
+            for new in pending {
+                let follows = previous.replace((new.name, new.span)).is_some_and(|last| {
+                    last.0 == new.name && self.sources.in_same_file(last.1, new.span)
+                });
+                let (name, span) = (&self.names[new.name.0 as usize], new.span);
+                if let Some(first) = block.add(new).filter(|_| !follows) {
+                    let apart = format!("the clauses of `{name}` do not follow one another");
+                    let apart = Fault::invalid(apart).at(span);
+                    self.objections.push(apart.also(first, "the first is here"));
+                }
+            }
         }
     }
 }
@@ -360,21 +437,27 @@ impl Definition {
 }
 
 impl Block {
-    fn add(&mut self, new: Definition) {
+    /// Gives the place of the function's first clause, if `new` is a further one.
+    fn add(&mut self, new: Definition) -> Option<Span> {
         let Some(&place) = self.index.get(&new.name) else {
             self.index.insert(new.name, self.definitions.len() as u32);
-            return self.definitions.push(new);
+            self.definitions.push(new);
+            return None;
         };
         if new.is_import() {
-            return;
+            return None;
         }
         let old = &mut self.definitions[place as usize];
         let arity = |clauses: &[Clause]| Vec::from_iter(clauses[0].parameters.iter().map(Vec::len));
         match (&mut old.body, new.body) {
             (Body::Function(clauses), Body::Function(more)) if arity(clauses) == arity(&more) => {
                 clauses.extend(more);
+                Some(old.span)
             }
-            _ => old.clash = old.clash.or(Some(new.span)),
+            _ => {
+                old.clash.get_or_insert(new.span);
+                None
+            }
         }
     }
 }

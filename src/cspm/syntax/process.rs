@@ -135,16 +135,17 @@ fn fields<'a, 'p>(mut input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, Vec
         input.bind(content)?;
         let (rest, set) = opt(preceded(mark(":"), reach.above(Level::Dot))).parse(input)?;
         input = rest;
-        let patterns = match (input.program().expr(content), set) {
-            (Expr::Dot(parts), None) => parts.clone(),
-            _ => vec![content],
+        let patterns = match set {
+            None => input.program().spine(content, false),
+            Some(_) => vec![content],
         };
-        let internal = sign == "$";
-        fields.extend(patterns.into_iter().map(|pattern| Field::Input {
-            internal,
+        let field = |(place, pattern)| Field::Input {
+            internal: sign == "$",
+            continues: place > 0,
             pattern,
             set,
-        }));
+        };
+        fields.extend(patterns.into_iter().enumerate().map(field));
     }
     Ok((input, fields))
 }

@@ -12,7 +12,7 @@ use nom::{IResult, Needed, Parser};
 use rustc_hash::FxHashSet;
 
 use super::lexer::{Kind, Token};
-use super::{BlockId, Expr, ExprId, Name, Program};
+use super::{BlockId, Expr, ExprId, Name, Program, slip};
 use crate::csp::deep;
 use crate::cspm::fault::{Fault, Span};
 use crate::cspm::{Input, Options};
@@ -62,7 +62,37 @@ impl ParseError<Tokens<'_, '_>> for Stuck {
     }
 }
 
+impl File<'_, '_> {
+    pub fn explain(&self, stuck: Stuck) -> Fault {
+        match stuck {
+            Stuck::Fault(fault) => fault,
+            Stuck::Wanted(mark, count) => {
+                let rest = &self.tokens[self.tokens.len() - count..];
+                Tokens { file: self, rest }.unexpected(&format!("`{mark}`"))
+            }
+        }
+    }
+
+    /// Adds advice to a fault that ends the reading, if it is at a token of this file.
+    pub fn advise(&self, fault: Fault) -> Fault {
+        let here = |token: &Token| Some(token.span) == fault.0.span;
+        match self.tokens.iter().position(here) {
+            Some(place) if fault.0.help.is_none() && fault.0.message.starts_with("expected") => {
+                let rest = &self.tokens[place..];
+                slip::advise(fault, Tokens { file: self, rest })
+            }
+            _ => fault,
+        }
+    }
+}
+
 impl<'a, 'p> Tokens<'a, 'p> {
+    /// Notes that FDR would stop at the next token.
+    pub fn object(self, objection: &str) {
+        let fault = Fault::invalid(objection).at(self.first().span);
+        self.program().objections.push(fault);
+    }
+
     pub fn first(self) -> Token {
         self.rest[0]
     }
@@ -121,7 +151,7 @@ impl<'a, 'p> Tokens<'a, 'p> {
             "this is nested more than {} deep (--max-depth)",
             limits.max_depth
         );
-        Err(failure(Fault::invalid(limit).at(self.first().span)))
+        Err(failure(Fault::growth(limit).at(self.first().span)))
     }
 
     pub fn nested<T>(self, parse: impl FnOnce(Self) -> Parsed<'a, 'p, T>) -> Parsed<'a, 'p, T> {
@@ -146,7 +176,7 @@ impl<'a, 'p> Tokens<'a, 'p> {
                 (_, "(" | "{") => depth += 1,
                 (_, ")" | "}") if depth > 0 => depth -= 1,
                 (Kind::Name | Kind::Number | Kind::Char | Kind::Text, _) => {}
-                (_, "<" | ">" | "," | "." | "^" | "@@" | "_" | "-" | "true" | "false") => {}
+                (_, "<" | ">" | "," | "." | "^" | "@@" | "::" | "_" | "-" | "true" | "false") => {}
                 _ => return false,
             }
             (at, after_name) = (at.advance(), token.kind == Kind::Name);

@@ -1,19 +1,18 @@
 //! Writes the network as a core term.
 
+mod control;
+mod operator;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowering;
-use super::alphabet::{Alphabet, Alphabets, has, merged};
+use super::alphabet::Alphabets;
 use super::graph::reach;
 use super::naming::Closed;
 use super::shape::{Network, Shape, Static};
 use crate::csp::{Event, Group, Node, Term, Variable};
-use crate::cspm::eval::{Evaluator, Label, Renaming, Selection, with_room};
+use crate::cspm::eval::{Evaluator, Label, with_room};
 use crate::cspm::fault::{Fault, Result};
-
-/// A set or renaming of at most this many events is kept as it is written. A larger one keeps
-/// only the events that its operands can perform.
-const KEPT_AS_WRITTEN: usize = 64;
 
 /// A shared part is copied if that adds no more than this to the term. Otherwise it becomes a
 /// definition, which costs an internal step at each call.
@@ -35,8 +34,13 @@ struct Emitter<'a, 'p> {
     lowering: &'a mut Lowering<'p>,
     network: &'a Network,
     alphabets: &'a Alphabets,
-    under_parallel: Vec<bool>,
-    components: FxHashMap<usize, Piece>,
+    /// For each place, whether it terminates without waiting for a partner.
+    ends_alone: Vec<bool>,
+    /// Whether a controller has to see the internal steps of what is being written.
+    is_watched: bool,
+    components: FxHashMap<(usize, bool), Piece>,
+    /// The events that also occur under a second name, between an operand and its controller.
+    copies: FxHashSet<Label>,
     events: FxHashMap<Label, Event>,
     event_names: FxHashSet<Event>,
     closed: Vec<Closed>,
@@ -47,12 +51,18 @@ pub(super) fn emit(
     network: &Network,
     alphabets: &Alphabets,
 ) -> Result<(Term, Vec<Closed>)> {
+    let ends_alone = match lowering.ends_together {
+        true => vec![false; network.shapes.len()],
+        false => under_parallel(network),
+    };
     let mut emitter = Emitter {
         lowering,
         network,
         alphabets,
-        under_parallel: under_parallel(network),
+        ends_alone,
+        is_watched: false,
         components: Default::default(),
+        copies: Default::default(),
         events: Default::default(),
         event_names: Default::default(),
         closed: Vec::new(),
@@ -110,12 +120,16 @@ impl<'p> Emitter<'_, 'p> {
         let name = self.eval().event_name(label);
         self.eval().spend(name.len() / 8)?;
         let event = Event::from(name);
-        if !self.event_names.insert(event.clone()) {
-            let clash = format!("two events are named `{event}`");
-            return Err(Fault::invalid(clash)
-                .help("lowering uses `_tick`, `_done`, `_step` and `_link0`, `_link1`, ..."));
-        }
+        self.claim(&event)?;
         Ok(self.events.entry(label).or_insert(event).clone())
+    }
+
+    fn claim(&mut self, event: &Event) -> Result<()> {
+        if self.event_names.insert(event.clone()) {
+            return Ok(());
+        }
+        let help = "lowering uses `_tick`, `_done`, `_step`, `_in` and `_link0`, `_link1`, ...";
+        Err(Fault::invalid(format!("two events are named `{event}`")).help(help))
     }
 
     fn all_events(&mut self, labels: Vec<Label>) -> Result<Vec<Event>> {
@@ -172,7 +186,7 @@ impl<'p> Emitter<'_, 'p> {
 
     /// The closed term for the component that is entered at `entry`, under `depth` others.
     fn component(&mut self, entry: usize, depth: usize) -> Result<Piece> {
-        if let Some(known) = self.components.get(&entry) {
+        if let Some(known) = self.components.get(&(entry, self.is_watched)) {
             return Ok(known.clone());
         }
         self.check(entry, 0, depth)?;
@@ -181,7 +195,23 @@ impl<'p> Emitter<'_, 'p> {
             piece.map_err(|fault| fault.at(self.lowering.eval.span(self.network.point(entry))))?;
         self.check(entry, piece.term.size(), piece.height)?;
         self.note_closed(entry, &piece.term, true);
-        Ok(self.components.entry(entry).or_insert(piece).clone())
+        Ok(self
+            .components
+            .entry((entry, self.is_watched))
+            .or_insert(piece)
+            .clone())
+    }
+
+    /// The component `operand`, as the operator at `place` needs it.
+    fn operand(&mut self, place: usize, operand: usize, depth: usize) -> Result<Piece> {
+        let outer = self.is_watched;
+        self.is_watched |= matches!(
+            self.network.shapes[place],
+            Shape::Static(Static::Controlled)
+        ) && self.network.operands(place)[0] == operand;
+        let piece = self.component(operand, depth);
+        self.is_watched = outer;
+        piece
     }
 
     fn note_closed(&mut self, place: usize, term: &Term, is_operand: bool) {
@@ -217,7 +247,9 @@ impl<'p> Emitter<'_, 'p> {
             let mut operands = Vec::new();
             for &operand in network.operands(place) {
                 operands.push(match pieces.get(&operand) {
-                    _ if self.is_separate(place, operand) => self.component(operand, depth + 1)?,
+                    _ if self.is_separate(place, operand) => {
+                        self.operand(place, operand, depth + 1)?
+                    }
                     Some(piece) => piece.clone(),
                     // It is not finished, so this edge closes a cycle.
                     None => self.call(&mut variables, operand).1,
@@ -237,6 +269,13 @@ impl<'p> Emitter<'_, 'p> {
                 || long
                 || (place == entry && piece.calls > 1)
             {
+                // Unguarded recursion unfolds for ever, unless a controller can stop that too.
+                if self.is_watched
+                    && matches!(network.shapes[place], Shape::Static(_))
+                    && variables.by_place.contains_key(&place)
+                {
+                    piece.term = Term::prefix(self.event(Label::STEP)?, piece.term);
+                }
                 let (variable, call) = self.call(&mut variables, place);
                 definitions.push((local, variable, std::mem::replace(&mut piece, call)));
             }
@@ -271,20 +310,23 @@ impl<'p> Emitter<'_, 'p> {
         let terms = Vec::from_iter(operands.into_iter().map(|operand| operand.term));
         self.eval()
             .spend(terms.iter().map(|term| term.free_variables().len()).sum())?;
-        let term = match &self.network.shapes[place] {
+        let network = self.network;
+        let term = match &network.shapes[place] {
             Shape::Stop => Term::stop(),
+            Shape::Div if self.is_watched => {
+                let again = Term::prefix(self.event(Label::STEP)?, Term::var("DIV"));
+                Term::rec("DIV", [("DIV".into(), again)])
+            }
             Shape::Div => Term::div(),
             Shape::Success => Term::success(),
-            Shape::Internal => internal(&terms),
-            Shape::Sum(labels) => self.sum(labels, terms, self.under_parallel[place])?,
-            Shape::Static(operator) => {
-                let alphabets = self
-                    .network
-                    .operands(place)
-                    .iter()
-                    .map(|o| self.alphabets[o].clone());
-                self.static_term(operator, &terms, &Vec::from_iter(alphabets))?
+            Shape::Internal if self.is_watched => {
+                let step = self.event(Label::STEP)?;
+                Term::sum(terms.into_iter().map(|next| (step.clone(), next)))
             }
+            Shape::Internal => internal(&terms),
+            Shape::Sum(labels) => self.sum(place, labels, terms)?,
+            Shape::Static(operator) => self.static_term(place, operator, &terms)?,
+            Shape::Controller(state) => self.controller(state, terms)?,
         };
         self.check(place, term.size(), 0)?;
         Ok(Piece {
@@ -294,105 +336,23 @@ impl<'p> Emitter<'_, 'p> {
         })
     }
 
+    fn finished(&mut self) -> Result<Term> {
+        Ok(Term::prefix(self.event(Label::TICK)?, Term::stop()))
+    }
+
     /// A process that can terminate may do so without waiting for those beside it. So under a
     /// parallel, which shares termination, `SKIP [] P` first decides.
-    fn sum(&mut self, labels: &[Label], targets: Vec<Term>, under_parallel: bool) -> Result<Term> {
+    fn sum(&mut self, place: usize, labels: &[Label], targets: Vec<Term>) -> Result<Term> {
+        let decides = self.ends_alone[place] && labels.len() > 1;
         let mut branches = Vec::new();
         for (&label, next) in labels.iter().zip(targets) {
-            branches.push(
-                if label == Label::TICK && under_parallel && labels.len() > 1 {
-                    (
-                        self.event(Label::STEP)?,
-                        Term::prefix(self.event(label)?, next),
-                    )
-                } else {
-                    (self.event(label)?, next)
-                },
-            );
+            branches.push(if label == Label::TICK && decides {
+                let end = Term::prefix(self.event(label)?, next);
+                (self.event(Label::STEP)?, end)
+            } else {
+                (self.event(label)?, next)
+            });
         }
         Ok(Node::Sum(branches).into())
-    }
-
-    fn selected(&mut self, selection: &Selection, possible: &[Label]) -> Result<Vec<Label>> {
-        if let Selection::Written(set) = selection
-            && set.bound() <= KEPT_AS_WRITTEN as f64
-        {
-            return self.eval().labels(set);
-        }
-        self.filter(possible, |eval, label| eval.selects(selection, label))
-    }
-
-    fn filter(
-        &mut self,
-        labels: &[Label],
-        mut keep: impl FnMut(&mut Evaluator, Label) -> Result<bool>,
-    ) -> Result<Vec<Label>> {
-        let mut kept = Vec::new();
-        for &label in labels.iter().filter(|label| **label != Label::TICK) {
-            kept.extend(keep(self.eval(), label)?.then_some(label));
-        }
-        self.eval().sort_labels(&mut kept);
-        Ok(kept)
-    }
-
-    fn relation(&mut self, renaming: &Renaming, possible: &[Label]) -> Result<Vec<(Event, Event)>> {
-        let olds = match self.eval().mentioned(renaming, KEPT_AS_WRITTEN)? {
-            Some(written) => written,
-            None => self.filter(possible, |_, _| Ok(true))?,
-        };
-        let mut pairs = Vec::new();
-        for old in olds {
-            // An event that cannot occur may be one that the new channel cannot carry.
-            let images = match self.eval().images(renaming, old) {
-                Err(_) if !has(possible, old) => continue,
-                images => images?,
-            };
-            for new in images {
-                pairs.push((self.event(old)?, self.event(new)?));
-            }
-        }
-        Ok(pairs)
-    }
-
-    fn static_term(
-        &mut self,
-        operator: &Static,
-        operands: &[Term],
-        alphabets: &[Alphabet],
-    ) -> Result<Term> {
-        let (p, q) = (operands[0].clone(), operands[operands.len() - 1].clone());
-        let possible = merged(alphabets);
-        Ok(match operator {
-            Static::Parallel(shared) => {
-                let mut shared = self.selected(shared, &possible)?;
-                shared.extend(has(&possible, Label::TICK).then_some(Label::TICK));
-                Term::parallel(self.all_events(shared)?, p, q)
-            }
-            Static::Sequence if !has(&alphabets[0], Label::TICK) && q.is_closed() => p,
-            Static::Sequence => {
-                let (tick, done) = (self.event(Label::TICK)?, self.event(Label::DONE)?);
-                let first = Term::rename([(tick, done.clone())], p);
-                let both = Term::parallel([done.clone()], first, Term::prefix(done.clone(), q));
-                Term::hide([done], both)
-            }
-            Static::Restrict(allowed) => {
-                match self.filter(
-                    &possible,
-                    |eval, label| Ok(!eval.has_event(allowed, label)?),
-                )? {
-                    blocked if blocked.is_empty() => p,
-                    blocked => Term::parallel(self.all_events(blocked)?, p, Term::stop()),
-                }
-            }
-            Static::Hide(hidden) => match self.selected(hidden, &possible)? {
-                hidden if hidden.is_empty() => p,
-                hidden => Term::hide(self.all_events(hidden)?, p),
-            },
-            Static::Rename(renaming) => match self.relation(renaming, &possible)? {
-                pairs if pairs.is_empty() => p,
-                pairs => Term::rename(pairs, p),
-            },
-            Static::Succeeded => Term::parallel([], Term::success(), p),
-        })
     }
 }

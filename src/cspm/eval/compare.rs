@@ -1,0 +1,165 @@
+//! Equality and order.
+
+use std::cmp::Ordering;
+
+use rustc_hash::FxHashSet;
+
+use super::Evaluator;
+use super::process::{Op, Point, Unary};
+use super::value::{Code, Function, List, Value};
+use crate::cspm::fault::{Cause, Result};
+
+fn is_unlisted_sequence(value: &Value) -> bool {
+    matches!(value, Value::Stream(_) | Value::From(_))
+}
+
+impl Evaluator<'_> {
+    pub(super) fn expect_comparable(&mut self, a: &Value, b: &Value) -> Result<()> {
+        self.spend(a.measure().weight.min(b.measure().weight) as usize / 8)?;
+        let opaque = |value: &&Value| matches!(value, Value::Process(_) | Value::Function(_));
+        if let Some(value) = [a, b].into_iter().find(opaque) {
+            return Err(self.mismatch("a value that can be compared", value));
+        }
+        if a.kind() != b.kind() {
+            let fault = self.mismatch(
+                &format!("{} to compare with `{}`", a.kind(), self.brief(a)),
+                b,
+            );
+            return Err(match [a, b].map(|value| matches!(value, Value::Dot(_))) {
+                [false, false] => fault,
+                _ => fault.help("a dot binds more loosely than a comparison: write `x == (c.1)`"),
+            });
+        }
+        Ok(())
+    }
+
+    pub(super) fn equal(&mut self, a: &Value, b: &Value) -> Result<bool> {
+        match (a, b) {
+            (Value::Set(a), Value::Set(b)) if a.listed().is_none() || b.listed().is_none() => {
+                let (small, large) = if a.bound() <= b.bound() {
+                    (a, b)
+                } else {
+                    (b, a)
+                };
+                Ok(self.is_subset(small, large)? && self.is_subset(large, small)?)
+            }
+            _ if is_unlisted_sequence(a) || is_unlisted_sequence(b) => {
+                Ok(self.prefix_order(a, b)? == Some(Ordering::Equal))
+            }
+            _ => Ok(self.complete(a.clone())? == self.complete(b.clone())?),
+        }
+    }
+
+    /// Sets are ordered by inclusion, sequences by prefix, maps as submaps with smaller values,
+    /// and tuples as in a dictionary, where even sequences and sets are ordered that way.
+    pub(super) fn at_most(&mut self, a: &Value, b: &Value) -> Result<bool> {
+        match (a, b) {
+            (Value::Int(_), Value::Int(_))
+            | (Value::Char(_), Value::Char(_))
+            | (Value::Bool(_), Value::Bool(_))
+            | (Value::Symbol(_) | Value::Dot(_), Value::Symbol(_) | Value::Dot(_)) => {
+                Ok(a.order(b).is_le())
+            }
+            (Value::Set(a), Value::Set(b)) => self.is_subset(a, b),
+            (Value::Seq(_) | Value::Stream(_) | Value::From(_), _) => {
+                Ok(self.prefix_order(a, b)?.is_some_and(Ordering::is_le))
+            }
+            (Value::Tuple(_), Value::Tuple(_)) => {
+                Ok(self.complete(a.clone())? <= self.complete(b.clone())?)
+            }
+            (Value::Map(small), Value::Map(large)) => {
+                let large = large.as_chunks::<2>().0;
+                for [key, value] in small.as_chunks::<2>().0 {
+                    match large.binary_search_by(|[other, _]| other.order(key)) {
+                        Ok(place) if self.at_most(value, &large[place][1])? => {}
+                        _ => return Ok(false),
+                    }
+                }
+                Ok(true)
+            }
+            _ => Err(self.mismatch("a value that has an order", a)),
+        }
+    }
+
+    /// The members of a set, of which no two are the same process written in two places.
+    pub(super) fn distinct(&mut self, members: List) -> Result<List> {
+        if !members.measure().has_process || members.len() < 2 {
+            return Ok(members);
+        }
+        let here = self.points.here;
+        let (mut seen, mut kept) = (FxHashSet::default(), Vec::new());
+        for member in members.iter() {
+            let structure = match self.structure(member) {
+                // A process that is faulty may never run.
+                Err(fault) if matches!(fault.0.cause, Cause::Invalid | Cause::Undefined) => {
+                    member.clone()
+                }
+                other => other?,
+            };
+            kept.extend(seen.insert(structure).then(|| member.clone()));
+        }
+        self.points.here = here;
+        Ok(kept.into())
+    }
+
+    fn structure(&mut self, value: &Value) -> Result<Value> {
+        if !value.measure().has_process {
+            return Ok(value.clone());
+        }
+        let mut all = |items: &[Value]| -> Result<Vec<Value>> {
+            let items = items
+                .iter()
+                .map(|item| self.nested(|this| this.structure(item)));
+            items.collect()
+        };
+        Ok(match value {
+            Value::Process(point) => Value::Process(self.process_structure(*point)?),
+            Value::Dot(items) => Value::Dot(all(items)?.into()),
+            Value::Tuple(items) => Value::Tuple(all(items)?.into()),
+            Value::Seq(items) => Value::Seq(all(items)?.into()),
+            Value::Map(items) => Value::Map(all(items)?.into()),
+            Value::Set(set) => match set.listed() {
+                Some(members) => Value::Set(all(members)?.into_iter().collect()),
+                None => value.clone(),
+            },
+            _ => value.clone(),
+        })
+    }
+
+    /// As in FDR, a named process is its name and arguments, and any other is its operators.
+    fn process_structure(&mut self, point: Point) -> Result<Point> {
+        if let Some(known) = self.points.structures.get(&point) {
+            return Ok(*known);
+        }
+        let named = self
+            .call_at(point)
+            .filter(|call| matches!(call.code, Code::Defined(_)));
+        let found = match named.map(|call| Function::clone(call)) {
+            Some(mut call) => {
+                for argument in call.arguments.iter_mut().flatten() {
+                    *argument = self.nested(|this| this.structure(argument))?;
+                }
+                self.call_point(call.into(), None)?
+            }
+            None if self.is_recurrent(point) => point,
+            None => {
+                let op = self.op(point)?;
+                let inner = |p| self.nested(|this| this.process_structure(p));
+                let operands = op
+                    .operands()
+                    .into_iter()
+                    .map(inner)
+                    .collect::<Result<Vec<_>>>()?;
+                match op.over(&operands) {
+                    Op::Alias(same) => same,
+                    Op::Unary(Unary::Rename(renaming), p) => {
+                        self.build(Op::Unary(Unary::Rename(renaming.unplaced()), p))?
+                    }
+                    other => self.build(other)?,
+                }
+            }
+        };
+        self.points.structures.insert(point, found);
+        Ok(found)
+    }
+}

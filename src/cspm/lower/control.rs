@@ -1,0 +1,126 @@
+//! Keeps the parallel structure under an exception or an interrupt.
+//!
+//! The left operand runs beside a controller that shares all that it does, its internal steps
+//! included. To stop the operand, the controller becomes the right operand, and shares no more.
+
+use rustc_hash::FxHashSet;
+
+use super::Lowering;
+use super::graph::reach;
+use super::shape::{Shape, Static};
+use crate::cspm::eval::{Binary, Label, Op, Point, Set, Unary};
+use crate::cspm::fault::Result;
+
+/// One state of a controller. Its operands are itself and then the targets of `own`.
+pub(super) struct Controller {
+    /// The exception or interrupt that it belongs to.
+    pub whole: Point,
+    pub kind: Control,
+    /// The steps of an interrupting process.
+    pub own: Vec<Label>,
+}
+
+pub(super) enum Control {
+    /// On one of these events it becomes its second operand.
+    Exception(Set),
+    /// With the events that both operands perform together.
+    Interrupt(Set),
+}
+
+impl Lowering<'_> {
+    /// Whether several processes run side by side at the top of `start`.
+    fn is_concurrent(&mut self, start: Point) -> Result<bool> {
+        let (mut at, mut passed) = (start, FxHashSet::default());
+        while passed.insert(at) {
+            self.eval.spend(1)?;
+            let resolved = self.resolve(at)?;
+            at = match self.eval.op(resolved)? {
+                Op::Binary(Binary::Parallel(_), ..) => return Ok(true),
+                Op::Unary(Unary::Restrict(_) | Unary::Hide(_) | Unary::Rename(_), inner) => inner,
+                Op::Binary(
+                    Binary::Sequence(_) | Binary::Exception(_) | Binary::Interrupt(_),
+                    p,
+                    _,
+                ) => p,
+                _ => break,
+            };
+        }
+        Ok(false)
+    }
+
+    /// Whether the exception or interrupt at `point` gets a controller.
+    pub(super) fn is_controlled(&mut self, point: Point) -> Result<bool> {
+        let Op::Binary(Binary::Exception(_) | Binary::Interrupt(_), p, _) = self.eval.op(point)?
+        else {
+            return Ok(false);
+        };
+        let p = self.resolve(p)?;
+        // A stopped operand stays in the term. In a loop they would pile up, and a success among
+        // them would still count.
+        let is_few = match self.loops_through.contains(&point) {
+            true => self.has_few_states(p)?,
+            false => self.has_few_states.get(&p) == Some(&true),
+        };
+        Ok(!is_few && !self.can_succeed && self.is_concurrent(p)? && !self.nests_for_ever(p)?)
+    }
+
+    /// Whether `start` leads to an exception or interrupt that is inside its own left operand.
+    fn nests_for_ever(&mut self, start: Point) -> Result<bool> {
+        if self.nesting.is_empty() {
+            return Ok(false);
+        }
+        let reached = reach(start, |point| {
+            self.eval.spend(1)?;
+            Ok(self.eval.op(point)?.operands())
+        });
+        let reached = reached.map_err(|(fault, _)| fault)?;
+        Ok(reached
+            .nodes
+            .keys()
+            .any(|point| self.nesting.contains(point)))
+    }
+
+    pub(super) fn controlled(
+        &mut self,
+        whole: Point,
+        p: Point,
+        q: Point,
+    ) -> Result<(Shape, Vec<Point>)> {
+        let controller = self.controller(whole, q)?;
+        Ok((Shape::Static(Static::Controlled), vec![p, controller]))
+    }
+
+    fn controller(&mut self, whole: Point, q: Point) -> Result<Point> {
+        let q = self.resolve(q)?;
+        self.eval.build(Op::Unary(Unary::Controller(whole), q))
+    }
+
+    /// The controller of `whole`, while the right operand is at `q`.
+    pub(super) fn controller_shape(
+        &mut self,
+        whole: Point,
+        q: Point,
+    ) -> Result<(Shape, Vec<Point>)> {
+        let (mut own, mut operands) = (Vec::new(), vec![self.controller(whole, q)?]);
+        let kind = match self.eval.op(whole)? {
+            Op::Binary(Binary::Interrupt(shared), ..) => {
+                for &(label, next) in self.steps(q)?.iter() {
+                    let goes_on = label == Label::STEP || self.eval.has_event(&shared, label)?;
+                    own.push(label);
+                    operands.push(if goes_on {
+                        self.controller(whole, next)?
+                    } else {
+                        next
+                    });
+                }
+                Control::Interrupt(shared)
+            }
+            Op::Binary(Binary::Exception(thrown), ..) => {
+                operands.push(q);
+                Control::Exception(thrown)
+            }
+            _ => Control::Exception(Set::empty()),
+        };
+        Ok((Shape::Controller(Controller { whole, kind, own }), operands))
+    }
+}

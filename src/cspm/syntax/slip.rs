@@ -1,0 +1,144 @@
+//! Recognises the slips that beginners make, once the grammar has got stuck.
+
+use super::lexer::Kind;
+use super::tokens::Tokens;
+use crate::cspm::fault::Fault;
+
+const KEYWORDS: [&str; 9] = [
+    "channel",
+    "datatype",
+    "nametype",
+    "subtype",
+    "assert",
+    "include",
+    "transparent",
+    "external",
+    "instance",
+];
+
+const BRACKETS: [(&str, &[&str]); 9] = [
+    ("(", &[")"]),
+    ("{", &["}"]),
+    ("{|", &["|}"]),
+    ("(|", &["|)"]),
+    ("[|", &["|]", "|>"]),
+    ("[+", &["+]"]),
+    ("[", &["]"]),
+    ("[[", &["]"]),
+    ("/+", &["+\\"]),
+];
+
+/// Adds what may have been meant to `fault`, which is about the first token of `at`.
+pub(super) fn advise(fault: Fault, at: Tokens) -> Fault {
+    let help = match (at.peek(), at.advance().peek()) {
+        ("=>", _) => "the arrow of a prefix is `->`",
+        (">", _) if previous(at).is_some_and(|before| before.peek() == "-") => {
+            "the arrow of a prefix is `->`, with no space in it"
+        }
+        ("||", _) => {
+            "a parallel says which events are shared: write `P [| {a, b} |] Q`, or `P ||| Q` for none"
+        }
+        ("|", _) if unclosed(at).is_none() => {
+            "write `[]` or `|~|` for a choice, and `|||` or `[| A |]` for a parallel"
+        }
+        ("=", _) if !at.first().starts_line && follows_condition(at) => "a comparison is `==`",
+        _ => return advise_on_brackets(fault, at),
+    };
+    fault.help(help)
+}
+
+fn advise_on_brackets(fault: Fault, at: Tokens) -> Fault {
+    let Some(opening) = unclosed(at) else {
+        return fault;
+    };
+    let bracket = opening.peek();
+    let span = opening.first().span;
+    let place = at.program().sources.position(span);
+    let (line, column) = (place.line, place.column);
+    fault
+        .help(format!(
+            "the `{bracket}` at line {line}, column {column} is not closed"
+        ))
+        .also(span, format!("`{bracket}` opens here"))
+}
+
+fn at_index<'a, 'p>(tokens: Tokens<'a, 'p>, index: usize) -> Tokens<'a, 'p> {
+    let rest = &tokens.file.tokens[index..];
+    Tokens { rest, ..tokens }
+}
+
+fn index(at: Tokens) -> usize {
+    at.file.tokens.len() - at.rest.len()
+}
+
+fn previous<'a, 'p>(at: Tokens<'a, 'p>) -> Option<Tokens<'a, 'p>> {
+    Some(at_index(at, index(at).checked_sub(1)?))
+}
+
+fn follows_condition(at: Tokens) -> bool {
+    let line = std::iter::successors(Some(at), |at| {
+        previous(*at).filter(|_| !at.first().starts_line)
+    });
+    let mut words = line.map(Tokens::peek);
+    words.find(|word| matches!(*word, "if" | "then")) == Some("if")
+}
+
+/// The innermost bracket that is open at `at`, if nothing closes it in the rest of the file.
+fn unclosed<'a, 'p>(at: Tokens<'a, 'p>) -> Option<Tokens<'a, 'p>> {
+    let mut open: Vec<(usize, &[&str])> = Vec::new();
+    let mut innermost = None;
+    for place in 0..at.file.tokens.len() {
+        if place == index(at) {
+            innermost = Some(open.last()?.0);
+        }
+        let text = at_index(at, place).peek();
+        let is_closing = BRACKETS.iter().any(|(_, ends)| ends.contains(&text));
+        if let Some((_, ends)) = BRACKETS.iter().find(|(start, _)| *start == text) {
+            open.extend(std::iter::repeat_n(
+                (place, *ends),
+                1 + usize::from(text == "[["),
+            ));
+        } else if is_closing && let Some((start, ends)) = open.pop() {
+            if Some(start) == innermost && !ends.contains(&text) {
+                break;
+            }
+            if Some(start) == innermost && open.last().is_none_or(|outer| outer.0 != start) {
+                return None;
+            }
+        }
+    }
+    innermost.map(|place| at_index(at, place))
+}
+
+/// Adds what may have been meant to `fault`, which is about the declaration that starts at `start`.
+pub(super) fn advise_on_declaration(fault: Fault, start: Tokens) -> Fault {
+    let (word, next) = (start.peek(), start.advance());
+    if start.first().kind != Kind::Name {
+        return fault;
+    }
+    let on_same_line = !next.first().starts_line;
+    if on_same_line && matches!(next.first().kind, Kind::Name | Kind::Text) {
+        let lower = word.to_lowercase();
+        let resembles = |keyword: &&str| {
+            (lower.len() < 20 && strsim::osa_distance(&lower, keyword) <= 2)
+                || (lower.len() >= 4 && keyword.starts_with(&lower))
+        };
+        let meant = KEYWORDS.into_iter().find(resembles);
+        return match meant.or(matches!(&*lower, "event" | "events").then_some("channel")) {
+            Some(keyword) if keyword != word => fault.help(format!("did you mean `{keyword}`?")),
+            _ => fault,
+        };
+    }
+    let mut last = start;
+    while last.advance().peek() == "," {
+        last = last.advance().advance();
+    }
+    let end = last.advance();
+    if end.peek() == ":" || (end.first().starts_line && !matches!(end.peek(), "=" | "(")) {
+        let names = start.source(start.first().span.to(last.first().span));
+        return fault.help(format!(
+            "to declare events, start the line with `channel`: `channel {names:.60}`"
+        ));
+    }
+    fault
+}
