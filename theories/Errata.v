@@ -5,8 +5,8 @@ From Csp2ccs.Spec Require Export AsPrinted Labelled.
 From Csp2ccs.Proof Require Import Lists Pi.Congruence Behaviour.Runs
   Behaviour.Equivalences Errata.Search Errata.Dormant Errata.OpenTest
   Errata.PartialCommitment.
-From Csp2ccs.Proof Require Errata.Barbs Errata.Escape Errata.Parts
-  Errata.Refusal.
+From Csp2ccs.Proof Require Behaviour.Criteria Errata.Barbs
+  Errata.DoomedAttempt Errata.Escape Errata.Parts Errata.Refusal.
 Import Cases.
 
 (** * Finding 1: a hidden event gets lost under the next operator *)
@@ -171,6 +171,39 @@ Lemma finding_7_event_would_vanish :
 Proof.
   apply in_new, in_new, in_par, in_par; try now apply at_top.
   apply in_input, at_top, match_same.
+Qed.
+
+(** * Finding 8: the decentral encoding is not complete up to bisimilarity *)
+
+(** [before_e] becomes [after_e], but its translation keeps an announcement of
+    [d] from the sum that is gone. So each derivative that can still go either
+    way can reach [c] while losing [b], and the translation of [after_e]
+    cannot. *)
+Theorem finding_8_not_complete_up_to_bisimilarity :
+  let S := DoomedCases.before_e in
+  closed S /\
+  ~ complete_up_to_bisimilarity Repaired Decentral S
+      (encode Repaired Decentral S).
+Proof.
+  split; [reflexivity|].
+  intros Hcomplete.
+  destruct (Hcomplete DoomedCases.after_e) as (T & Hsteps & Hbisimilar).
+  - apply rt_step, source_reduces.
+    exists (Visible DoomedCases.e).
+    apply by_right; [apply by_sum; cbn; auto | reflexivity].
+  - exact (DoomedAttempt.no_derivative_is_fresh T Hsteps Hbisimilar).
+Qed.
+
+(** Both the coordinator and the equivalence are to blame: with either of them
+    changed, the same source has the property. *)
+Example finding_8_is_sharp :
+  let S := DoomedCases.before_e in
+  complete_up_to_bisimilarity Repaired Central S (encode Repaired Central S) /\
+  complete Repaired Decentral S (encode Repaired Decentral S).
+Proof.
+  split.
+  - exact (Criteria.is_complete Central DoomedCases.before_e eq_refl).
+  - exact (Criteria.is_complete Decentral DoomedCases.before_e eq_refl).
 Qed.
 
 (** * Finding 9: distributability, as the paper defines it, is false *)

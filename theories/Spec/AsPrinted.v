@@ -63,6 +63,12 @@ Definition distributes (equivalent : pi -> pi -> Prop) (translate : csp -> pi)
   exists xs T1 T2, translate (Parallel A P Q) == restrict xs (Par T1 T2) /\
     equivalent T1 (translate P) /\ equivalent T2 (translate Q).
 
+(** [complete], with the equivalence that thm:operationalCorrespondenceDecentral names. *)
+Definition complete_up_to_bisimilarity (v : variant) (co : coordinator) (S : csp)
+    (T0 : pi) : Prop :=
+  forall S', reaches (Source S) (Source S') ->
+  exists T, steps T0 T /\ bisimilar co (Target (encode v co S')) (Target T).
+
 (** Structural congruence, if its rules also held under prefixes. *)
 Inductive congruent_everywhere : pi -> pi -> Prop :=
 | at_top P Q : P == Q -> congruent_everywhere P Q
@@ -132,3 +138,25 @@ Module Cases.
   (** [a -> a -> STOP [] a -> b -> STOP] *)
   Definition choose_early : csp := Sum [(a, prefix a Stop); (a, prefix b Stop)].
 End Cases.
+
+(** Those of finding 8. They stand apart, so that [Import Cases] leaves [c], [d] and [e] free. *)
+Module DoomedCases.
+  Import Cases.
+  Local Open Scope N_scope.
+  Definition c : event := 8.
+  Definition d : event := 9.
+  Definition e : event := 10.
+
+  (** A choice between these events, each followed by [STOP]. *)
+  Definition one_of (events : list event) : csp := Sum (map (fun first => (first, Stop)) events).
+
+  (** [((d [] b) [| {d} |] (d [] a)) [| {a, b} |] (a [] b [] c)] *)
+  Definition three_sums : csp :=
+    Parallel [a; b] (Parallel [d] (one_of [d; b]) (one_of [d; a])) (one_of [a; b; c]).
+
+  (** [(three_sums |~| SUCCESS) [| {d} |] (d [] e)] *)
+  Definition before_e : csp := Parallel [d] (Internal three_sums Success) (one_of [d; e]).
+
+  (** [(three_sums |~| SUCCESS) [| {d} |] STOP] *)
+  Definition after_e : csp := Parallel [d] (Internal three_sums Success) Stop.
+End DoomedCases.
