@@ -20,7 +20,7 @@ use crate::prover::{self, Certified, Fault, Proof, Settings};
 /// Which searches Coq is asked to repeat.
 #[derive(Args)]
 pub(super) struct ProofLimit {
-    /// The most states of a search that Coq repeats; each takes about a kilobyte there
+    /// The most states of a search that Coq repeats; each takes up to 3 KB there
     #[arg(long, value_name = "N", default_value_t = 3_000_000)]
     max_proof_states: usize,
 }

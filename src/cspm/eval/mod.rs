@@ -25,7 +25,9 @@ mod validity;
 mod value;
 
 pub(super) use event::Label;
-pub(super) use process::{Binary, Looping, Mark, Op, Point, Renaming, Selection, Unary, Watchdog};
+pub(super) use process::{
+    Automaton, Binary, Looping, Mark, Op, Point, Renaming, Selection, Unary, Watchdog,
+};
 pub(super) use root::Sort;
 pub(super) use set::Set;
 

@@ -24,6 +24,9 @@ impl Point {
     }
 }
 
+/// For each state, its steps and the numbers of their targets.
+pub(in crate::cspm) type Automaton = Vec<Vec<(Label, usize)>>;
+
 /// How many points there were at some time, and how much work had been done.
 #[derive(Clone, Copy)]
 pub(in crate::cspm) struct Mark {
@@ -251,8 +254,8 @@ impl Evaluator<'_> {
         self.allowance = 0;
     }
 
-    /// The first of `states`, each of which is given by its steps to the others.
-    pub fn automaton(&mut self, states: Vec<Vec<(Label, usize)>>) -> Result<Point> {
+    /// The point of the first of `states`.
+    pub fn automaton(&mut self, states: Automaton) -> Result<Point> {
         let first = self.points.all.len();
         let point = |state: usize| Point((first + state) as u32);
         for (state, steps) in states.into_iter().enumerate() {

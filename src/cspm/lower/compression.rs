@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Lowering, Steps};
-use crate::cspm::eval::{Label, Mark, Point};
+use crate::cspm::eval::{Automaton, Label, Mark, Point};
 use crate::cspm::fault::Result;
 use crate::lts::budget::Meter;
 use crate::lts::graph::{self, Edge, Graph, State};
@@ -95,7 +95,7 @@ impl Lowering<'_> {
     }
 
     /// The steps of each class of the states of `start`, its own first.
-    fn classes(&mut self, start: Point) -> Result<Option<Vec<Vec<(Label, usize)>>>> {
+    fn classes(&mut self, start: Point) -> Result<Option<Automaton>> {
         let Some(states) = self.states(start, MOST_STATES)? else {
             return Ok(None);
         };
