@@ -69,11 +69,8 @@ fn public_folder(variable: &str, name: &str) -> Option<PathBuf> {
         std::env::var_os(variable).map_or(Path::new("../shared").join(name), PathBuf::from);
     if !folder.is_dir() {
         // The test harness would swallow `eprintln!`.
-        writeln!(
-            std::io::stderr(),
-            "skipped: there is no {name} folder of public CSPM files"
-        )
-        .unwrap();
+        let notice = format!("skipped: there is no {name} folder of public CSPM files\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     Some(folder).filter(|folder| folder.is_dir())
 }

@@ -130,6 +130,7 @@ fn operators_that_the_core_lacks() {
     prioritise(a -> STOP [> b -> STOP, <{a}>) === a -> STOP [> b -> STOP
     chase(a -> STOP [> b -> STOP) === b -> STOP
     sbisim(diamond(As)) === As
+    prioritise(sbisim(SKIP) ||| a -> SKIP, <{}, {a}>) === a -> SKIP
     (SKIP [] a -> STOP) ||| STOP === STOP |~| a -> STOP
     (a -> SUCCESS) /\ b -> STOP === a -> (SUCCESS ||| b -> STOP) [] b -> STOP
     ",

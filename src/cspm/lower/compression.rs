@@ -10,7 +10,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Lowering, Steps};
-use crate::cspm::eval::{Automaton, Label, Mark, Point};
+use crate::cspm::eval::{Automaton, Label, Mark, Op, Point};
 use crate::cspm::fault::Result;
 use crate::lts::budget::Meter;
 use crate::lts::graph::{self, Edge, Graph, State};
@@ -48,7 +48,9 @@ impl Lowering<'_> {
     /// The point that does the work of the running operand `written`.
     pub(super) fn operand(&mut self, written: Point) -> Result<Point> {
         let point = self.resolve(written)?;
-        if !self.compression.is_on || !self.is_compressed(point) {
+        // A parallel knows a finished operand by its being `SKIP` itself.
+        if !self.compression.is_on || !self.is_compressed(point) || self.eval.op(point)? == Op::Skip
+        {
             return Ok(point);
         }
         if let Some(known) = self.compression.results.get(&point) {
