@@ -159,6 +159,11 @@ fn a_set_holds_equal_processes_once() {
         r"
     (||| p : {a -> STOP, a -> STOP} @ p) === a -> STOP
     (||| p : {n.x -> STOP | x <- {0, 1, 1 + 0}} @ p) === n.0 -> STOP ||| n.1 -> STOP
+    (||| p : diff({a -> STOP, b -> STOP}, {a -> STOP}) @ p) === b -> STOP
+    (||| p : inter({a -> STOP, b -> STOP}, {a -> STOP, As}) @ p) === a -> STOP
+    (||| p : Inter({{As, b -> As}, {b -> As}}) @ p) === b -> As
+    mapLookup(mapUpdate((| (a -> STOP) => STOP |), a -> STOP, As), a -> STOP) === As
+    mapMember(mapDelete((| (a -> STOP) => 0 |), a -> STOP), a -> STOP) & As === STOP
     (||| p : {a -> STOP, a -> STOP [] a -> STOP} @ p) === a -> a -> STOP
     ",
     );

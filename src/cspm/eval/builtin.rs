@@ -257,6 +257,9 @@ impl Evaluator<'_> {
     /// Of entries with the same key, the last counts.
     pub(super) fn map_of(&mut self, mut entries: Vec<(Value, Value)>) -> Result<Value> {
         self.spend(2 * entries.len())?;
+        for (key, _) in &mut entries {
+            *key = self.identity(key)?;
+        }
         entries.reverse();
         entries.sort_by(|a, b| a.0.order(&b.0));
         entries.dedup_by(|a, b| a.0 == b.0);
@@ -273,7 +276,10 @@ impl Evaluator<'_> {
         let given = arguments[1..]
             .iter()
             .map(|argument| self.storable(argument.clone()));
-        let given = given.collect::<Result<Vec<_>>>()?;
+        let mut given = given.collect::<Result<Vec<_>>>()?;
+        if let ("mapMember" | "mapLookup" | "mapDelete", [key]) = (name, &mut given[..]) {
+            *key = self.identity(key)?;
+        }
         let find = |key: &Value| entries.binary_search_by(|[k, _]| k.order(key)).ok();
         let (gone, added) = match (name, &given[..]) {
             ("mapMember", [key]) => return Ok(Value::Bool(find(key).is_some())),

@@ -86,20 +86,25 @@ impl Evaluator<'_> {
         if !members.measure().has_process || members.len() < 2 {
             return Ok(members);
         }
-        let here = self.points.here;
         let (mut seen, mut kept) = (FxHashSet::default(), Vec::new());
         for member in members.iter() {
-            let structure = match self.structure(member) {
-                // A process that is faulty may never run.
-                Err(fault) if matches!(fault.0.cause, Cause::Invalid | Cause::Undefined) => {
-                    member.clone()
-                }
-                other => other?,
-            };
-            kept.extend(seen.insert(structure).then(|| member.clone()));
+            kept.extend(seen.insert(self.identity(member)?).then(|| member.clone()));
         }
-        self.points.here = here;
         Ok(kept.into())
+    }
+
+    /// A value that behaves as `value` does, and is equal to that of any other written like it.
+    pub(super) fn identity(&mut self, value: &Value) -> Result<Value> {
+        let here = self.points.here;
+        let structure = self.structure(value);
+        self.points.here = here;
+        match structure {
+            // A process that is faulty may never run.
+            Err(fault) if matches!(fault.0.cause, Cause::Invalid | Cause::Undefined) => {
+                Ok(value.clone())
+            }
+            other => other,
+        }
     }
 
     fn structure(&mut self, value: &Value) -> Result<Value> {

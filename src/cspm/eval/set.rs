@@ -227,9 +227,14 @@ impl Evaluator<'_> {
     }
 
     fn sift(&mut self, members: &[Value], sieve: &Set, inside: bool) -> Result<Vec<Value>> {
+        let sieve = match self.identity(&Value::Set(sieve.clone()))? {
+            Value::Set(same) => same,
+            _ => sieve.clone(),
+        };
         let mut kept = Vec::new();
         for member in members {
-            if self.contains(sieve, member)? == inside {
+            let wanted = self.identity(member)?;
+            if self.contains(&sieve, &wanted)? == inside {
                 kept.push(member.clone());
             }
         }
