@@ -98,6 +98,24 @@ fn an_exception_or_interrupt_keeps_the_parallel_under_it() {
 }
 
 #[test]
+fn a_loop_through_an_interrupt_has_finitely_many_states_if_the_limits_allow() {
+    let text = r"channel step : {1..3}
+        channel halt
+        Count(i, k) = step.i -> Count(i, (k + 1) % 13)
+        All = ||| i : {1..3} @ Count(i, 0)
+        Direct = All /\ halt -> Direct
+        Later = (All /\ halt -> SKIP) ; Later";
+    let (input, mut tight) = (Input::from_bytes("t.csp", text), Limits::default());
+    tight.max_term_size = 2000;
+    for process in ["Direct", "Later"] {
+        let written_out = lower(text, process);
+        assert!(!written_out.to_sexp().contains("(par"), "{process}");
+        let controlled = first(&input, &[process], &tight).unwrap();
+        assert!(controlled.to_sexp().contains("(par"), "{process}");
+    }
+}
+
+#[test]
 fn compressions_keep_the_states_under_a_priority_few() {
     let text = r"channel get, set : {0..19}.{0..9}
         channel tock

@@ -55,13 +55,14 @@ impl Lowering<'_> {
             return Ok(false);
         };
         let p = self.resolve(p)?;
-        // A stopped operand stays in the term. In a loop they would pile up, and a success among
-        // them would still count.
-        let is_few = match self.loops_through.contains(&point) {
-            true => self.has_few_states(p)?,
-            false => self.has_few_states.get(&p) == Some(&true),
-        };
-        Ok(!is_few && !self.can_succeed && self.is_concurrent(p)? && !self.nests_for_ever(p)?)
+        // A stopped operand stays in the term, where a success would still count.
+        if self.can_succeed || !self.is_concurrent(p)? || self.nests_for_ever(p)? {
+            return Ok(false);
+        }
+        Ok(match self.loops_through.contains(&point) {
+            true => !self.loop_is_written_out(p)?,
+            false => self.has_few_states.get(&p) != Some(&true),
+        })
     }
 
     /// Whether `start` leads to an exception or interrupt that is inside its own left operand.

@@ -60,6 +60,10 @@ struct Lowering<'p> {
     /// The exceptions and interrupts that recursion passes through, and through whose left operand.
     loops_through: FxHashSet<Point>,
     nesting: FxHashSet<Point>,
+    /// Whether a loop never gets a controller, however many states that takes.
+    writes_loops_out: bool,
+    /// Whether a loop has got one, so that stopped operands pile up in the term's states.
+    piles_up: bool,
     /// Whether an operand of a parallel terminates only together with the others. One that ended
     /// by itself would stop time, so this holds in a file with a `Timed` section.
     ends_together: bool,
@@ -84,7 +88,15 @@ const EXPLORED_STATES: usize = 20_000;
 pub(super) fn lower(program: &Program, operand: &Operand, options: &Options) -> Result<Output> {
     let (mut lowering, root) = Lowering::start(program, operand, options, false)?;
     let fault = match lowering.survey(root) {
-        Ok(()) => return lowering.finish(root),
+        Ok(()) => {
+            let network = lowering.network(root)?;
+            let finite = lowering
+                .piles_up
+                .then(|| with_loops_written_out(program, operand, options));
+            return finite
+                .and_then(Result::ok)
+                .map_or_else(|| lowering.finish(&network), Ok);
+        }
         Err(fault) if fault.0.cause == Cause::Growth => fault,
         Err(fault) => return Err(fault),
     };
@@ -94,9 +106,23 @@ pub(super) fn lower(program: &Program, operand: &Operand, options: &Options) -> 
     let in_context = || {
         let (mut lowering, root) = Lowering::start(program, operand, &options, true).ok()?;
         lowering.states(root, EXPLORED_STATES).ok()??;
-        lowering.finish(root).ok()
+        let network = lowering.network(root).ok()?;
+        lowering.finish(&network).ok()
     };
     in_context().ok_or_else(|| options.check_deadline().err().unwrap_or(fault))
+}
+
+/// A larger term than one with controllers, but one whose states are finitely many.
+fn with_loops_written_out(
+    program: &Program,
+    operand: &Operand,
+    options: &Options,
+) -> Result<Output> {
+    let (mut lowering, root) = Lowering::start(program, operand, options, false)?;
+    lowering.writes_loops_out = true;
+    lowering.survey(root)?;
+    let network = lowering.network(root)?;
+    lowering.finish(&network)
 }
 
 impl<'p> Lowering<'p> {
@@ -116,6 +142,8 @@ impl<'p> Lowering<'p> {
             looping: Default::default(),
             loops_through: Default::default(),
             nesting: Default::default(),
+            writes_loops_out: false,
+            piles_up: false,
             ends_together: program.is_timed,
             resolved: Default::default(),
             names: Default::default(),
@@ -128,10 +156,9 @@ impl<'p> Lowering<'p> {
         Ok((lowering, root))
     }
 
-    fn finish(mut self, root: Point) -> Result<Output> {
-        let network = self.network(root)?;
-        let alphabets = alphabet::analyse(&mut self.eval, &network)?;
-        let (term, closed) = emit::emit(&mut self, &network, &alphabets)?;
+    fn finish(mut self, network: &shape::Network) -> Result<Output> {
+        let alphabets = alphabet::analyse(&mut self.eval, network)?;
+        let (term, closed) = emit::emit(&mut self, network, &alphabets)?;
         Ok(Output {
             term,
             parts: self.parts(closed),

@@ -132,20 +132,33 @@ impl Lowering<'_> {
         let Some((left, _, looping)) = self.as_sequence(point)? else {
             return Ok(true);
         };
-        let stays = match self.eval.op(left)? {
-            Op::Binary(Binary::Sequence(_), ..) => return Ok(true),
+        let is_loop = looping == Looping::Right;
+        Ok(match self.eval.op(left)? {
+            Op::Binary(Binary::Sequence(_), ..) => true,
             Op::Unary(Unary::Restrict(_) | Unary::Hide(_) | Unary::Rename(_), _)
-            | Op::Binary(Binary::Parallel(_), ..) => true,
-            _ => self.is_controlled(left)?,
-        };
-        Ok(stays && !(looping == Looping::Right && self.has_few_states(left)?))
+            | Op::Binary(Binary::Parallel(_), ..) => {
+                !(is_loop && self.has_few_states(left, FEW_STATES)?)
+            }
+            _ => self.is_controlled(left)? && !(is_loop && self.loop_is_written_out(left)?),
+        })
     }
 
-    pub(super) fn has_few_states(&mut self, start: Point) -> Result<bool> {
+    /// For `operand` of, or with, a controller in a loop. Each round would leave it behind.
+    pub(super) fn loop_is_written_out(&mut self, operand: Point) -> Result<bool> {
+        let most = match self.writes_loops_out {
+            true => usize::MAX,
+            false => FEW_STATES,
+        };
+        let is_written_out = self.has_few_states(operand, most)?;
+        self.piles_up |= !is_written_out;
+        Ok(is_written_out)
+    }
+
+    fn has_few_states(&mut self, start: Point, most: usize) -> Result<bool> {
         if let Some(known) = self.has_few_states.get(&start) {
             return Ok(*known);
         }
-        let states = self.states(start, FEW_STATES)?;
+        let states = self.states(start, most)?;
         let few = states.is_some();
         let judged = states.into_iter().flatten().chain([start]);
         self.has_few_states.extend(judged.map(|state| (state, few)));
