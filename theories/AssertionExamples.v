@@ -131,7 +131,8 @@ Proof.
                       (Deterministic FailuresDivergences))
     by verified (@nil N).
   assert (Hperforms : traces (of_source ending S) [refused]).
-  { now apply (trace_by_sound ending S [1]). }
+  { apply Terms.walk_alike.
+    now apply (trace_by_sound _ (Terms.walk S) [1]). }
   assert (Hrefuses : failures B [] (eq refused)).
   { destruct Errata.finding_10_decentral_refuses_more
       as [(T & Hrun & Hstable & Hoffers) _].

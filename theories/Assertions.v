@@ -3,8 +3,9 @@
     AssertionExamples.v tries them out. *)
 From Csp2ccs Require Export Spec.Assertions.
 From Csp2ccs Require Theorems.
-From Csp2ccs.Assertion Require Behaviours Transfer.
+From Csp2ccs.Assertion Require Transfer.
 From Csp2ccs.Assertion Require Export Quotient Compile Witness Verify Refute.
+From Csp2ccs.Assertion Require Export Core.
 
 (** * The checker *)
 
@@ -32,7 +33,7 @@ Theorem central_keeps_assertions (tick : event) (S : csp) (claim : assertion) :
 Proof.
   intros HS.
   pose proof (Theorems.encoding_same_traces Central S HS) as Htraces.
-  apply Behaviours.satisfies_within.
+  apply satisfies_within.
   - apply Transfer.target_within;
       auto using Theorems.encoding_livelock_reflected,
         Theorems.encoding_same_failures.

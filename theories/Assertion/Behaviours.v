@@ -1,4 +1,4 @@
-(** One behaviour within another, and the assertions that this keeps. *)
+(** One behaviour within another. *)
 From Csp2ccs.Spec Require Import Assertions.
 
 (** Whatever can be seen of [B] can be seen of [C]. *)
@@ -37,18 +37,11 @@ Proof.
     intros s X [Hfailure | Hdivergence]%Hfail'; auto.
 Qed.
 
-(** Taking away failures and divergences keeps every assertion. *)
-Lemma satisfies_within (tick : event) (B C : behaviour) (claim : assertion) :
-  within B C ->
-  (forall s, traces C s -> traces B s) ->
-  satisfies tick C claim ->
-  satisfies tick B claim.
+Lemma alike_trans (A B C : behaviour) : alike A B -> alike B C -> alike A C.
 Proof.
-  intros Hwithin Hsame.
-  destruct claim as [m spec | m | | m | m s]; simpl.
-  1: intros Hrefines; exact (refines_trans m _ C _ Hrefines
-                               (within_refines m _ _ Hwithin)).
-  all: destruct Hwithin as [Htraces Hfailures Hdivergences].
-  all: unfold deadlock_free, divergence_free, deterministic, never_refuses, not.
-  all: intuition eauto.
+  intros [] [].
+  split; eapply within_trans; eassumption.
 Qed.
+
+Lemma alike_sym (B C : behaviour) : alike B C -> alike C B.
+Proof. now intros []. Qed.

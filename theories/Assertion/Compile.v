@@ -2,7 +2,7 @@
 From Coq Require Import Relations.
 From Csp2ccs.Spec Require Import Assertions.
 From Csp2ccs.Assertion Require Import Behaviours Machine Terms Simulation.
-From Csp2ccs.Assertion Require Import Operators Explore Quotient.
+From Csp2ccs.Assertion Require Import Group Operators Explore Quotient.
 
 (** A wrong hint gives no machine, or a slow one, but never a wrong one. *)
 Inductive hint : Type :=
@@ -22,7 +22,7 @@ Definition bind {A B : Type} (x : option A) (f : A -> option B) : option B :=
 
 Fixpoint compile (h : hint) (P : csp) : option machine :=
   match h, P with
-  | Walk, _ => Some (walk P)
+  | Walk, _ => Some (walk_quickly P)
   | Beside l r, Parallel A P Q =>
       bind (compile l P) (fun M => option_map (beside A M) (compile r Q))
   | Under h, Hide H P => option_map (hiding H) (compile h P)
@@ -41,7 +41,7 @@ Proof.
   induction h as [| l IHl r IHr | h IH | h IH | blocks h IH]; intros P M;
     cbn [compile].
   - intros [= <-].
-    apply rst_refl.
+    apply walk_quickly_sound.
   - destruct P as [| | | | | | A P Q | | |]; try easy.
     destruct (compile l P) eqn:HP, (compile r Q) eqn:HQ; intros [= <-].
     auto using beside_sound.
@@ -58,9 +58,10 @@ Proof.
 Qed.
 
 Lemma alike_source (tick : event) (P : csp) (M : machine) :
-  interchangeable (walk P) M -> alike (of_source tick P) (of_machine M tick).
+  interchangeable (walk P) M ->
+  alike (of_source tick P) (of_machine M (Some tick)).
 Proof.
-  intros []%(interchangeable_alike tick).
+  intros []%(interchangeable_alike (Some tick)).
   destruct (walk_alike tick P).
   split; eapply within_trans; eassumption.
 Qed.

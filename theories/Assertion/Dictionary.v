@@ -73,6 +73,43 @@ Section Pairs.
       recall_pair_blank recall_record_pair.
 End Pairs.
 
+(** * Sums: a table for each side *)
+
+Section Sums.
+  Context {A B : Type} (KA : keys A) (KB : keys B).
+
+  Let sides (V : Type) : Type := (dictionary KA V * dictionary KB V)%type.
+
+  Definition recall_sum (V : Type) (x : A + B) (d : sides V) : option V :=
+    match x with
+    | inl a => recall KA a (fst d)
+    | inr b => recall KB b (snd d)
+    end.
+
+  Definition record_sum (V : Type) (x : A + B) (v : V) (d : sides V) :
+      sides V :=
+    match x with
+    | inl a => (record KA a v (fst d), snd d)
+    | inr b => (fst d, record KB b v (snd d))
+    end.
+
+  Lemma recall_sum_blank (V : Type) (x : A + B) :
+    recall_sum V x (blank KA, blank KB) = None.
+  Proof. destruct x; apply recall_blank. Qed.
+
+  Lemma recall_record_sum (V : Type) (x y : A + B) (v w : V) (d : sides V) :
+    recall_sum V x (record_sum V y v d) = Some w ->
+    x = y /\ w = v \/ recall_sum V x d = Some w.
+  Proof.
+    destruct x, y; simpl; auto.
+    all: intros [[-> ->] |]%recall_record; auto.
+  Qed.
+
+  Definition sums : keys (A + B) :=
+    Keys sides (fun _ => (blank KA, blank KB)) recall_sum record_sum
+      recall_sum_blank recall_record_sum.
+End Sums.
+
 (** * Anything else: a list for each digest *)
 
 Section Hashed.

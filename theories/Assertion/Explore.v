@@ -57,22 +57,47 @@ Section Search.
         end
     end.
 
-  (** Up to [2 ^ depth] visits. *)
-  Fixpoint visits (depth : nat) (f : frontier) (G : graph S) : stage :=
-    match depth with
-    | O => visit f G
-    | Datatypes.S depth =>
-        match visits depth f G with
-        | Searching f G => visits depth f G
-        | ended => ended
-        end
-    end.
+  Section Repeated.
+    Variable step : frontier -> graph S -> stage.
 
-  Definition search (depth : nat) (x : S) : option (graph S) :=
-    match visits depth (snd (meet x (Frontier (blank K) 1 []))) (empty _) with
-    | Found G => Some G
-    | _ => None
-    end.
+    (** Up to [2 ^ depth] steps. *)
+    Fixpoint visits (depth : nat) (f : frontier) (G : graph S) : stage :=
+      match depth with
+      | O => step f G
+      | Datatypes.S depth =>
+          match visits depth f G with
+          | Searching f G => visits depth f G
+          | ended => ended
+          end
+      end.
+
+    Definition starting (x : S) : frontier :=
+      snd (meet x (Frontier (blank K) 1 [])).
+
+    Definition search (depth : nat) (x : S) : option (graph S) :=
+      match visits depth (starting x) (empty _) with
+      | Found G => Some G
+      | _ => None
+      end.
+
+    Lemma search_keeps (sound : stage -> Prop) (depth : nat) (x : S)
+        (G : graph S) :
+      (forall f G, sound (Searching f G) -> sound (step f G)) ->
+      sound (Searching (starting x) (empty _)) ->
+      search depth x = Some G -> sound (Found G).
+    Proof.
+      intros Hstep.
+      assert (Hvisits : forall f G,
+        sound (Searching f G) -> sound (visits depth f G)).
+      { induction depth as [| depth IH]; [exact Hstep |].
+        intros f H Hsound%IH.
+        cbn [visits].
+        destruct (visits depth f H); auto. }
+      intros Hsound%Hvisits.
+      unfold search.
+      destruct (visits depth _ _); now intros [= <-].
+    Qed.
+  End Repeated.
 
   (** * What it finds *)
 
@@ -206,41 +231,29 @@ Section Search.
     - now apply (rows_mirror_mono _ _ G Hkept').
   Qed.
 
-  Lemma visits_sound (root : S) (depth : nat) : forall f G,
-    sound_stage root (Searching f G) -> sound_stage root (visits depth f G).
+  Lemma first_frontier (done : S -> positive -> Prop) (x : S) :
+    met_given done (starting x) /\ given done (starting x) x 1.
   Proof.
-    induction depth as [| depth IH]; intros f G Hsound; cbn [visits].
-    - now apply visit_sound.
-    - apply IH in Hsound.
-      destruct (visits depth f G); auto.
+    destruct (meet_sound done x (Frontier (blank K) 1 []) (starting x) 1)
+      as (Hmet & Hx & _); [| | now split].
+    - unfold starting, meet.
+      simpl.
+      now rewrite recall_blank.
+    - intros y m.
+      simpl.
+      now rewrite recall_blank.
   Qed.
 
-  Lemma search_sound (depth : nat) (x : S) (G : graph S) :
-    search depth x = Some G -> explored x G.
-  Proof.
-    unfold search.
-    set (f := snd (meet x _)).
-    assert (Hstart : sound_stage x (Searching f (empty _))).
-    { destruct (meet_sound (numbered (empty _)) x (Frontier (blank K) 1 []) f 1)
-        as (Hmet & Hx & _).
-      - unfold f, meet.
-        simpl.
-        now rewrite recall_blank.
-      - intros y m.
-        simpl.
-        now rewrite recall_blank.
-      - repeat split; auto.
-        intros n y r.
-        now rewrite PositiveMap.gempty. }
-    apply (visits_sound x depth) in Hstart.
-    destruct (visits depth f _); now intros [= <-].
-  Qed.
-
-  Definition explore : S -> option (graph S) := search 40.
+  Definition explore : S -> option (graph S) := search visit 40.
 
   Theorem explore_sound (x : S) (G : graph S) :
     explore x = Some G -> explored x G.
-  Proof. exact (search_sound 40 x G). Qed.
+  Proof.
+    apply (search_keeps visit (sound_stage x)); [apply visit_sound |].
+    split; [| split]; try apply first_frontier.
+    intros n y r.
+    now rewrite PositiveMap.gempty.
+  Qed.
 
   (** * Following a graph *)
 

@@ -1,6 +1,6 @@
 (** Transition systems that can be run. A source term is one, and so is each
     faster form that the checker puts in its place. *)
-From Coq Require Import Bool BinPos FMapPositive.
+From Coq Require Import Bool BinPos FMapPositive Setoid.
 From Csp2ccs.Spec Require Import Assertions.
 From Csp2ccs.Proof Require Import Source.
 From Csp2ccs.Executable Require Import Transitions.
@@ -91,9 +91,17 @@ Section Runs.
   | silently_done x : silently x x
   | silently_step x y z : moves_to x Tau y -> silently y z -> silently x z.
 
-  Definition of_machine (tick : event) : behaviour :=
-    observed tick (run (start M)) (fun x => ~ enabled x Tau) spins
-      (fun x a => enabled x (Visible a)).
+  (** [signal] is termination, where nobody can hold that back. *)
+  Definition refusing (signal : option event) (x : state M)
+      (X : event -> Prop) : Prop :=
+    (~ enabled x Tau /\ forall a, X a -> ~ enabled x (Visible a)) \/
+    exists tick, signal = Some tick /\ enabled x (Visible tick) /\ ~ X tick.
+
+  Definition of_machine (signal : option event) : behaviour := {|
+    traces s := exists x, run (start M) s x;
+    failures s X := exists x, run (start M) s x /\ refusing signal x X;
+    divergences s :=
+      exists s1 s2 x, s = s1 ++ s2 /\ run (start M) s1 x /\ spins x |}.
 
   Lemma run_app (x y z : state M) (s t : list event) :
     run x s y -> run y t z -> run x (s ++ t) z.
@@ -127,6 +135,20 @@ Section Runs.
     eauto using run_app, run.
   Qed.
 
+  Lemma run_prefix (x z : state M) (s t : list event) :
+    run x (s ++ t) z -> exists y, run x s y.
+  Proof.
+    remember (s ++ t) as u eqn:Hsplit.
+    intros Hrun.
+    revert s Hsplit.
+    induction Hrun as [x | x y u z Hmove _ IH | x a y u z Hmove _ IH];
+      intros [| b s] Hsplit; try (exists x; apply run_done); try easy.
+    - destruct (IH _ Hsplit) as [y' Hrun].
+      eauto using run_silent.
+    - injection Hsplit as <- [y' Hrun]%IH.
+      eauto using run_visible.
+  Qed.
+
   Lemma spins_on (x : state M) :
     spins x -> exists y, moves_to x Tau y /\ spins y.
   Proof.
@@ -157,12 +179,14 @@ Definition is_silent {A : Type} (move : action * A) : bool :=
 
 (** The events that a state with these moves cannot refuse. [None] if it
     refuses nothing, not even the empty set. *)
-Definition acceptance {A : Type} (tick : event) (moves : list (action * A)) :
-    option (list event) :=
+Definition acceptance {A : Type} (signal : option event)
+    (moves : list (action * A)) : option (list event) :=
   let offered := visible_events moves in
-  if member tick offered then Some [tick]
-  else if existsb is_silent moves then None
-  else Some offered.
+  let if_stable := if existsb is_silent moves then None else Some offered in
+  match signal with
+  | Some tick => if member tick offered then Some [tick] else if_stable
+  | None => if_stable
+  end.
 
 Definition avoids (X : event -> Prop) (accepted : list event) : Prop :=
   forall a, In a accepted -> ~ X a.
@@ -193,40 +217,61 @@ Proof.
   - intros ([[| a] y] & Hmove & Hsilent); [now exists y | easy].
 Qed.
 
+Lemma refusing_by_acceptance (M : machine) (signal : option event)
+    (x : state M) (X : event -> Prop) :
+  refusing M signal x X <->
+  exists accepted,
+    acceptance signal (next M x) = Some accepted /\ avoids X accepted.
+Proof.
+  pose proof (visible_events_spec (next M x)) as Hoffered.
+  assert (Hstable : (~ enabled M x Tau /\
+      forall a, X a -> ~ enabled M x (Visible a)) <->
+    exists A, acceptance None (next M x) = Some A /\ avoids X A).
+  { unfold acceptance, avoids, enabled, moves_to.
+    setoid_rewrite <- Hoffered.
+    destruct (is_silent_spec (next M x)); split.
+    - easy.
+    - now intros (A & [=] & _).
+    - intros [_ Hnot].
+      eexists.
+      split; [reflexivity |].
+      intros a Ha HX.
+      exact (Hnot a HX Ha).
+    - intros (A & [= <-] & Hnot).
+      split; [assumption |].
+      intros a HX Ha.
+      exact (Hnot a Ha HX). }
+  unfold refusing.
+  destruct signal as [tick |].
+  2: rewrite <- Hstable; split; [now intros [| (? & [=] & _)] | now left].
+  unfold acceptance at 1.
+  destruct (member_spec tick (visible_events (next M x))) as [Hin | Hout].
+  - apply Hoffered in Hin.
+    split.
+    + intros Hrefuses.
+      exists [tick].
+      split; [reflexivity |].
+      intros a [<- | []] HX.
+      destruct Hrefuses as [[_ Hnot] | (? & [= <-] & _ & Hnot)];
+        [exact (Hnot _ HX Hin) | auto].
+    + intros (A & [= <-] & Havoids).
+      right.
+      exists tick.
+      repeat split; [assumption | apply Havoids; now left].
+  - etransitivity; [| exact Hstable].
+    split; [| now left].
+    now intros [| (? & [= <-] & Hin%Hoffered & _)].
+Qed.
+
 (** A machine's failures are told by the acceptances of its states. *)
-Lemma failures_by_acceptance (M : machine) (tick : event) (s : list event)
-    (X : event -> Prop) :
-  failures (of_machine M tick) s X <->
+Lemma failures_by_acceptance (M : machine) (signal : option event)
+    (s : list event) (X : event -> Prop) :
+  failures (of_machine M signal) s X <->
   exists x accepted,
     run M (start M) s x /\
-    acceptance tick (next M x) = Some accepted /\ avoids X accepted.
+    acceptance signal (next M x) = Some accepted /\ avoids X accepted.
 Proof.
   simpl.
-  unfold refuses, acceptance, avoids, enabled, moves_to.
-  split; [intros (x & Hrun & Hrefuses) | intros (x & A & Hrun & HA & Havoids)].
-  all: exists x.
-  all: pose proof (visible_events_spec (next M x)) as Hoffered.
-  all: destruct (member_spec tick (visible_events (next M x))) as [Hin |].
-  - exists [tick].
-    repeat split; [assumption |].
-    intros a [<- | []] HX.
-    apply Hoffered in Hin.
-    destruct Hrefuses as [[_ Hnot] | [_ Hnot]]; [eapply Hnot | ]; eauto.
-  - destruct Hrefuses as [[Hstable Hnot] | [Htick%Hoffered _]]; [| easy].
-    destruct (is_silent_spec (next M x)); [easy |].
-    eexists.
-    repeat split; [assumption |].
-    intros a Ha%Hoffered HX.
-    exact (Hnot a HX Ha).
-  - injection HA as <-.
-    split; [assumption |].
-    right.
-    split; [now apply Hoffered | apply Havoids; now left].
-  - destruct (is_silent_spec (next M x)); [easy |].
-    injection HA as <-.
-    split; [assumption |].
-    left.
-    split; [assumption |].
-    intros a HX Ha%Hoffered.
-    exact (Havoids a Ha HX).
+  setoid_rewrite refusing_by_acceptance.
+  firstorder.
 Qed.

@@ -2,7 +2,8 @@
     which follows its trace and judges what it refuses. *)
 From Coq Require Import Bool BinPos.
 From Csp2ccs.Spec Require Import Assertions.
-From Csp2ccs.Assertion Require Import Behaviours Machine Explore Livelock.
+From Csp2ccs.Assertion Require Import Behaviours Machine Explore Sweep.
+From Csp2ccs.Assertion Require Import Livelock.
 
 Inductive judgement (node : Type) : Type :=
 (** The trace must not be possible. *)
@@ -24,7 +25,7 @@ Record monitor : Type := Monitor {
   forbids_livelock : bool }.
 
 Section Watching.
-  Variables (tick : event) (W : monitor).
+  Variables (signal : option event) (W : monitor).
 
   Definition after_event (j : judgement (node W)) (a : event) :
       judgement (node W) :=
@@ -59,35 +60,36 @@ Section Watching.
 
   (** [None] if a move is forbidden. One that releases is left out. *)
   Fixpoint watched_moves (n : node W) (moves : list (action * state M)) :
-      option (list (action * (state M * node W))) :=
+      option (list (action * (node W * state M))) :=
     match moves with
     | [] => Some []
     | (e, y) :: rest =>
         match watched_moves n rest,
               match e with Tau => Watching n | Visible a => react W n a end with
-        | Some later, Watching n' => Some ((e, (y, n')) :: later)
+        | Some later, Watching n' => Some ((e, (n', y)) :: later)
         | later, Released => later
         | _, _ => None
         end
     end.
 
   Definition allowed (n : node W) (x_moves : list (action * state M)) : bool :=
-    match acceptance tick x_moves with
+    match acceptance signal x_moves with
     | Some accepted => allows W n accepted
     | None => true
     end.
 
-  Definition watched (p : state M * node W) :
-      option (list (action * (state M * node W))) :=
-    let moves := next M (fst p) in
-    if allowed (snd p) moves then watched_moves (snd p) moves else None.
+  Definition watched (p : node W * state M) :
+      option (list (action * (node W * state M))) :=
+    let moves := next M (snd p) in
+    if allowed (fst p) moves then watched_moves (fst p) moves else None.
 
   Definition watch : bool :=
     match at_first W with
     | Forbidden => false
     | Released => true
     | Watching n =>
-        match explore (pairs (states M) (nodes W)) watched (start M, n) with
+        match sweep (pairs (nodes W) (states M)) watched (forbids_livelock W)
+                (n, start M) with
         | Some G => if forbids_livelock W then none_spins G else true
         | None => false
         end
@@ -100,7 +102,7 @@ Section Watching.
     match match e with Tau => Watching n | Visible a => react W n a end with
     | Forbidden => False
     | Released => True
-    | Watching n' => In (e, (y, n')) found
+    | Watching n' => In (e, (n', y)) found
     end.
   Proof.
     induction moves as [| [e1 y1] moves IH]; [easy |].
@@ -116,25 +118,28 @@ Section Watching.
   Qed.
 
   Section Found.
-    Variables (root : state M * node W) (G : graph (state M * node W)).
-    Hypothesis HG : explored watched root G.
+    Variables (root : node W * state M) (G : graph (node W * state M)).
+    Variable has : node W * state M -> positive -> Prop.
+    Hypothesis HG : swept watched (forbids_livelock W) root has G.
 
     (** The search has been wherever the machine is under judgement [j]. *)
     Definition covered (x : state M) (j : judgement (node W)) : Prop :=
       match j with
       | Forbidden => False
       | Released => True
-      | Watching n => exists k, numbered G (x, n) k
+      | Watching n => exists k, has (n, x) k
       end.
 
     Lemma covered_state (x : state M) (n : node W) (k : positive) :
-      numbered G (x, n) k ->
+      has (n, x) k ->
       allowed n (next M x) = true /\
       (forall a y, moves_to M x (Visible a) y -> covered y (react W n a)) /\
       (forall y, moves_to M x Tau y ->
-         exists k', moves_to (tabled G 1) k Tau k' /\ numbered G (y, n) k').
+         exists k',
+           has (n, y) k' /\
+           (forbids_livelock W = true -> moves_to (tabled G 1) k Tau k')).
     Proof.
-      intros (moves & Hwatched & Hforth & _)%(explored_moves _ _ _ _ _ HG).
+      intros (moves & Hwatched & Hforth)%(proj2 HG).
       unfold watched in Hwatched.
       simpl in Hwatched.
       destruct (allowed n (next M x)); [repeat split | easy].
@@ -142,10 +147,13 @@ Section Watching.
         pose proof (watched_moves_spec n _ _ _ Hmove _ Hwatched) as Hin.
         simpl in Hin.
         destruct (react W n a); try assumption.
-        apply Hforth in Hin as (k' & _ & Hk').
+        apply Hforth in Hin as (k' & Hk' & _).
         now exists k'.
       - intros y Hmove.
-        exact (Hforth _ _ (watched_moves_spec n _ _ _ Hmove _ Hwatched)).
+        destruct (Hforth _ _ (watched_moves_spec n _ _ _ Hmove _ Hwatched))
+          as (k' & Hk' & Hedge).
+        exists k'.
+        split; [assumption | intros Hforbids; now apply Hedge].
     Qed.
 
     Lemma covered_run (x y : state M) (s : list event) :
@@ -156,35 +164,36 @@ Section Watching.
         intros j Hx; [assumption | |]; apply IH.
       all: destruct j as [| | n]; try assumption.
       all: destruct Hx as [k (_ & Hvisible & Hsilent)%covered_state].
-      - apply Hsilent in Hmove as (k' & _ & Hk').
+      - apply Hsilent in Hmove as (k' & Hk' & _).
         now exists k'.
       - now apply Hvisible.
     Qed.
 
     Lemma covered_spins (x : state M) (n : node W) (k : positive) :
-      numbered G (x, n) k -> spins M x -> spins (tabled G 1) k.
+      forbids_livelock W = true ->
+      has (n, x) k -> spins M x -> spins (tabled G 1) k.
     Proof.
-      intros Hk Hspins.
-      exists (fun k => exists x, numbered G (x, n) k /\ spins M x).
+      intros Hforbids Hk Hspins.
+      exists (fun k => exists x, has (n, x) k /\ spins M x).
       split; [now exists x |].
       intros k1 (x1 & Hk1 & (y & Hmove & Hy)%spins_on).
-      apply (covered_state _ _ _ Hk1) in Hmove as (k' & Hmove & Hk').
-      eauto.
+      apply (covered_state _ _ _ Hk1) in Hmove as (k' & Hk' & Hmove).
+      eauto 6.
     Qed.
   End Found.
 
-  Theorem watch_sound : watch = true -> obeys (of_machine M tick).
+  Theorem watch_sound : watch = true -> obeys (of_machine M signal).
   Proof.
     unfold watch.
     destruct (at_first W) as [| | n0] eqn:Hfirst; [easy | |].
     { intros _.
       split; intros s; unfold judge; now rewrite Hfirst, stays_released. }
-    destruct (explore _ _ _) as [G |] eqn:HG; [intros Hcalm | easy].
-    apply explore_sound in HG.
+    destruct (sweep _ _ _ _) as [G |] eqn:HG; [intros Hcalm | easy].
+    apply sweep_sound in HG as [has HG].
     assert (Hcovered : forall s x, run M (start M) s x ->
-    covered G x (judge s)).
+      covered has x (judge s)).
     { intros s x Hrun.
-      apply (covered_run _ _ HG _ _ _ Hrun).
+      apply (covered_run _ _ _ HG _ _ _ Hrun).
       rewrite Hfirst.
       exists xH.
       apply HG. }
@@ -194,7 +203,7 @@ Section Watching.
     - intros s X n (x & accepted & Hx%Hcovered & Haccepted & Havoids)
         %failures_by_acceptance Hn.
       rewrite Hn in Hx.
-      destruct Hx as [k [Hallowed _]%(covered_state _ _ HG)].
+      destruct Hx as [k [Hallowed _]%(covered_state _ _ _ HG)].
       unfold allowed in Hallowed.
       rewrite Haccepted in Hallowed.
       eauto.
@@ -215,25 +224,27 @@ End Watching.
 (** A node for whether the process has terminated. *)
 Definition phase (ended : bool) : positive := if ended then 2 else 1.
 
-Definition until_deadlock (tick : event) (ended calm : bool) : monitor := {|
+Definition is_signal (signal : option event) (a : event) : bool :=
+  match signal with Some tick => N.eqb tick a | None => false end.
+
+Definition until_deadlock (signal : option event) (ended calm : bool) :
+    monitor := {|
   nodes := numbers;
   at_first := Watching (phase ended);
-  react n a := Watching (if N.eqb a tick then phase true else n);
+  react n a := Watching (if is_signal signal a then phase true else n);
   allows n accepted := if accepted then Pos.eqb n (phase true) else true;
   forbids_livelock := calm |}.
 
-Lemma judge_until_deadlock (tick : event) (ended calm : bool) (s : list event) :
-  judge (until_deadlock tick ended calm) s =
-  Watching (phase (ended || member tick s)).
+Lemma judge_until_deadlock (signal : option event) (ended calm : bool)
+    (s : list event) :
+  judge (until_deadlock signal ended calm) s =
+  Watching (phase (ended || existsb (is_signal signal) s)).
 Proof.
   induction s as [| a s IH] using rev_ind.
   - now rewrite orb_false_r.
-  - rewrite judge_snoc, IH.
-    unfold member.
-    rewrite existsb_app.
+  - rewrite judge_snoc, IH, existsb_app.
     simpl.
-    rewrite (N.eqb_sym a), orb_false_r.
-    now destruct (N.eqb tick a); rewrite ?orb_true_r, ?orb_false_r.
+    now destruct (is_signal signal a); rewrite ?orb_true_r, ?orb_false_r.
 Qed.
 
 (** Follows the trace [s] and no other. Its node is the part that is left. *)

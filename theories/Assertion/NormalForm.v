@@ -17,7 +17,7 @@ Proof.
 Qed.
 
 Section NormalForm.
-  Context {S : Type} (tick : event) (G : graph S).
+  Context {S : Type} (signal : option event) (G : graph S).
 
   Let spec : machine := tabled G 1.
 
@@ -35,13 +35,16 @@ Section NormalForm.
   Definition closure (fuel : nat) (seeds : list positive) : list positive :=
     map fst (PositiveMap.elements (fold_left (gather fuel) seeds (empty _))).
 
-  Lemma closure_sound (fuel : nat) (seeds : list positive) (s : list event) :
-    (forall n, In n seeds -> run spec xH s n) ->
-    forall n, In n (closure fuel seeds) -> run spec xH s n.
+  Lemma closure_keeps (kept : positive -> Prop) (fuel : nat)
+      (seeds : list positive) :
+    (forall n n', kept n -> moves_to spec n Tau n' -> kept n') ->
+    (forall n, In n seeds -> kept n) ->
+    forall n, In n (closure fuel seeds) -> kept n.
   Proof.
-    set (good found := forall n, find n found = Some tt -> run spec xH s n).
+    intros Hsilent.
+    set (good found := forall n, find n found = Some tt -> kept n).
     assert (Hgather : forall fuel seeds found,
-      (forall n, In n seeds -> run spec xH s n) ->
+      (forall n, In n seeds -> kept n) ->
       good found -> good (fold_left (gather fuel) seeds found)).
     { clear fuel seeds.
       induction fuel as [| fuel IHfuel].
@@ -51,8 +54,7 @@ Section NormalForm.
       destruct (mem n found); [assumption |].
       apply IHfuel.
       - intros n' Hmove%silent_targets_spec.
-        apply (silently_after spec _ n); [auto |].
-        apply (silently_step spec _ _ _ Hmove), silently_done.
+        eauto.
       - intros m.
         rewrite PositiveMapAdditionalFacts.gsspec.
         destruct (PositiveMap.E.eq_dec m n) as [-> |]; auto. }
@@ -62,6 +64,16 @@ Section NormalForm.
     apply Hgather; [assumption |].
     intros k.
     now rewrite PositiveMap.gempty.
+  Qed.
+
+  Lemma closure_sound (fuel : nat) (seeds : list positive) (s : list event) :
+    (forall n, In n seeds -> run spec xH s n) ->
+    forall n, In n (closure fuel seeds) -> run spec xH s n.
+  Proof.
+    apply closure_keeps.
+    intros n n' Hrun Hmove.
+    apply (silently_after spec _ n _ _ Hrun).
+    apply (silently_step spec _ _ _ Hmove), silently_done.
   Qed.
 
   Definition set_moves (fuel : nat) (members : list positive) :
@@ -109,7 +121,10 @@ Section NormalForm.
       summary :=
     let (set, r) := entry in
     let accepting n :=
-      match acceptance tick (row_at G n) with Some A => [A] | None => [] end in
+      match acceptance signal (row_at G n) with
+      | Some A => [A]
+      | None => []
+      end in
     Summary set (index_of r) (visible_events r) (flat_map accepting set)
       (existsb spin set).
 
@@ -160,7 +175,7 @@ Section NormalForm.
   Definition means (s : list event) (j : judgement positive) : Prop :=
     match j with
     | Forbidden => True
-    | Released => releasing = true /\ divergences (of_machine spec tick) s
+    | Released => releasing = true /\ divergences (of_machine spec signal) s
     | Watching k =>
         exists set,
           numbered form set k /\ set <> [] /\
@@ -222,7 +237,7 @@ Section NormalForm.
   Qed.
 
   Lemma watching_traces (s : list event) (k : positive) :
-    means s (Watching k) -> traces (of_machine spec tick) s.
+    means s (Watching k) -> traces (of_machine spec signal) s.
   Proof.
     intros ([| n rest] & _ & Hsome & Hset); [easy |].
     exists n.
@@ -240,7 +255,7 @@ Section NormalForm.
     find k summaries = Some about ->
     refuses_no_more about accepted = true ->
     avoids X accepted ->
-    failures (of_machine spec tick) s X.
+    failures (of_machine spec signal) s X.
   Proof.
     intros (set & [r Hfind] & _ & Hset).
     rewrite find_summaries, Hfind.
@@ -249,7 +264,7 @@ Section NormalForm.
     apply failures_by_acceptance.
     exists n, A.
     simpl.
-    destruct (acceptance tick (row_at G n)); [| easy].
+    destruct (acceptance signal (row_at G n)); [| easy].
     destruct HA as [-> | []].
     repeat split; [auto |].
     intros a Ha.

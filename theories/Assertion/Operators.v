@@ -238,20 +238,20 @@ Proof.
       repeat split; [now apply beside_silently | auto | now exists m, j].
   - intros total [x y] [u v] (n & k & _ & Hx & Hy) Hstable.
     simpl in Hx, Hy.
-    destruct (settles _ _ _ HR _ _ _ Hx) as (u1 & Hsilent & Hleft).
+    destruct (settles _ _ _ HR _ _ _ Hx) as (m & u1 & Hsilent & Hx1 & Hleft).
     { intros [x' Hmove].
       apply Hstable.
       exists (x', y).
       apply beside_moves.
       auto. }
-    destruct (settles _ _ _ HQ _ _ _ Hy) as (v1 & Hsilent' & Hright).
+    destruct (settles _ _ _ HQ _ _ _ Hy) as (j & v1 & Hsilent' & Hy1 & Hright).
     { intros [y' Hmove].
       apply Hstable.
       exists (x, y').
       apply beside_moves.
       auto. }
-    exists (u1, v1).
-    split; [now apply beside_silently |].
+    exists (m + j), (u1, v1).
+    repeat split; [now apply beside_silently | now exists m, j |].
     intros e [[u' v'] Hmove].
     apply beside_moves in Hmove
       as [(He & Hu & _) | [(He & _ & Hv) | (He & Hu & Hv)]].
@@ -349,13 +349,13 @@ Proof.
       rewrite Htau in Hin.
       now destruct Hin as [<- | []].
   - intros n x y Hxy Hstable.
-    destruct (settles _ _ _ HR _ _ _ Hxy) as (y1 & Hsilent & Hless).
+    destruct (settles _ _ _ HR _ _ _ Hxy) as (m & y1 & Hsilent & Hxy1 & Hless).
     { intros [x' Hmove].
       apply Hstable.
       exists x'.
       auto. }
-    exists y1.
-    split; [auto |].
+    exists m, y1.
+    repeat split; [auto .. |].
     intros e' [y' (e & Hmove & Hin)%relabelled_moves].
     destruct (Hless e) as [x' Hmove']; [now exists y' |].
     exists x'.
@@ -423,9 +423,12 @@ Proof.
     now apply by_hide.
 Qed.
 
-Definition renaming (f : list (event * event)) : machine -> machine :=
+Definition fast_images (f : list (event * event)) : action -> list action :=
   let table := index_of (map (fun p => (Visible (fst p), Visible (snd p))) f) in
-  relabelled (fun e => match under e table with [] => [e] | found => found end).
+  fun e => match under e table with [] => [e] | found => found end.
+
+Definition renaming (f : list (event * event)) : machine -> machine :=
+  relabelled (fast_images f).
 
 Lemma renaming_images (f : list (event * event)) (e : action) :
   under e (index_of (map (fun p => (Visible (fst p), Visible (snd p))) f)) =
@@ -438,26 +441,25 @@ Proof.
   destruct (same_action e _); simpl; now rewrite IH.
 Qed.
 
+Lemma fast_images_agree (f : list (event * event)) (e : action) :
+  fast_images f e = images f e.
+Proof.
+  unfold fast_images.
+  rewrite renaming_images.
+  destruct e as [| a]; simpl.
+  - now induction f.
+  - set (pairs := filter _ f).
+    change (filter _ f) with pairs.
+    now destruct pairs.
+Qed.
+
 Theorem renaming_sound (f : list (event * event)) (P : csp) (M : machine) :
   interchangeable (walk P) M ->
   interchangeable (walk (Rename f P)) (renaming f M).
 Proof.
-  unfold renaming.
-  set (table := index_of _).
-  set (g e := match under e table with [] => [e] | found => found end).
-  assert (Himages : forall e, g e = images f e).
-  { intros e.
-    unfold g, table.
-    rewrite renaming_images.
-    destruct e as [| a]; simpl.
-    - clear g table.
-      now induction f.
-    - set (pairs := filter _ f).
-      change (filter _ f) with pairs.
-      now destruct pairs. }
-  apply relabelled_sound; [apply Himages |].
+  apply relabelled_sound; [apply fast_images_agree |].
   intros Q e' S.
-  setoid_rewrite Himages.
+  setoid_rewrite fast_images_agree.
   split.
   - inversion 1; subst.
     eauto.

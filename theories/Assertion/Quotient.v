@@ -129,9 +129,9 @@ Section Quotient.
       + left.
         eexists _, (block n), (block n').
         split; [apply (silently_done small) | eauto].
-    - intros k n b (Hn & -> & _) Hstable.
-      exists (block n).
-      split; [apply (silently_done small) |].
+    - intros k n b (Hn & -> & ->) Hstable.
+      eexists _, (block n).
+      repeat split; [apply (silently_done small) | assumption |].
       intros e [b' Hmove].
       apply (state_fits n Hn) in Hmove as (n' & Hmove & _); [now exists n' |].
       apply not_true_is_false.
@@ -156,8 +156,8 @@ Section Quotient.
       eapply Hforth, Hmove'.
     - intros k b n [Hn ->] _.
       destruct (reaches_bottom n Hn) as (n0 & Hsilent & Hn0 & <- & Hbottom).
-      exists n0.
-      split; [assumption |].
+      exists 0, n0.
+      repeat split; [assumption .. |].
       intros e [n' Hmove].
       destruct (proj1 (state_fits n0 Hn0) _ _ Hmove) as [_ [Hinert | Hsmall]].
       + rewrite (proj2 (existsb_exists _ _)) in Hbottom; [easy | eauto].

@@ -2,8 +2,8 @@
 From Coq Require Import Bool.
 From Csp2ccs.Spec Require Import Assertions.
 From Csp2ccs.Proof Require Import Source.
-From Csp2ccs.Assertion Require Import Machine Compile Monitor NormalForm.
-From Csp2ccs.Assertion Require Import Witness Verify.
+From Csp2ccs.Assertion Require Import Machine Monitor NormalForm.
+From Csp2ccs.Assertion Require Import Question Witness Verify.
 
 Inductive counterexample : Type :=
 (** A trace that the specification lacks. *)
@@ -32,19 +32,19 @@ Proof.
 Qed.
 
 Section Refute.
-  Variable tick : event.
+  Variable signal : option event.
 
   (** * What a process cannot do *)
 
   Definition anything (_ _ : list event) : bool := true.
 
-  Definition lacks_trace (h : hint) (P : csp) (s : list event) : bool :=
-    passes tick h P (along false false anything s).
+  Definition lacks_trace (M : machine) (s : list event) : bool :=
+    watch signal (along false false anything s) M.
 
-  Lemma lacks_trace_sound (h : hint) (P : csp) (s : list event) :
-    lacks_trace h P s = true -> ~ traces (of_source tick P) s.
+  Lemma lacks_trace_sound (M : machine) (s : list event) :
+    lacks_trace M s = true -> ~ traces (of_machine M signal) s.
   Proof.
-    intros Hobeys%passes_sound Hs.
+    intros Hobeys%watch_sound Hs.
     apply (obeys_traces _ _ Hobeys s Hs).
     apply (judge_along false _ _ s s []).
     now rewrite app_nil_r.
@@ -87,9 +87,10 @@ Section Refute.
     | _ => false
     end.
 
-  Lemma refuses_next_sound (P : csp) (steps : path) (t : list event) :
-    holds_of (failure_by tick P steps) (refuses_next t) = true ->
-    exists s a rest, t = s ++ a :: rest /\ failures (of_source tick P) s (eq a).
+  Lemma refuses_next_sound (M : machine) (steps : path) (t : list event) :
+    holds_of (failure_by signal M steps) (refuses_next t) = true ->
+    exists s a rest,
+      t = s ++ a :: rest /\ failures (of_machine M signal) s (eq a).
   Proof.
     intros ([s accepted] & Hfailure & Hnext)%holds_of_sound.
     unfold refuses_next in Hnext.
@@ -102,35 +103,35 @@ Section Refute.
     now destruct (member_spec a accepted).
   Qed.
 
-  Definition refutes_refinement (m : model) (spec P : csp) (h : hint)
+  Definition refutes_refinement (m : model) (spec M : machine)
       (why : counterexample) : bool :=
     let calm := sees_divergences m in
     match why with
     | Performs steps =>
-        negb calm && holds_of (trace_by P steps) (lacks_trace h spec)
+        negb calm && holds_of (trace_by M steps) (lacks_trace spec)
     | Refuses steps =>
         sees_failures m &&
-        holds_of (failure_by tick P steps) (fun '(s, accepted) =>
-          passes tick h spec (along true calm (accepts_more accepted) s))
+        holds_of (failure_by signal M steps) (fun '(s, accepted) =>
+          watch signal (along true calm (accepts_more accepted) s) spec)
     | Diverges steps loop =>
         calm &&
-        holds_of (divergence_by P steps loop) (fun s =>
-          passes tick h spec (along true true anything s))
+        holds_of (divergence_by M steps loop) (fun s =>
+          watch signal (along true true anything s) spec)
     | _ => false
     end.
 
-  Lemma refutes_refinement_sound (m : model) (spec P : csp) (h : hint)
+  Lemma refutes_refinement_sound (m : model) (spec M : machine)
       (why : counterexample) :
-    refutes_refinement m spec P h why = true ->
-    ~ refines m (of_source tick spec) (of_source tick P).
+    refutes_refinement m spec M why = true ->
+    ~ refines m (of_machine spec signal) (of_machine M signal).
   Proof.
     destruct why as [steps | steps | steps loop | |]; try easy.
     all: intros [Hm (found & Hfound & Hspec)%holds_of_sound]%andb_prop Hrefines.
-    - apply (trace_by_sound tick) in Hfound.
-      apply (lacks_trace_sound _ _ _ Hspec).
+    - apply (trace_by_sound signal) in Hfound.
+      apply (lacks_trace_sound _ _ Hspec).
       destruct m; [apply Hrefines, Hfound .. | easy].
     - destruct found as [s accepted].
-      apply passes_sound in Hspec.
+      apply watch_sound in Hspec.
       apply (failure_by_sound _ _ _ _ _ (fun a => ~ In a accepted)) in Hfound;
         [| now intros a Ha].
       destruct m; [easy | ..]; apply Hrefines in Hfound.
@@ -139,70 +140,55 @@ Section Refute.
         * exact (accepts_more_sound _ _ _ _ Hspec Hfailure).
         * exact (calm_along _ _ _ _ Hspec Hdivergence).
     - destruct m; try easy.
-      apply (divergence_by_sound tick _ _ _ _ []) in Hfound.
+      apply (divergence_by_sound signal _ _ _ _ []) in Hfound.
       rewrite app_nil_r in Hfound.
-      apply passes_sound, calm_along in Hspec.
+      apply watch_sound, calm_along in Hspec.
       apply Hspec, Hrefines, Hfound.
   Qed.
 
-  (** [h] compiles the specification, or for [HasTrace] the process. *)
-  Definition refute (P : csp) (claim : assertion) (h : hint)
-      (why : counterexample) : bool :=
-    match claim, why with
-    | Refines m spec, _ => refutes_refinement m spec P h why
-    | DeadlockFree _, Refuses steps =>
-        holds_of (failure_by tick P steps) (fun '(s, accepted) =>
-          if accepted then negb (member tick s) else false)
-    | Deterministic _, Wavers refusing performing =>
-        holds_of (trace_by P performing) (fun t =>
-          holds_of (failure_by tick P refusing) (refuses_next t))
-    | DivergenceFree, Diverges steps loop =>
-        holds_of (divergence_by P steps loop) (fun _ => true)
-    | (DeadlockFree m | Deterministic m), Diverges steps loop =>
+  Definition contradict (why : counterexample) (M : machine)
+      (q : question machine) : bool :=
+    match q, why with
+    | Refining m spec, _ => refutes_refinement m spec M why
+    | Live _, Refuses steps =>
+        holds_of (failure_by signal M steps) (fun '(s, accepted) =>
+          if accepted then negb (existsb (is_signal signal) s) else false)
+    | Predictable _, Wavers refusing performing =>
+        holds_of (trace_by M performing) (fun t =>
+          holds_of (failure_by signal M refusing) (refuses_next t))
+    | Calm, Diverges steps loop =>
+        holds_of (divergence_by M steps loop) (fun _ => true)
+    | (Live m | Predictable m), Diverges steps loop =>
         sees_divergences m &&
-        holds_of (divergence_by P steps loop) (fun _ => true)
-    | HasTrace _ t, Lacks => lacks_trace h P t
-    | HasTrace m t, Refuses steps =>
-        sees_failures m && holds_of (failure_by tick P steps) (refuses_next t)
-    | HasTrace m t, Diverges steps loop =>
+        holds_of (divergence_by M steps loop) (fun _ => true)
+    | Performing _ t, Lacks => lacks_trace M t
+    | Performing m t, Refuses steps =>
+        sees_failures m && holds_of (failure_by signal M steps) (refuses_next t)
+    | Performing m t, Diverges steps loop =>
         sees_divergences m &&
-        holds_of (divergence_by P steps loop) (fun s =>
+        holds_of (divergence_by M steps loop) (fun s =>
           holds_of (remainder s t) (fun _ => true))
     | _, _ => false
     end.
 
-  Lemma traces_prefix (P : csp) (s t : list event) :
-    traces (of_source tick P) (s ++ t) -> traces (of_source tick P) s.
-  Proof.
-    intros [P' Hrun].
-    remember (s ++ t) as u eqn:Hsplit.
-    revert s Hsplit.
-    induction Hrun as [P | P Q u P' Hstep _ IH | P a Q u P' Hstep _ IH];
-      intros [| b s] Hsplit; try (exists P; apply source_done); try easy.
-    - destruct (IH _ Hsplit) as [Q' Hrun].
-      exists Q'.
-      eauto using source_silent.
-    - injection Hsplit as <- [Q' Hrun]%IH.
-      exists Q'.
-      eauto using source_visible.
-  Qed.
-
-  Theorem refute_sound (P : csp) (claim : assertion) (h : hint)
-      (why : counterexample) :
-    refute P claim h why = true -> ~ satisfies tick (of_source tick P) claim.
+  Theorem contradict_sound (why : counterexample) (M : machine)
+      (q : question machine) :
+    contradict why M q = true ->
+    ~ affirms signal (of_machine M signal) (of_machines signal q).
   Proof.
     assert (Hdiverges : forall steps loop,
-      holds_of (divergence_by P steps loop) (fun _ => true) = true ->
-      ~ divergence_free (of_source tick P)).
+      holds_of (divergence_by M steps loop) (fun _ => true) = true ->
+      ~ divergence_free (of_machine M signal)).
     { intros steps loop (s & Hs & _)%holds_of_sound Hfree.
-      exact (Hfree _ (divergence_by_sound tick _ _ _ _ [] Hs)). }
-    destruct claim as [m spec | m | | m | m t]; cbn [refute satisfies].
+      exact (Hfree _ (divergence_by_sound signal _ _ _ _ [] Hs)). }
+    destruct q as [m spec | m | | m | m t];
+      cbn [contradict of_machines about affirms].
     - apply refutes_refinement_sound.
     - destruct why as [| steps | steps loop | |]; try easy.
       + intros ([s []] & Hfailure & Hrunning)%holds_of_sound [Hfree _];
           [| easy].
         apply (Hfree s).
-        * now destruct (member_spec tick s).
+        * now apply negb_true_iff.
         * now apply (failure_by_sound _ _ _ _ _ _ Hfailure).
       + destruct m; try easy.
         intros Hnot%Hdiverges [_ Hfree].
@@ -213,11 +199,12 @@ Section Refute.
       + destruct m; try easy.
         intros Hnot%Hdiverges [_ Hfree].
         auto.
-      + intros (t & Ht%(trace_by_sound tick) & Hrefuses)%holds_of_sound
+      + intros (t & Ht%(trace_by_sound signal) & Hrefuses)%holds_of_sound
           [Hone _].
         apply refuses_next_sound in Hrefuses as (s & a & rest & -> & Hfailure).
         apply (Hone s a); [| assumption].
-        apply (traces_prefix _ _ rest).
+        destruct Ht as [z Hrun].
+        apply (run_prefix M _ z _ rest).
         now rewrite <- app_assoc.
     - destruct why as [| steps | steps loop | |]; try easy.
       + intros [Hm (s & a & rest & Ht & Hfailure)%refuses_next_sound]%andb_prop.
@@ -227,7 +214,7 @@ Section Refute.
       + destruct m; try easy.
         intros (s & Hs & (rest & ->%remainder_sound & _)%holds_of_sound)
           %holds_of_sound (_ & _ & Hcalm).
-        exact (Hcalm eq_refl (divergence_by_sound tick _ _ _ _ rest Hs)).
+        exact (Hcalm eq_refl (divergence_by_sound signal _ _ _ _ rest Hs)).
       + intros Hnot%lacks_trace_sound [Ht _].
         auto.
   Qed.

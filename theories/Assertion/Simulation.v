@@ -21,7 +21,9 @@ Section Simulation.
     answers n y e x';
     settles : forall n x y,
       R n x y -> ~ enabled M x Tau ->
-      exists y', silently N y y' /\ forall e, enabled N y' e -> enabled M x e }.
+      exists m y',
+        silently N y y' /\ R m x y' /\
+        forall e, enabled N y' e -> enabled M x e }.
 
   Hypothesis Hsimulation : simulation.
 
@@ -79,8 +81,9 @@ Section Simulation.
         eauto 6.
   Qed.
 
-  Lemma simulation_within (tick : event) (n : nat) :
-    R n (start M) (start N) -> within (of_machine M tick) (of_machine N tick).
+  Lemma simulation_within (signal : option event) (n : nat) :
+    R n (start M) (start N) ->
+    within (of_machine M signal) (of_machine N signal).
   Proof.
     intros Hstart.
     pose proof (fun s x Hrun => simulation_run _ x s Hrun _ _ Hstart) as Hruns.
@@ -88,9 +91,10 @@ Section Simulation.
     - intros s (x & (m & y & Hrun & _)%Hruns).
       now exists y.
     - intros s X (x & (m & y & Hrun & HR)%Hruns & Hrefuses).
-      destruct Hrefuses as [[Hstable Hnot] | [[x' Htick] Hnot]].
+      destruct Hrefuses
+        as [[Hstable Hnot] | (tick & -> & [x' Htick] & Hnot)].
       + destruct (settles Hsimulation _ _ _ HR Hstable)
-          as (y' & Hsilent & Hless).
+          as (k & y' & Hsilent & _ & Hless).
         exists y'.
         split; [eauto using silently_after |].
         left.
@@ -102,7 +106,8 @@ Section Simulation.
         exists y1.
         split; [eauto using silently_after |].
         right.
-        split; [now exists y2 | assumption].
+        exists tick.
+        repeat split; [now exists y2 | assumption].
     - intros s (s1 & s2 & x & -> & (m & y & Hrun & HR)%Hruns & Hspins).
       exists s1, s2, y.
       eauto using simulation_spins.
@@ -116,8 +121,8 @@ Definition simulated (M N : machine) : Prop :=
 Definition interchangeable : machine -> machine -> Prop :=
   clos_refl_sym_trans machine (fun M N => simulated M N /\ simulated N M).
 
-Theorem interchangeable_alike (tick : event) (M N : machine) :
-  interchangeable M N -> alike (of_machine M tick) (of_machine N tick).
+Theorem interchangeable_alike (signal : option event) (M N : machine) :
+  interchangeable M N -> alike (of_machine M signal) (of_machine N signal).
 Proof.
   induction 1 as [M N Hboth | M | M N _ [] | M L N _ [] _ []].
   - destruct Hboth as [(R & n & HR & Hstart) (R' & n' & HR' & Hstart')].
@@ -162,8 +167,8 @@ Section Strong.
       exists 0, y, y'.
       auto using silently_done.
     - intros n x y HR _.
-      exists y.
-      split; [apply silently_done |].
+      exists 0, y.
+      repeat split; [apply silently_done | assumption |].
       intros e [y' Hmove].
       destruct (Hback _ _ _ _ HR Hmove) as (x' & Hmove' & _).
       now exists x'.

@@ -81,7 +81,7 @@ Fixpoint digest (depth : nat) (P : csp) (key : positive) {struct P} :
   match P, depth with
   | Parallel _ P Q, _ => digest depth P (digest depth Q key)
   | Hide _ P, _ | Rename _ P, _ => xO (digest depth P key)
-  | Rec X _, _ => prepend (N.succ_pos X) key
+  | Var X, _ | Rec X _, _ => prepend (N.succ_pos X) key
   | Internal P Q, S depth => digest depth P (digest depth Q key)
   | Sum ((a, P) :: _), S depth => prepend (N.succ_pos a) (digest depth P key)
   | _, _ => xI key
@@ -111,8 +111,11 @@ Proof.
 Qed.
 
 Lemma walk_alike (tick : event) (P : csp) :
-  alike (of_machine (walk P) tick) (of_source tick P).
+  alike (of_machine (walk P) (Some tick)) (of_source tick P).
 Proof.
+  assert (Hsignal : forall test : event -> Prop,
+    (exists a, Some tick = Some a /\ test a) <-> test tick).
+  { split; [now intros (a & [= <-] & Ha) | eauto]. }
   assert (Hstable : forall Q, ~ enabled (walk P) Q Tau <-> source_stable Q).
   { unfold enabled, source_stable, internal_step.
     setoid_rewrite walk_moves.
@@ -124,7 +127,9 @@ Proof.
   assert (Hspins : forall Q, spins (walk P) Q <-> source_livelocks Q).
   { unfold spins, source_livelocks, endless, internal_step.
     now setoid_rewrite walk_moves. }
-  split; split; cbn -[walk]; unfold refuses; setoid_rewrite walk_run.
+  split; split; cbn -[walk]; unfold refuses, refusing.
+  all: setoid_rewrite walk_run.
+  all: try setoid_rewrite Hsignal.
   all: try setoid_rewrite Hstable.
   all: try setoid_rewrite Hoffers.
   all: try setoid_rewrite Hspins.

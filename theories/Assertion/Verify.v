@@ -2,9 +2,8 @@
 From Coq Require Import Bool BinPos FMapPositive Relations.
 From Csp2ccs.Spec Require Import Assertions.
 From Csp2ccs.Proof Require Import Source.
-From Csp2ccs.Assertion Require Import Behaviours Machine Terms Simulation.
-From Csp2ccs.Assertion Require Import Explore Compile Monitor NormalForm.
-From Csp2ccs.Assertion Require Import Witness.
+From Csp2ccs.Assertion Require Import Behaviours Machine Simulation Explore.
+From Csp2ccs.Assertion Require Import Monitor NormalForm Question.
 
 Definition sees_failures (m : model) : bool :=
   match m with Traces => false | _ => true end.
@@ -22,97 +21,78 @@ Proof.
 Qed.
 
 Section Verify.
-  Variable tick : event.
-
-  Definition passes (h : hint) (P : csp) (W : monitor) : bool :=
-    match compile h P with Some M => watch tick W M | None => false end.
-
-  Lemma passes_sound (h : hint) (P : csp) (W : monitor) :
-    passes h P W = true -> obeys W (of_source tick P).
-  Proof.
-    unfold passes.
-    destruct (compile h P) as [M |] eqn:HM; [| easy].
-    intros Hobeys%watch_sound.
-    revert Hobeys.
-    apply obeys_within, alike_source, (compile_interchangeable h), HM.
-  Qed.
+  Variable signal : option event.
 
   (** * Deadlock and divergence *)
 
   Lemma calm_until_deadlock (ended : bool) (B : behaviour) :
-    obeys (until_deadlock tick ended true) B -> divergence_free B.
+    obeys (until_deadlock signal ended true) B -> divergence_free B.
   Proof.
     intros Hobeys s Hjudged%(obeys_divergences _ _ Hobeys); [| reflexivity].
     now rewrite judge_until_deadlock in Hjudged.
   Qed.
 
   Lemma live_until_deadlock (calm : bool) (B : behaviour) :
-    obeys (until_deadlock tick false calm) B -> deadlock_free tick B.
+    obeys (until_deadlock signal false calm) B -> live signal B.
   Proof.
     intros Hobeys s Hrunning Hfailure.
     destruct (obeys_failures _ _ Hobeys _ _ _ Hfailure
       (judge_until_deadlock _ _ _ _))
       as ([| a accepted] & Hallowed & Havoids).
     - simpl in Hallowed.
-      now destruct (member_spec tick s).
+      now rewrite Hrunning in Hallowed.
     - apply (Havoids a); simpl; auto.
   Qed.
 
   (** * Refinement and determinism *)
 
-  (** Applies [use] to the monitor that the normal form of [P] gives. *)
-  Definition with_normal_form (h : hint) (P : csp) (releasing calm : bool)
-      (allowing : summary -> list event -> bool) (use : monitor -> bool) :
-        bool :=
-    match compile h P with
-    | Some M =>
-        match graph_of M with
-        | Some G =>
-            match normal_form G with
-            | Some form =>
-              use (normal_monitor tick G form releasing calm allowing)
-            | None => false
-            end
+  (** Watches [M] with the monitor that the normal form of [spec] gives. *)
+  Definition watch_by (spec : machine) (releasing calm : bool)
+      (allowing : summary -> list event -> bool) (M : machine) : bool :=
+    match graph_of spec with
+    | Some G =>
+        match normal_form G with
+        | Some form =>
+            watch signal (normal_monitor signal G form releasing calm allowing)
+              M
         | None => false
         end
     | None => false
     end.
 
-  Lemma with_normal_form_sound (h : hint) (P : csp) (releasing calm : bool)
-      (allowing : summary -> list event -> bool) (use : monitor -> bool) :
-    with_normal_form h P releasing calm allowing use = true ->
-    exists S (G : graph S) form,
-      within (of_machine (tabled G 1) tick) (of_source tick P) /\
+  Lemma watch_by_sound (spec M : machine) (releasing calm : bool)
+      (allowing : summary -> list event -> bool) :
+    watch_by spec releasing calm allowing M = true ->
+    exists (G : graph (state spec)) form,
+      within (of_machine (tabled G 1) signal) (of_machine spec signal) /\
       normal_form G = Some form /\
-      use (normal_monitor tick G form releasing calm allowing) = true.
+      obeys (normal_monitor signal G form releasing calm allowing)
+        (of_machine M signal).
   Proof.
-    unfold with_normal_form.
-    destruct (compile h P) as [M |] eqn:HM; [| easy].
-    destruct (graph_of M) as [G |] eqn:HG; [| easy].
-    destruct (normal_form G) as [form |] eqn:Hform; [intros Huse | easy].
-    exists _, G, form.
+    unfold watch_by.
+    destruct (graph_of spec) as [G |] eqn:HG; [| easy].
+    destruct (normal_form G) as [form |] eqn:Hform; [| easy].
+    intros Hobeys%watch_sound.
+    exists G, form.
     split; [| now split].
-    apply alike_source.
-    eapply rst_trans;
-      [eapply compile_interchangeable, HM | apply graph_of_sound, HG].
+    apply interchangeable_alike, graph_of_sound, HG.
   Qed.
 
   Definition allowing_in (m : model) : summary -> list event -> bool :=
     match m with Traces => fun _ _ => true | _ => refuses_no_more end.
 
-  Lemma normal_form_refines {S :
-    Type} (G : graph S) (form : graph (list positive))
-      (m : model) (B : behaviour) :
+  Lemma normal_form_refines {S : Type} (G : graph S)
+      (form : graph (list positive)) (m : model) (B : behaviour) :
     normal_form G = Some form ->
-    obeys (normal_monitor tick G form (sees_divergences m) (sees_divergences m)
-             (allowing_in m)) B ->
+    obeys (normal_monitor signal G form (sees_divergences m)
+             (sees_divergences m) (allowing_in m)) B ->
     (forall s X, failures B s X -> traces B s) ->
-    refines m (of_machine (tabled G 1) tick) B.
+    refines m (of_machine (tabled G 1) signal) B.
   Proof.
     set (W := normal_monitor _ _ _ _ _ _).
     set (A := of_machine _ _).
     intros Hform [Htraces Hfailures Hdivergences] Hhas_trace.
-    pose proof (fun s => judge_means tick G form (sees_divergences m)
+    pose proof (fun s => judge_means signal G form (sees_divergences m)
       (sees_divergences m) (allowing_in m) s Hform) as Hmeans.
     fold W in Hmeans.
     assert (Htrace : forall s, traces B s ->
@@ -148,15 +128,15 @@ Section Verify.
   Lemma normal_form_deterministic {S : Type} (G : graph S)
       (form : graph (list positive)) (m : model) (B : behaviour) :
     normal_form G = Some form ->
-    obeys (normal_monitor tick G form false (sees_divergences m)
+    obeys (normal_monitor signal G form false (sees_divergences m)
              refuses_no_initial) B ->
-    satisfies tick B (Deterministic m).
+    affirms signal B (Predictable m).
   Proof.
     set (W := normal_monitor _ _ _ _ _ _).
     intros Hform [Htraces Hfailures Hdivergences].
     assert (Hnever : forall s, judge W s <> Released).
     { intros s Hreleased.
-      pose proof (judge_means tick G form false (sees_divergences m)
+      pose proof (judge_means signal G form false (sees_divergences m)
         refuses_no_initial s Hform) as Hmeans.
       fold W in Hmeans.
       rewrite Hreleased in Hmeans.
@@ -205,59 +185,58 @@ Section Verify.
 
   (** * The checker *)
 
-  (** [h] compiles [P], and [spec_hint] a specification. [steps] perform the
-      trace of [HasTrace]. *)
-  Definition verify (P : csp) (claim : assertion) (h spec_hint : hint)
-      (steps : path) : bool :=
-    match claim with
-    | Refines m spec =>
-        with_normal_form spec_hint spec (sees_divergences m)
-          (sees_divergences m)
-          (allowing_in m) (passes h P)
-    | DeadlockFree m =>
-      passes h P (until_deadlock tick false (sees_divergences m))
-    | DivergenceFree => passes h P (until_deadlock tick true true)
-    | Deterministic m =>
-        with_normal_form h P false (sees_divergences m) refuses_no_initial
-          (passes h P)
-    | HasTrace m s =>
-        match trace_by P steps with
+  (** [performed] gives a trace that [M] is known to have, for [Performing]. *)
+  Definition confirm (performed : machine -> option (list event)) (M : machine)
+      (q : question machine) : bool :=
+    match q with
+    | Refining m spec =>
+        watch_by spec (sees_divergences m) (sees_divergences m) (allowing_in m)
+          M
+    | Live m =>
+        watch signal (until_deadlock signal false (sees_divergences m)) M
+    | Calm => watch signal (until_deadlock signal true true) M
+    | Predictable m =>
+        watch_by M false (sees_divergences m) refuses_no_initial M
+    | Performing m s =>
+        match performed M with
         | Some t =>
             same_trace t s &&
             if negb (sees_failures m) then true
-            else passes h P (along true (sees_divergences m) accepts_next s)
+            else watch signal (along true (sees_divergences m) accepts_next s) M
         | None => false
         end
     end.
 
-  Theorem verify_sound (P : csp) (claim : assertion) (h spec_hint : hint)
-      (steps : path) :
-    verify P claim h spec_hint steps = true ->
-    satisfies tick (of_source tick P) claim.
+  Theorem confirm_sound (performed : machine -> option (list event))
+      (M : machine) (q : question machine) :
+    confirm performed M q = true ->
+    (forall s, performed M = Some s -> traces (of_machine M signal) s) ->
+    affirms signal (of_machine M signal) (of_machines signal q).
   Proof.
-    destruct claim as [m spec | m | | m | m s]; cbn [verify].
-    - intros (S & G & form & Hwithin & Hform & Hobeys%passes_sound)
-        %with_normal_form_sound.
+    intros Hconfirmed Hperformed.
+    revert Hconfirmed.
+    destruct q as [m spec | m | | m | m s];
+      cbn [confirm of_machines about affirms].
+    - intros (G & form & Hwithin & Hform & Hobeys)%watch_by_sound.
       eapply refines_trans; [apply within_refines, Hwithin |].
       apply (normal_form_refines _ _ _ _ Hform Hobeys).
-      intros s X (P' & Hrun & _).
-      now exists P'.
-    - intros Hobeys%passes_sound.
+      intros s X (x & Hrun & _).
+      now exists x.
+    - intros Hobeys%watch_sound.
       split.
       + eapply live_until_deadlock, Hobeys.
       + intros ->.
         eapply calm_until_deadlock, Hobeys.
-    - intros Hobeys%passes_sound.
+    - intros Hobeys%watch_sound.
       eapply calm_until_deadlock, Hobeys.
-    - intros (S & G & form & _ & Hform & Hobeys%passes_sound)
-        %with_normal_form_sound.
+    - intros (G & form & _ & Hform & Hobeys)%watch_by_sound.
       exact (normal_form_deterministic _ _ _ _ Hform Hobeys).
-    - destruct (trace_by P steps) as [t |] eqn:Htrace; [| easy].
+    - destruct (performed M) as [t |]; [| easy].
       intros [->%same_trace_sound Hpasses]%andb_prop.
-      split; [eapply trace_by_sound, Htrace | split].
+      split; [now apply Hperformed | split].
       + destruct m; [easy | ..]; intros _;
-          eapply accepting_along, passes_sound, Hpasses.
+          eapply accepting_along, watch_sound, Hpasses.
       + intros ->.
-        eapply calm_along, passes_sound, Hpasses.
+        eapply calm_along, watch_sound, Hpasses.
   Qed.
 End Verify.
