@@ -112,6 +112,13 @@ Section Embedded.
     eauto.
   Qed.
 
+  Lemma embedded_silently (y y' : state M') :
+    silently M' y y' -> silently N' (f' y) (f' y').
+  Proof.
+    apply silently_map.
+    auto using embedded_move.
+  Qed.
+
   Lemma embedded_follows (n : nat) (x : state M) (y : state M') (e : action)
       (z : state N) :
     R n x y -> moves_to N (f x) e z -> answers N N' T n (f' y) e z.
@@ -123,7 +130,7 @@ Section Embedded.
       as [(m & y1 & y' & Hsilent & Hmove' & Hxy') | (-> & m & Hless & Hxy')].
     - left.
       exists m, (f' y1), (f' y').
-      auto using (silently_map M' N' f'), embedded_move.
+      auto using embedded_silently, embedded_move.
     - right.
       eauto.
   Qed.
@@ -144,7 +151,7 @@ Section Embedded.
     destruct (settles _ _ _ HR _ _ _ Hxy) as (m & y1 & Hsilent & Hxy1 & Hless);
       [auto |].
     exists m, (f' y1).
-    repeat split; auto using (silently_map M' N' f'), embedded_move.
+    repeat split; auto using embedded_silently, embedded_move.
     intros e [z Hmove].
     unfold moves_to in Hmove.
     rewrite Hf' in Hmove.
