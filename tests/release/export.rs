@@ -1,4 +1,4 @@
-//! An export that the release made, with a user's lemma in it, is exported over.
+//! An export that a release made, with a user's lemma in it, is exported over.
 
 use std::fs;
 use std::path::Path;
@@ -9,22 +9,36 @@ use predicates::str::contains;
 
 const LIMIT: Duration = Duration::from_secs(1800);
 
-/// export.tar.gz is the release's `csp2ccs export tests/cases/three-way.csp --to coq`.
+/// export.tar.gz is 078a769's `csp2ccs export tests/cases/three-way.csp --to coq`.
 #[test]
 fn a_users_lemma_still_builds_after_exporting_again() {
+    let arguments = ["tests/cases/three-way.csp"];
+    export_again("export.tar.gz", &arguments, include_str!("Mine.v"));
+}
+
+/// asserted.tar.gz is 9f63c7a's `csp2ccs export tests/release/asserted.csp --assertions --to coq`.
+#[test]
+fn so_does_one_about_components_and_assertions() {
+    let arguments = ["tests/release/asserted.csp", "--assertions"];
+    export_again(
+        "asserted.tar.gz",
+        &arguments,
+        include_str!("MineAsserted.v"),
+    );
+}
+
+fn export_again(archive: &str, arguments: &[&str], users_file: &str) {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let (folder, library) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
     let (folder, library) = (folder.path(), library.path());
     let mut tar = Command::new("tar");
     tar.arg("-xzf")
-        .arg(root.join("tests/release/export.tar.gz"));
+        .arg(root.join("tests/release").join(archive));
     tar.current_dir(folder).assert().success();
-    fs::write(folder.join("model/Mine.v"), include_str!("Mine.v")).unwrap();
+    fs::write(folder.join("model/Mine.v"), users_file).unwrap();
 
     let mut export = cargo_bin_cmd!("csp2ccs");
-    export
-        .arg("export")
-        .arg(root.join("tests/cases/three-way.csp"));
+    export.current_dir(root).arg("export").args(arguments);
     export
         .args(["--to", "coq", "-o"])
         .arg(folder)

@@ -1,4 +1,4 @@
-//! Uses every public item of the release. Matches and struct literals are exhaustive, and each
+//! Uses every public item of 078a769. Matches and struct literals are exhaustive, and each
 //! function is taken at its released type, so most of this test is that it compiles.
 
 use std::fmt::{Debug, Display};
@@ -14,13 +14,6 @@ use csp2ccs::pi::{self, Name, Role};
 use csp2ccs::property::Property;
 use serde::Serialize;
 use sha2::{Digest, Sha256};
-
-macro_rules! implements {
-    ($($type:ty),+ : $($bounds:tt)+) => {{
-        fn check<T: Send + Sync + Clone + Debug + $($bounds)+>() {}
-        $(check::<$type>();)+
-    }};
-}
 
 fn traits_and_signatures() {
     implements!(Event, Variable: Ord + Hash + Display + From<String> + for<'a> From<&'a str>);
