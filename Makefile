@@ -27,8 +27,8 @@ check-proofs: audit prove
 test: check-proofs check-assertions test-rust
 
 # After those two, since Cargo replaces the binary that they run.
-test-rust: prove check-assertions
-	$(CARGO) test --locked
+test-rust: prove check-assertions merc
+	CSP2CCS_REQUIRE_MERC=1 $(CARGO) test --locked
 
 lint:
 	$(CARGO) fmt --check
@@ -80,7 +80,7 @@ extract: library
 bench-behaviour: extract
 	$(CARGO) bench --locked --bench behaviour
 
-# MERC's refinement checker, which the tests of `assert` use when it is there.
+# MERC's refinement checker, which the tests of `assert` compare with.
 merc:
 	$(CARGO) build --locked --release --manifest-path tests/merc/Cargo.toml --example refines --target-dir build/merc
 
@@ -91,5 +91,5 @@ fuzz:
 	$(CARGO) run --locked --release -- fuzz --seed $(SEED) --tests 100000
 
 clean:
-	rm -rf build theories/lean/.lake
+	rm -rf build theories/lean/.lake theories/lean/lake-manifest.json
 	$(CARGO) clean

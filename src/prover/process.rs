@@ -55,6 +55,11 @@ pub(super) struct Finished {
     pub(super) stderr: String,
 }
 
+/// A run that reached its time limit.
+pub(super) struct Stopped {
+    pub(super) stderr: String,
+}
+
 fn text_of(mut file: std::fs::File) -> io::Result<String> {
     let mut bytes: Vec<u8> = Vec::new();
     file.rewind()?;
@@ -71,6 +76,17 @@ pub(super) fn run(
     folder: &Path,
     limit: Duration,
 ) -> io::Result<Option<Finished>> {
+    Ok(watch(program, arguments, environment, folder, limit)?.ok())
+}
+
+/// As [`run`], but keeps what a stopped program had said.
+pub(super) fn watch(
+    program: &Path,
+    arguments: &[&str],
+    environment: &Environment,
+    folder: &Path,
+    limit: Duration,
+) -> io::Result<Result<Finished, Stopped>> {
     let watchdog = Watchdog::killing_its_group()?;
     // Files, unlike pipes, need no reader and are not held open by a stray grandchild.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
@@ -102,9 +118,10 @@ pub(super) fn run(
     let Ok(status) = ended else {
         // Lets the killed child be reaped.
         let _ = receiver.recv_timeout(Duration::from_secs(1));
-        return Ok(None);
+        let stderr = text_of(stderr)?;
+        return Ok(Err(Stopped { stderr }));
     };
-    Ok(Some(Finished {
+    Ok(Ok(Finished {
         status: status?,
         stdout: text_of(stdout)?,
         stderr: text_of(stderr)?,

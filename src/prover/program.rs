@@ -6,7 +6,7 @@ use std::path::{self, Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::Fault;
-use super::process::{self, Environment};
+use super::process::{self, Environment, Stopped};
 
 /// How long one run may take when there is no deadline.
 const RUN_LIMIT: Duration = Duration::from_secs(30 * 60);
@@ -37,19 +37,52 @@ pub(super) fn time_left(deadline: Option<Instant>) -> Duration {
     deadline.map_or(RUN_LIMIT, left)
 }
 
-/// What `program` prints for a question such as `--version`. `None` if it fails or hangs.
+/// What `program` prints for a question such as `--version`. If it fails or hangs, what it said
+/// instead, as lines to follow a sentence.
 pub(super) fn ask(
     program: &Path,
     question: &[&str],
     environment: &Environment,
     deadline: Option<Instant>,
-) -> Result<Option<String>, Fault> {
+) -> Result<Result<String, String>, Fault> {
     let limit = time_left(deadline).min(QUESTION_LIMIT);
-    match process::run(program, question, environment, Path::new("/"), limit)? {
-        Some(answer) => Ok(answer.status.success().then_some(answer.stdout)),
-        None if limit < QUESTION_LIMIT => Err(Fault::OutOfTime),
-        None => Ok(None),
+    let run = process::watch(program, question, environment, Path::new("/"), limit)?;
+    let said = |stderr: &str| match stderr.trim() {
+        "" => String::new(),
+        stderr => format!("\nIt said:\n{}", shortened(stderr)),
+    };
+    match run {
+        Ok(answer) if answer.status.success() => Ok(Ok(answer.stdout)),
+        Ok(failed) => Ok(Err(said(&failed.stderr))),
+        Err(_) if limit < QUESTION_LIMIT => Err(Fault::OutOfTime),
+        Err(Stopped { stderr }) => {
+            let seconds = limit.as_secs();
+            Ok(Err(format!(
+                "\nIt was stopped after {seconds} s.{}",
+                said(&stderr)
+            )))
+        }
     }
+}
+
+/// The answer to `--version` if `is_right` takes it, and else a sentence on what is wrong.
+pub(super) fn version(
+    program: &Path,
+    prover: &str,
+    is_right: impl Fn(&str) -> bool,
+    environment: &Environment,
+    deadline: Option<Instant>,
+) -> Result<Result<String, String>, Fault> {
+    let said = match ask(program, &["--version"], environment, deadline)? {
+        Ok(answer) if is_right(&answer) => return Ok(Ok(answer)),
+        Ok(other) if other.trim().is_empty() => String::new(),
+        Ok(other) => format!("\nIt said:\n{}", shortened(other.trim())),
+        Err(said) => said,
+    };
+    let program = program.display();
+    Ok(Err(format!(
+        "{program} does not answer --version as {prover} does.{said}"
+    )))
 }
 
 /// The start of `message`.

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The exit code, standard output and standard error.
-fn call(arguments: &[&str], input: &str) -> (i32, String, String) {
+pub fn call(arguments: &[&str], input: &str) -> (i32, String, String) {
     let mut command = assert_cmd::cargo::cargo_bin_cmd!("csp2ccs");
     let output = command
         .current_dir(ROOT)
@@ -21,7 +21,7 @@ fn call(arguments: &[&str], input: &str) -> (i32, String, String) {
     (output.status.code().unwrap(), out, err)
 }
 
-fn results(arguments: &[&str], input: &str) -> (i32, Vec<Value>) {
+pub fn results(arguments: &[&str], input: &str) -> (i32, Vec<Value>) {
     let (code, out, err) = call(&[arguments, &["--json"]].concat(), input);
     let document: Value = serde_json::from_str(&out).unwrap_or_else(|_| panic!("{out}{err}"));
     assert_eq!(document["version"], 1);
@@ -172,7 +172,7 @@ fn the_page_draws_a_lane_for_each_component_and_keeps_names_as_text() {
 fn public_models_come_out_as_their_authors_say() {
     let corpus = Path::new(ROOT).join("../shared/corpus");
     let Ok(table) = fs::read_to_string(corpus.join("assertions.tsv")) else {
-        return eprintln!("skipped: there is no {}", corpus.display());
+        return crate::say_skipped("../shared/corpus is not there");
     };
     for row in table.lines().skip(1) {
         let [file, assertion, expected] = Vec::from_iter(row.split('\t'))[..] else {

@@ -141,7 +141,9 @@ fn aut(term: &Term) -> String {
 fn refinement_agrees_with_merc() {
     let merc = Path::new(env!("CARGO_MANIFEST_DIR")).join("build/merc/release/examples/refines");
     if !merc.exists() {
-        return eprintln!("skipped: `make merc` builds {}", merc.display());
+        let required = std::env::var_os("CSP2CCS_REQUIRE_MERC").is_some();
+        assert!(!required, "{} is missing", merc.display());
+        return crate::say_skipped("the comparison with MERC, which `make merc` builds");
     }
     let folder = tempfile::tempdir().unwrap();
     compare("c", |spec, process, model| {

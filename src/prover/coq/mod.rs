@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::backend::Backend;
 use super::process::{self, Environment};
-use super::program::{ask, locate, shortened};
+use super::program::{ask, locate, shortened, version};
 use super::workshop::Workshop;
 use super::{Fault, Settings};
 use crate::export::library::{self, COQ_FLAGS, ROOTS};
@@ -65,20 +65,17 @@ fn complaint(printed: &str) -> String {
 impl Coq {
     /// The program that `settings` name, or else `coqc` or `rocq` on the path.
     pub(super) fn find(settings: &Settings) -> Result<Self, Fault> {
-        let missing = |cause: String| Fault::Missing(Language::Coq, format!("{cause}.\n{ADVICE}"));
+        let missing = |cause: String| Fault::Missing(Language::Coq, format!("{cause}\n{ADVICE}"));
         let program = match &settings.coq {
-            Some(name) => locate(name).ok_or(format!("{} is not a program", name.display())),
+            Some(name) => locate(name).ok_or(format!("{} is not a program.", name.display())),
             None => (locate(Path::new("coqc")).or_else(|| locate(Path::new("rocq"))))
-                .ok_or("neither coqc nor rocq is on the PATH".to_owned()),
+                .ok_or("neither coqc nor rocq is on the PATH.".to_owned()),
         };
         let (program, environment) = (program.map_err(missing)?, clean_environment());
         let ask = |question: &[&str]| ask(&program, question, &environment, settings.deadline);
-        let Some(version) = ask(&["--version"])?.filter(|text| text.contains("version")) else {
-            let program = program.display();
-            return Err(missing(format!(
-                "{program} does not answer --version as Coq does"
-            )));
-        };
+        let is_coq = |text: &str| text.contains("version");
+        let version = version(&program, "Coq", is_coq, &environment, settings.deadline)?;
+        let version = version.map_err(missing)?;
         let name = program.file_name().unwrap_or_default().to_string_lossy();
         let command = Vec::from_iter(name.starts_with("rocq").then_some("compile"));
         let roots = ROOTS

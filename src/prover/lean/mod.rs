@@ -1,20 +1,21 @@
 //! Finds Lean, and runs it on one file, with neither Lake nor the user's own packages.
 
 mod decide;
+mod elan;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::backend::Backend;
 use super::process::{self, Environment};
-use super::program::{ask, locate, shortened};
+use super::program::{ask, locate, shortened, version};
 use super::workshop::Workshop;
 use super::{Fault, Settings};
 use crate::export::{File, Goal, Language, lean, library};
 
 const ADVICE: &str = "Install Lean 4.35.0: get elan from https://lean-lang.org/install, then run \
-    `elan default leanprover/lean4:v4.35.0`. If it is installed, name its lean with --lean or \
-    CSP2CCS_LEAN.";
+    `elan toolchain install leanprover/lean4:v4.35.0`. If it is installed, name its lean with \
+    --lean or CSP2CCS_LEAN.";
 
 /// One thread, since files are checked in parallel, with a gigabyte of stack for deep terms.
 const FLAGS: [&str; 2] = ["--threads=1", "--tstack=1048576"];
@@ -47,22 +48,26 @@ fn describe(program: &Path, version: &str, libraries: &Path) -> String {
 impl Lean {
     /// The program that `settings` name, or else `lean` on the path.
     pub(super) fn find(settings: &Settings) -> Result<Self, Fault> {
-        let missing = |cause: String| Fault::Missing(Language::Lean, format!("{cause}.\n{ADVICE}"));
+        let missing = |cause: String| Fault::Missing(Language::Lean, format!("{cause}\n{ADVICE}"));
         let program = match &settings.lean {
-            Some(name) => locate(name).ok_or(format!("{} is not a program", name.display())),
-            None => locate(Path::new("lean")).ok_or("lean is not on the PATH".to_owned()),
+            Some(name) => locate(name).ok_or(format!("{} is not a program.", name.display())),
+            None => locate(Path::new("lean")).ok_or("lean is not on the PATH.".to_owned()),
         };
         let program = program.map_err(missing)?;
-        let environment: Environment =
+        let mut environment: Environment =
             vec![("LEAN_PATH", Some(".".into())), ("LEAN_SRC_PATH", None)];
+        let toolchain = elan::toolchain(&program, settings.deadline)?.map_err(missing)?;
+        environment.extend(toolchain.map(|name| (elan::CHOICE, Some(name.into()))));
         let ask = |question: &str| ask(&program, &[question], &environment, settings.deadline);
-        let is_lean_4 = |text: &String| text.starts_with("Lean (version 4.");
-        let Some(version) = ask("--version")?.filter(is_lean_4) else {
-            let program = program.display();
-            return Err(missing(format!(
-                "{program} does not answer --version as Lean 4 does"
-            )));
-        };
+        let is_lean_4 = |text: &str| text.starts_with("Lean (version 4.");
+        let version = version(
+            &program,
+            "Lean 4",
+            is_lean_4,
+            &environment,
+            settings.deadline,
+        )?;
+        let version = version.map_err(missing)?;
         let libraries = PathBuf::from(ask("--print-libdir")?.unwrap_or_default().trim());
         // Lean does not notice if a compiled file was made against another Init.
         let init = libraries.join(RELEASED_LIBRARIES[0]).metadata();

@@ -38,7 +38,10 @@ fn with_stand_in(scratch: &Scratch, action: &str) -> Command {
 fn a_missing_lean_gives_exit_4_and_advice() {
     let command = || prove_in_lean(&case("handshake"));
     let absent = command().env("PATH", "/nonexistent").assert();
-    absent.code(4).stdout("").stderr(contains("lean-lang.org"));
+    absent
+        .code(4)
+        .stdout(only_errors())
+        .stderr(contains("lean-lang.org"));
     let named = command().env("CSP2CCS_LEAN", "/nonexistent/lean").assert();
     named.code(4).stderr(contains("/nonexistent/lean"));
     let other = command().arg("--lean").arg(on_path("true")).assert();
@@ -50,7 +53,45 @@ fn the_advice_names_the_pinned_toolchain() {
     let pinned = read(root().join("theories/lean/lean-toolchain"));
     let mut command = prove_in_lean(&case("handshake"));
     let absent = command.env("PATH", "/nonexistent").assert();
-    absent.stderr(contains(pinned.trim()));
+    absent.stderr(contains(format!(
+        "`elan toolchain install {}`",
+        pinned.trim()
+    )));
+}
+
+/// An elan that lists `installed`, and whose `lean` fails with the toolchain that it was asked for.
+fn with_elan(scratch: &Scratch, installed: &str) -> Command {
+    let body = format!(
+        r#"case $1 in toolchain) printf '{installed}\n'; exit;; esac
+echo "error: cannot download <$ELAN_TOOLCHAIN>" >&2; exit 1"#
+    );
+    scratch.script("elan", &body);
+    let mut command = prove_in_lean(&case("handshake"));
+    command.arg("--lean").arg(scratch.script("lean", &body));
+    command.env_remove("ELAN_TOOLCHAIN");
+    command
+}
+
+#[test]
+fn elan_is_asked_for_the_pinned_toolchain_and_its_complaint_is_shown() {
+    let scratch = Scratch::new();
+    let pinned = read(root().join("theories/lean/lean-toolchain"));
+    let both = format!("stable (default)\\n{}", pinned.trim());
+    let preferred = with_elan(&scratch, &both).assert().code(4);
+    preferred.stderr(contains(format!("<{}>", pinned.trim())));
+    let mut chosen = with_elan(&scratch, &both);
+    let chosen = chosen.env("ELAN_TOOLCHAIN", "mine").assert();
+    chosen.stderr(contains("<mine>"));
+    let other = with_elan(&scratch, "stable (default)").assert();
+    other.stderr(contains("<>"));
+}
+
+#[test]
+fn an_elan_without_a_toolchain_is_not_made_to_download_one() {
+    let scratch = Scratch::new();
+    let mut command = with_elan(&scratch, "no installed toolchains");
+    let stderr = String::from_utf8(command.output().unwrap().stderr).unwrap();
+    assert!(stderr.contains("belongs to elan") && !stderr.contains("cannot download"));
 }
 
 #[test]
