@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use serde_json::{Value, json};
+
 use super::output;
 use crate::cspm;
 
@@ -31,6 +33,14 @@ impl Failure {
     /// Bad input or usage that has no position in a file.
     pub(super) fn usage(message: impl Display) -> Self {
         Self::new(Exit::BadInput, message)
+    }
+
+    /// An object for each of its errors.
+    pub(super) fn to_json(&self) -> Vec<Value> {
+        match self.diagnostic.downcast_ref::<cspm::Error>() {
+            Some(error) => error.with_its_related().iter().map(|e| json!(e)).collect(),
+            None => vec![json!({"message": self.diagnostic.to_string()})],
+        }
     }
 
     /// Tells the user, and gives the exit code.

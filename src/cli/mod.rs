@@ -3,6 +3,7 @@
 mod behaviour;
 mod destination;
 mod failure;
+mod json;
 mod model;
 mod options;
 mod output;
@@ -10,13 +11,14 @@ mod print;
 mod progress;
 mod proofs;
 mod report;
+mod selection;
 mod typecheck;
 
 use std::process::ExitCode;
 use std::sync::mpsc;
 use std::thread;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use failure::{Exit, Failure};
 
@@ -87,7 +89,11 @@ impl Command {
 
 /// Runs the command that this process's arguments ask for.
 pub fn main() -> ExitCode {
-    let command = Arguments::parse().command;
+    let matches = Arguments::command().get_matches();
+    let wants_json = (matches.subcommand())
+        .is_some_and(|(_, options)| matches!(options.try_get_one("json"), Ok(Some(&true))));
+    let arguments = Arguments::from_arg_matches(&matches);
+    let command = arguments.unwrap_or_else(|error| error.exit()).command;
     progress::doing("reading the input");
     let worker = thread::Builder::new().stack_size(STACK_BYTES);
     let (alive, ended) = mpsc::channel::<()>();
@@ -103,5 +109,8 @@ pub fn main() -> ExitCode {
         }
         Err(cause) => Err(Failure::usage(format!("cannot start a thread: {cause}"))),
     };
+    if let (true, Err(failure)) = (wants_json, &outcome) {
+        json::print_failure(failure);
+    }
     ExitCode::from(outcome.unwrap_or_else(Failure::report) as u8)
 }

@@ -1,5 +1,6 @@
 //! The model that a command reads, and what the user is told about it.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -7,10 +8,10 @@ use std::time::Instant;
 use clap::{Args, ValueHint};
 use miette::{Diagnostic, LabeledSpan, Severity, SourceCode};
 
-use super::output;
-use crate::cspm::{self, Error, Options, Script, Wanted};
+use super::{json, output};
+use crate::cspm::{self, Error, Note, Options, Script, Wanted};
 
-const MOST_WARNINGS: usize = 5;
+pub(super) const MOST_WARNINGS: usize = 5;
 
 /// A process that was lowered to the core.
 pub(super) type Process = cspm::Lowered;
@@ -26,6 +27,10 @@ pub(super) struct Reading {
 }
 
 impl Reading {
+    pub(super) fn is_strict(&self) -> bool {
+        self.strict
+    }
+
     pub(super) fn options(&self, deadline: Option<Instant>) -> Options {
         Options::new(self.limits.clone(), deadline)
     }
@@ -37,12 +42,17 @@ impl Reading {
         self.warn(&script.type_errors(&options)?).map(|()| script)
     }
 
-    /// Shows `warnings`. Under `--strict` they are an error instead.
+    /// Shows those of `warnings` that are new. Under `--strict` they are an error instead.
     pub(super) fn warn(&self, warnings: &[Error]) -> Result<(), Error> {
+        let mut given = json::warnings();
+        let mut known: HashSet<String> = given.iter().map(Error::to_string).collect();
+        let new = warnings.iter().filter(|new| known.insert(new.to_string()));
+        let warnings = Vec::from_iter(new.cloned());
         let (shown, others) = warnings.split_at(warnings.len().min(MOST_WARNINGS));
         if let (true, [first, later @ ..]) = (self.strict, shown) {
             return Err(first.clone().with_related(later.iter().cloned()));
         }
+        given.extend_from_slice(&warnings);
         shown.iter().for_each(|w| output::diagnose(&Warning(w)));
         if !others.is_empty() {
             output::note(format_args!(
@@ -51,6 +61,31 @@ impl Reading {
             ));
         }
         Ok(())
+    }
+}
+
+/// Whether probable slips are pointed out.
+#[derive(Args)]
+pub(super) struct Noting {
+    /// Do not point out probable slips, such as a claim that is true for a poor reason
+    #[arg(long)]
+    pub(super) no_notes: bool,
+}
+
+impl Noting {
+    /// Those that the text alone shows.
+    pub(super) fn of_text(&self, script: &Script, options: &Options) -> Vec<Note> {
+        match self.no_notes {
+            true => Vec::new(),
+            false => script.notes(options),
+        }
+    }
+
+    pub(super) fn show(note: &Note) {
+        match &note.position {
+            Some(at) => output::note(format_args!("note: {}:{}: {note}", at.file, at.line)),
+            None => output::note(format_args!("note: {note}")),
+        }
     }
 }
 
@@ -125,6 +160,8 @@ impl Model {
                 false => "Skipping",
             };
             output::note(format_args!("{verb} {name}, which cannot be lowered:"));
+            // Several processes can have one reason.
+            json::warnings().retain(|given| given.to_string() != reason.to_string());
             self.reading.warn(std::slice::from_ref(&reason))?;
             skipped.push(Skipped {
                 process: name,

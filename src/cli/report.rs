@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use serde::Serialize;
 
 use super::model::Skipped;
-use super::{Exit, Failure, output};
+use super::{Exit, Failure, json, output};
 use crate::encoding::{Coordinator, Variant};
 use crate::property::Claim;
 
@@ -113,8 +113,7 @@ impl Style {
             skipped,
         };
         if self.json {
-            let document = serde_json::to_string_pretty(&report).map_err(Failure::usage)?;
-            output::print(format_args!("{document}\n"))?;
+            json::print(report)?;
         } else {
             output::print(report)?;
         }

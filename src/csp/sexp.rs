@@ -58,7 +58,7 @@ fn survey(text: &str, max_depth: usize) -> Result<(Vec<Range<usize>>, usize), Sy
     while let Some((start, c)) = chars.next() {
         let here = start..start + c.len_utf8();
         match c {
-            ';' => while chars.next_if(|&(_, c)| c != '\n').is_some() {},
+            ';' => while chars.next_if(|&(_, c)| !"\r\n".contains(c)).is_some() {},
             _ if c.is_whitespace() => {}
             ')' if open.pop().is_some() => {}
             ')' => return refuse(here, "this bracket closes nothing"),
@@ -109,12 +109,26 @@ fn locate(sexp: Sexp, text: &str, places: &mut impl Iterator<Item = Range<usize>
     Tree { at, content }
 }
 
+/// Makes each carriage return outside `places` a line feed, which alone ends the crate's comments.
+fn with_line_feeds(text: &str, places: &[Range<usize>]) -> String {
+    let (mut plain, mut done) = (String::with_capacity(text.len()), 0);
+    for place in places {
+        plain.extend([
+            &text[done..place.start].replace('\r', "\n"),
+            &text[place.clone()],
+        ]);
+        done = place.end;
+    }
+    plain + &text[done..].replace('\r', "\n")
+}
+
 /// Reads one s-expression, nested at most `max_depth` deep.
 pub(crate) fn parse(text: &str, max_depth: usize) -> Result<Tree, SyntaxError> {
     const STACK_PER_LEVEL: usize = 2 << 10;
     let (places, depth) = survey(text, max_depth)?;
     let stack = (depth + 64) * STACK_PER_LEVEL;
-    match stacker::maybe_grow(stack, stack, || sexp::parse(text)) {
+    let plain = with_line_feeds(text, &places);
+    match stacker::maybe_grow(stack, stack, || sexp::parse(&plain)) {
         Ok(sexp) => Ok(locate(sexp, text, &mut places.into_iter())),
         Err(error) => refuse(error.index..error.index, error.message),
     }

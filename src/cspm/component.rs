@@ -9,7 +9,7 @@ use super::lower::Part;
 use crate::csp::{Node, Term};
 
 /// A place in a file. It displays as `file:line:column`.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 pub struct Position {
     /// The path by which the file was opened.

@@ -8,6 +8,9 @@ use miette::{
     Diagnostic, LabeledSpan, MietteError, MietteSpanContents, Severity, SourceCode, SourceSpan,
     SpanContents,
 };
+use serde::{Serialize, Serializer};
+
+use super::Position;
 
 /// How many characters of a long line are shown on each side of the error.
 const CONTEXT: usize = 100;
@@ -83,6 +86,32 @@ impl Error {
         self.is_timeout
     }
 
+    /// The cause, without the position.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Where it is, if it has a place in a file.
+    pub fn position(&self) -> Option<Position> {
+        self.excerpt.as_ref().map(|at| Position {
+            file: at.file.clone(),
+            line: at.line + 1,
+            column: at.column + 1,
+        })
+    }
+
+    /// This error, and those that were added to it as errors of their own.
+    pub(crate) fn with_its_related(&self) -> Vec<&Error> {
+        let others = self
+            .related
+            .iter()
+            .filter(|other| other.severity == Severity::Error);
+        [self]
+            .into_iter()
+            .chain(others.flat_map(Error::with_its_related))
+            .collect()
+    }
+
     /// Adds errors that a [`Diagnostic`] report shows after this one.
     pub fn with_related(mut self, others: impl IntoIterator<Item = Error>) -> Self {
         self.related.extend(others);
@@ -126,6 +155,26 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// An object with `message`, and where they apply `file`, `line`, `column` and `help`.
+impl Serialize for Error {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        struct Fields<'a> {
+            #[serde(flatten)]
+            position: Option<Position>,
+            message: &'a str,
+            #[serde(skip_serializing_if = "Option::is_none")]
+            help: Option<&'a str>,
+        }
+        let fields = Fields {
+            position: self.position(),
+            message: &self.message,
+            help: self.help.as_deref(),
+        };
+        fields.serialize(serializer)
+    }
+}
 
 impl Diagnostic for Error {
     fn severity(&self) -> Option<Severity> {

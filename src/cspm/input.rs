@@ -48,9 +48,24 @@ impl Input {
 
     /// A model held in memory. `name` stands for its path, in messages and for `include`.
     pub fn from_bytes(name: &str, bytes: impl AsRef<[u8]>) -> Self {
+        Self::decoded(name.into(), bytes.as_ref())
+    }
+
+    fn decoded(path: PathBuf, bytes: &[u8]) -> Self {
+        let text = decode(bytes);
+        let mut input = Self { path, text };
+        // In a core term, a carriage return can be part of an event's name.
+        if !(input.is_sexp() && input.text.contains('\n')) {
+            input.text = with_line_feeds(&input.text);
+        }
+        input
+    }
+
+    /// Text from the command line. `name` stands for its path in messages.
+    pub(super) fn given(name: &str, text: &str) -> Self {
         Self {
             path: name.into(),
-            text: text_of(bytes.as_ref()),
+            text: with_line_feeds(text),
         }
     }
 
@@ -69,10 +84,7 @@ impl Input {
             let cause = format!("the model has more than {most} bytes (--max-input-bytes)");
             return Err(io::Error::other(cause));
         }
-        Ok(Self {
-            path: path.into(),
-            text: text_of(&bytes),
-        })
+        Ok(Self::decoded(path.into(), &bytes))
     }
 
     /// The same file without its text.
@@ -93,7 +105,7 @@ impl Input {
 
     /// The name decides. Standard input has none, but no CSPM file starts as a core term does.
     pub(super) fn is_sexp(&self) -> bool {
-        let mut lines = self.text.lines().map(str::trim_start);
+        let mut lines = self.text.split(['\n', '\r']).map(str::trim_start);
         let first = lines.find(|line| !line.is_empty() && !line.starts_with(';'));
         let extension = self.path.extension();
         extension.is_some_and(|e| e.eq_ignore_ascii_case("sexp"))
@@ -101,12 +113,16 @@ impl Input {
     }
 }
 
-/// A file without any line feed may end its lines with carriage returns alone.
-fn text_of(bytes: &[u8]) -> String {
-    match decode(bytes) {
-        text if text.contains('\n') => text,
-        text => text.replace('\r', "\n"),
+/// Ends a line wherever an editor shows one ending, so that no comment hides what seems to follow it.
+fn with_line_feeds(text: &str) -> String {
+    if !text.contains('\n') && text.contains('\r') {
+        return with_line_feeds(&text.replace('\r', "\n"));
     }
+    let mended = |line: &str| {
+        line.trim_matches('\r')
+            .replace(['\r', '\u{2028}', '\u{2029}'], "\n")
+    };
+    Vec::from_iter(text.split('\n').map(mended)).join("\n")
 }
 
 fn decode_utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> String {

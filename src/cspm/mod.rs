@@ -25,6 +25,8 @@ mod fault;
 mod input;
 mod limits;
 mod lower;
+mod note;
+mod print;
 mod script;
 mod suggestion;
 mod syntax;
@@ -35,6 +37,8 @@ pub use component::{Component, Components, Position};
 pub use error::Error;
 pub use input::Input;
 pub use limits::{Limits, Options};
+pub use note::{Note, NoteKind};
+pub use print::Printed;
 pub use script::{Loaded, Lowered, Script, Skipped};
 
 use crate::csp::Term;

@@ -5,9 +5,8 @@ use super::syntax::{Expr, ExprId, Program};
 
 const NOT_DEFINED: &str = "` is not defined";
 
-/// `known` are the names that may have been meant.
-pub(super) fn undefined<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> Fault {
-    let fault = Fault::invalid(format!("`{wrong}{NOT_DEFINED}"));
+/// The one of `known` that `wrong` is most likely a slip for, if any is close.
+pub(crate) fn nearest<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
     let lower = wrong.to_lowercase();
     let near = |other: &'a str| {
         let comparable = other != wrong && wrong.len() < 100 && other.len() < 100;
@@ -15,9 +14,16 @@ pub(super) fn undefined<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -
         let is_near = 3 * distance <= wrong.len().max(other.len()) + 1;
         is_near.then_some((distance, other))
     };
-    match known.filter_map(near).min_by_key(|(distance, _)| *distance) {
+    let closest = known.filter_map(near).min_by_key(|(distance, _)| *distance);
+    closest.map(|(_, meant)| meant)
+}
+
+/// `known` are the names that may have been meant.
+pub(super) fn undefined<'a>(wrong: &str, known: impl Iterator<Item = &'a str>) -> Fault {
+    let fault = Fault::invalid(format!("`{wrong}{NOT_DEFINED}"));
+    match nearest(wrong, known) {
         _ if wrong == "tock" => fault.help("time passes by this event: declare `channel tock`"),
-        Some((_, meant)) => fault.help(format!("did you mean `{meant}`?")),
+        Some(meant) => fault.help(format!("did you mean `{meant}`?")),
         None => fault,
     }
 }

@@ -28,6 +28,9 @@ pub struct Goal {
     /// The model's own assertions about `source`, which a Coq export proves or refutes.
     /// [`add_assertion`](Self::add_assertion) finds the goal for one.
     pub assertions: Vec<Certificate>,
+    /// What was asked for beside this goal and is in no goal, each with its reason. The `make` of a
+    /// Coq export names them.
+    pub left_out: Vec<String>,
     /// A larger translation is refused.
     pub max_translation_size: usize,
 }
@@ -47,6 +50,7 @@ impl Goal {
             variant,
             obligations: all.filter(|o| o.has_theorem(variant)).collect(),
             assertions: Vec::new(),
+            left_out: Vec::new(),
             max_translation_size: encoding::DEFAULT_MAX_SIZE,
         }
     }

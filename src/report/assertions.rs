@@ -49,44 +49,49 @@ fn write_evidence(f: &mut Formatter<'_>, evidence: &Evidence) -> fmt::Result {
     Ok(())
 }
 
-/// Each assertion comes as the user reads it, with its decision.
-pub(crate) fn assertions_page(title: &str, results: &[(String, &Decision)]) -> String {
+/// One assertion of the page.
+pub(crate) struct AssertionRow<'a> {
+    /// As the user reads it.
+    pub(crate) text: String,
+    /// The word that the command prints.
+    pub(crate) verdict: &'static str,
+    /// What Coq made of it.
+    pub(crate) remarks: Vec<String>,
+    pub(crate) decision: &'a Decision,
+}
+
+fn write_row(f: &mut Formatter<'_>, number: usize, row: &AssertionRow) -> fmt::Result {
+    let (text, word) = (escaped(&row.text), row.verdict);
+    write!(f, "<tr><td>{text}</td><td class=\"{word}\">{word}")?;
+    if let Truth::Unknown(reason) = &row.decision.truth {
+        write!(f, ": {}", escaped(reason))?;
+    }
+    if row.decision.evidence.is_some() {
+        write!(f, " (<a href=\"#run-{number}\">why</a>)")?;
+    }
+    for remark in &row.remarks {
+        write!(f, "<div class=\"note\">{}</div>", escaped(remark))?;
+    }
+    writeln!(f, "</td></tr>")
+}
+
+pub(crate) fn assertions_page(title: &str, rows: &[AssertionRow]) -> String {
     let body = fmt::from_fn(|f| {
         writeln!(f, "<table class=\"assertions\">")?;
-        for (number, (text, decision)) in results.iter().enumerate() {
-            let (word, reason) = match &decision.truth {
-                Truth::True => ("holds", String::new()),
-                Truth::False => ("refuted", String::new()),
-                Truth::Unknown(reason) => ("unknown", format!(": {}", escaped(reason))),
-            };
-            write!(
-                f,
-                "<tr><td>{}</td><td class=\"{word}\">{word}{reason}",
-                escaped(text)
-            )?;
-            if decision.evidence.is_some() {
-                write!(f, " (<a href=\"#run-{number}\">why</a>)")?;
-            }
-            writeln!(f, "</td></tr>")?;
+        for (number, row) in rows.iter().enumerate() {
+            write_row(f, number, row)?;
         }
         writeln!(f, "</table>")?;
-        if results
-            .iter()
-            .any(|(_, decision)| decision.evidence.is_some())
-        {
+        if rows.iter().any(|row| row.decision.evidence.is_some()) {
             writeln!(f, "<p class=\"note\">{LEGEND}</p>")?;
         }
-        for (number, (text, decision)) in results.iter().enumerate() {
-            if let Some(evidence) = &decision.evidence {
-                let verdict = if decision.truth == Truth::True {
-                    "holds"
-                } else {
-                    "is refuted"
-                };
-                let text = escaped(text);
+        for (number, row) in rows.iter().enumerate() {
+            if let Some(evidence) = &row.decision.evidence {
+                let (text, word) = (escaped(&row.text), row.verdict);
+                let verb = if word == "holds" { "" } else { "is " };
                 writeln!(
                     f,
-                    "<h2 id=\"run-{number}\">Why <code>{text}</code> {verdict}</h2>"
+                    "<h2 id=\"run-{number}\">Why <code>{text}</code> {verb}{word}</h2>"
                 )?;
                 write_evidence(f, evidence)?;
             }

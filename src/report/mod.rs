@@ -9,7 +9,7 @@ mod page;
 mod sequence;
 mod svg;
 
-pub(crate) use assertions::assertions_page;
+pub(crate) use assertions::{AssertionRow, assertions_page};
 pub(crate) use comparison::Comparison;
 pub(crate) use listing::{Internal, Listing};
 pub(crate) use page::{Section, page};

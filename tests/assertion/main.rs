@@ -2,6 +2,7 @@
 
 mod command;
 mod meanings;
+mod messages;
 mod oracles;
 #[allow(dead_code)]
 #[path = "../reader/refinement.rs"]
@@ -37,4 +38,10 @@ fn both_ways(max_states: usize) -> [Options<'static>; 2] {
         (options.minimises, options.bounds.max_states) = (minimises, max_states);
         options
     })
+}
+
+/// The test harness would swallow `eprintln!`.
+fn say_skipped(why: &str) {
+    use std::io::Write;
+    let _ = writeln!(std::io::stderr(), "skipped: {why}");
 }

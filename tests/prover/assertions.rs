@@ -207,7 +207,12 @@ fn an_export_has_the_assertions_as_lemmas_and_builds() {
         .stdout(contains("left out"));
     insta::assert_snapshot!(read(folder.join("model/P_MAIN/Asserted.v")));
     lend_library(&folder);
-    make(&folder).success().stdout(contains("7 proved"));
+    let built = make(&folder).success();
+    built
+        .stdout(contains(
+            "refuted: assert P [F= EITHER\nleft out: assert true",
+        ))
+        .stdout(contains("6 proved, 0 stated only, 1 refuted, 1 left out."));
     export(&model, "lean", &scratch.path("lean"))
         .arg("--assertions")
         .assert()
@@ -239,5 +244,47 @@ fn every_assertion_whose_result_its_author_states_is_certified() {
             };
             assert!(is_as_stated, "{row}");
         }
+    }
+}
+
+#[test]
+fn a_true_boolean_assertion_does_not_fail_a_proof() {
+    let scratch = Scratch::new();
+    let model = scratch.write("m.csp", MODEL);
+    expect_all(assert_proving(&model).arg("1 < 2"), 0, "holds");
+    expect_all(assert_proving(&model).arg("2 < 1"), 1, "refuted");
+}
+
+#[test]
+fn the_page_says_what_coq_has_checked() {
+    let scratch = Scratch::new();
+    let mut command = assert_proving(&scratch.write("m.csp", MODEL));
+    command.args(["not P [T= EITHER", "P [T= EITHER", "--report"]);
+    command.arg(scratch.path("page.html")).assert().code(1);
+    let page = read(scratch.path("page.html"));
+    for part in [">proved", "</code> is proved", "Certified: Coq"] {
+        assert!(page.contains(part), "{part}");
+    }
+    assert!(!page.contains(">holds") && !page.contains("</code> holds"));
+}
+
+#[test]
+fn a_strict_export_is_written_and_then_exits_as_a_proof_would() {
+    for (assertions, states, code, said) in [
+        ("P [T= P\nassert 1 < 2", "9", 0, "1 < 2, which holds"),
+        ("P [T= EITHER", "9", 1, "refuted: assert P [T= EITHER"),
+        ("2 < 1", "9", 1, "refuted: assert 2 < 1"),
+        ("not P [T= P", "0", 1, "refuted: assert not P [T= P"),
+        ("P [T= P", "0", 3, "left out: assert P [T= P"),
+        ("P [R= P", "9", 3, "left out: assert P [R= P"),
+        ("P [R= P\nassert P [T= EITHER", "9", 1, "left out"),
+    ] {
+        let scratch = Scratch::new();
+        let model = scratch.write("m.csp", format!("{MODEL}\nassert {assertions}"));
+        let mut command = export(&model, "coq", &scratch.path("out"));
+        command.args(["--assertions", "--max-proof-states", states]);
+        let strict = command.arg("--strict").args(QUICK).assert();
+        strict.code(code).stdout(contains(said));
+        assert!(scratch.path("out/Makefile").exists());
     }
 }

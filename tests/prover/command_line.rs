@@ -14,7 +14,7 @@ fn a_syntax_error_gives_exit_2_and_its_position() {
     prove(&model)
         .assert()
         .code(2)
-        .stdout("")
+        .stdout(only_errors())
         .stderr(contains("bad.csp:2:13"));
 }
 
@@ -32,7 +32,7 @@ fn bad_usage_gives_exit_2() {
             .args(options)
             .assert()
             .code(2)
-            .stdout("");
+            .stdout(only_errors());
     }
     prove("nosuch.csp".as_ref())
         .assert()

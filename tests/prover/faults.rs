@@ -41,7 +41,7 @@ fn a_missing_prover_gives_exit_4_and_advice() {
     command
         .assert()
         .code(4)
-        .stdout("")
+        .stdout(only_errors())
         .stderr(contains("apt-get install coq"));
     let named = with_coq(Path::new("/nonexistent/coqc")).assert();
     named.code(4).stderr(contains("/nonexistent/coqc"));

@@ -108,6 +108,14 @@ pub fn rows(output: &Output, code: i32) -> Vec<Value> {
     rows
 }
 
+/// No output, or a JSON document that has errors and no result.
+pub fn only_errors() -> impl predicates::Predicate<str> {
+    predicates::function::function(|text: &str| match serde_json::from_str::<Value>(text) {
+        Ok(document) => document["results"][0].is_null() && document["errors"][0].is_object(),
+        Err(_) => text.is_empty(),
+    })
+}
+
 /// Checks the exit code and that every row has `verdict`. Gives the standard error.
 #[track_caller]
 pub fn expect_all(command: &mut Command, code: i32, verdict: &str) -> String {

@@ -123,3 +123,26 @@ fn a_core_term_takes_assertions_about_main() {
     let term = script.lower(process, &options).unwrap().term;
     assert_eq!(term, Term::prefix("c.1", Term::stop()));
 }
+
+#[test]
+fn a_symmetry_changes_no_claim_and_its_sets_are_checked() {
+    let errors = |option: &str| {
+        let text = format!(
+            "datatype A = X | Y\ndatatype B = Z\nassert STOP :[deadlock free [F]] {option}\nN = 1"
+        );
+        let (script, assertions) = read(&text, &[]);
+        assert_eq!(summary(&script, &assertions[0]), "deadlock F STOP");
+        script.type_errors(&Options::default()).unwrap().len()
+    };
+    for option in [
+        ":[symmetry reduce]",
+        ":[symmetry reduce]:",
+        ":[symmetry reduce]: A",
+        ":[symmetry reduce]:\n  A, B",
+        ":[symmetry reduce [sorted]]: diff(A, {X}), B :[partial order reduce]",
+    ] {
+        assert_eq!(errors(option), 0, "{option}");
+    }
+    assert_eq!(errors(":[symmetry reduce]: A, C"), 1);
+    assert_eq!(errors(":[symmetry reduce]: N"), 1);
+}

@@ -152,3 +152,59 @@ fn the_tool_goes_on_after_a_default_process_that_fails() {
         &["2:7", "infinite"],
     );
 }
+
+fn document(arguments: &[&str], text: &str) -> (i32, serde_json::Value) {
+    let mut command = crate::tool();
+    let output = command
+        .args(arguments)
+        .arg("--json")
+        .write_stdin(text)
+        .output()
+        .unwrap();
+    let document = serde_json::from_slice(&output.stdout).unwrap();
+    (output.status.code().unwrap(), document)
+}
+
+#[test]
+fn json_has_the_error_that_stopped_a_command() {
+    for command in ["assert", "check", "run", "prove", "fuzz"] {
+        let (code, found) = document(&[command, "-"], "channel a\nP = a => STOP");
+        let error = &found["errors"][0];
+        assert_eq!(
+            (code, &error["line"], &error["column"]),
+            (2, &2.into(), &7.into())
+        );
+        assert_mentions(&error["help"].to_string(), &["`->`"]);
+        assert_eq!(found["results"], serde_json::json!([]));
+    }
+    let (code, found) = document(&["assert", "no-such-file.csp"], "");
+    assert!(code == 2 && found["errors"][0]["message"].is_string());
+}
+
+#[test]
+fn json_has_each_warning_once() {
+    let model = "MAIN = STOP\nP = Q\nassert P [T= MAIN\nassert MAIN [T= P";
+    for command in ["assert", "check", "run"] {
+        let (_, found) = document(&[command, "-"], model);
+        let [warning] = &found["warnings"].as_array().unwrap()[..] else {
+            panic!("{found}")
+        };
+        assert_eq!(warning["message"], "`Q` is not defined");
+    }
+}
+
+#[test]
+fn typecheck_goes_through_every_file() {
+    let files = ["typecheck", "no-such-file.csp", "-", "examples/mutex.csp"];
+    let (code, found) = document(&files, "F(x) = y\nF(0) = z");
+    let counts = |field: &str| {
+        let results = found["results"].as_array().unwrap().iter();
+        Vec::from_iter(results.map(|file| file[field].as_array().unwrap().len()))
+    };
+    assert_eq!(
+        (code, counts("errors"), counts("notes")),
+        (2, vec![1, 2, 0], vec![0, 1, 0])
+    );
+    let said = crate::tool().args(files).write_stdin("").assert().code(2);
+    said.stdout(predicates::str::contains("examples/mutex.csp: No errors"));
+}

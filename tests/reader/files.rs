@@ -88,3 +88,15 @@ fn a_script_lists_each_file_that_it_read() {
     assert_eq!(script.files(), [main, events]);
     assert_eq!(script.assert_lines(), 2);
 }
+
+#[test]
+fn no_comment_hides_what_an_editor_shows_on_the_next_line() {
+    for end in ["\r", "\u{2028}", "\u{2029}", "\r\n", "\r\r\n", "\n\r"] {
+        let mut script = crate::script(&format!("channel a\nP = a -> P -- so{end}assert true\n"));
+        let found = script.assertions(&[], &Default::default()).unwrap();
+        assert_eq!(found[0].position.as_ref().unwrap().line, 3, "{end:?}");
+    }
+    let both = "(csp 1 (sum (a stop) ; so\r(\"b\rc\" stop)))\n";
+    let branches = ["a", "b\rc"].map(|event| (event.into(), Term::stop()));
+    assert_eq!(read("t.sexp", both).unwrap(), Term::sum(branches));
+}

@@ -18,6 +18,21 @@ fn a_slip_gets_a_hint() {
         ("a, b\nP = a -> STOP", "`channel a, b`"),
         ("c : {0..2}\nP = c?x -> STOP", "`channel c`"),
         ("P = STOP || STOP", "write `P [| {a, b} |] Q`"),
+        ("// a model\nP = STOP", "a comment starts with `--`"),
+        ("P = STOP // it's \"stuck", "a comment starts with `--`"),
+        ("P = STOP\n// Q = STOP", "a comment starts with `--`"),
+        ("channel a // tea\nP = STOP", "a comment starts with `--`"),
+        ("/* a model */\nP = STOP", "between `{-` and `-}`"),
+        ("assert STOP [t= STOP", "is written `[T=`"),
+        ("assert STOP [ T= STOP", "is written `[T=`"),
+        ("assert STOP [fd = STOP", "is written `[FD=`"),
+        ("assert STOP [= STOP", "names its model"),
+        ("assert STOP [deadlock free]", "`P :[deadlock free]`"),
+        ("assert STOP [deadlock free [F]]", "`P :[deadlock free]`"),
+        ("assert STOP [divergence-free]", "`P :[divergence free]`"),
+        ("assert STOP deterministic", "`P :[deterministic]`"),
+        ("assert STOP :livelock free", "`P :[livelock free]`"),
+        ("assert STOP [has trace]: <>", "`P :[has trace]: <a, b>`"),
         ("P = STOP | STOP", "write `[]` or `|~|`"),
         ("P = if 1 = 1 then STOP else STOP", "a comparison is `==`"),
         (
@@ -62,4 +77,18 @@ fn a_string_in_an_event_is_shown_as_it_was_written() {
         &printed(&["lts", "-", "--format", "svg"]),
         &["say.&#34;hi&#34;"],
     );
+}
+
+#[test]
+fn an_include_that_only_windows_would_find_gets_its_right_path() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("Lib")).unwrap();
+    std::fs::write(folder.path().join("Lib/timer.csp"), "P = STOP").unwrap();
+    let model = folder.path().join("m.csp");
+    let hint = |path: &str| complaint(read(model.to_str().unwrap(), format!("include \"{path}\"")));
+    for path in [r"Lib\timer.csp", r"lib\\timer.csp", "lib/Timer.CSP"] {
+        assert_mentions(&hint(path), &[r#"write `include "Lib/timer.csp"`"#]);
+    }
+    assert_mentions(&hint(r"no\such.csp"), &["separated by `/`"]);
+    assert!(!hint("Lib/other.csp").contains("write"));
 }

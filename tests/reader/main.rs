@@ -13,6 +13,7 @@ mod hints;
 mod language;
 mod laws;
 mod limits;
+mod notes;
 mod operators;
 mod refinement;
 mod structure;

@@ -1,6 +1,5 @@
 //! `assert`, which decides a model's own assertions.
 
-use std::collections::HashSet;
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
 
@@ -11,13 +10,14 @@ use serde_json::{Value, json};
 use super::reserve;
 use super::search::{Clock, Search};
 use crate::assertion::{Checked, Conclusion, Evidence, Options, Transition, Truth, check};
-use crate::cli::model::Reading;
+use crate::cli::model::{Noting, Reading};
 use crate::cli::proofs::{Certifying, Standing};
 use crate::cli::report::{Judgement, Style};
+use crate::cli::selection::{LineNumber, included};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::csp::Event;
-use crate::cspm::Assertion;
-use crate::report::assertions_page;
+use crate::cspm::{self, Assertion, Form, Note, Position, Printed, Script};
+use crate::report::{AssertionRow, assertions_page};
 
 /// Decide a model's own assertions: refinement, deadlock, divergence, determinism
 #[derive(Args)]
@@ -31,6 +31,7 @@ use crate::report::assertions_page;
 Examples:
   csp2ccs assert model.csp
   csp2ccs assert model.csp 'SPEC [T= SYS(3)' 'SYS(3) :[deadlock free]'
+  csp2ccs assert model.csp --line 28
   csp2ccs assert model.csp --prove
   csp2ccs assert model.csp --explain --report why.html"
 )]
@@ -41,6 +42,9 @@ pub(in crate::cli) struct Assert {
     /// An assertion in the file's scope, without the word `assert` [default: the file's own]
     #[arg(value_name = "ASSERTION")]
     assertions: Vec<String>,
+    /// Decide the file's assertion on this line, also inside a module; may be repeated
+    #[arg(long = "line", value_name = "[FILE:]N")]
+    lines: Vec<LineNumber>,
     /// Show each step of a run, the hidden ones too, and the components that make it
     #[arg(long)]
     explain: bool,
@@ -52,6 +56,8 @@ pub(in crate::cli) struct Assert {
     unreduced: bool,
     #[command(flatten)]
     style: Style,
+    #[command(flatten)]
+    noting: Noting,
     #[command(flatten)]
     search: Search,
     #[command(flatten)]
@@ -80,6 +86,18 @@ struct Line {
     /// What is shown under the verdict.
     #[serde(skip)]
     details: Vec<String>,
+    /// A boolean expression is evaluated, so Coq has nothing to add.
+    #[serde(skip)]
+    is_boolean: bool,
+}
+
+/// What a run tells beside its verdicts.
+#[derive(Default, Serialize)]
+struct Asides {
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    prints: Vec<Value>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    notes: Vec<Note>,
 }
 
 fn witness(evidence: &Evidence, explains: bool) -> Value {
@@ -119,6 +137,14 @@ fn witness(evidence: &Evidence, explains: bool) -> Value {
         }
     }
     witness
+}
+
+/// Where the error is that kept an assertion from being decided. It has been shown as a warning.
+fn warned_at(checked: &Checked) -> Option<Position> {
+    let error = checked.error.as_ref().filter(|error| !error.is_timeout())?;
+    error
+        .position()
+        .filter(|_| crate::cli::json::was_shown(error))
 }
 
 impl Line {
@@ -163,7 +189,9 @@ impl Assert {
     fn line(&self, assertion: &Assertion, checked: &Checked) -> Line {
         let (truth, evidence) = (&checked.decision.truth, checked.decision.evidence.as_ref());
         let mut details = match (truth, evidence) {
-            (Truth::Unknown(reason), _) => vec![reason.clone()],
+            (Truth::Unknown(reason), _) => vec![warned_at(checked).map_or(reason.clone(), |at| {
+                format!("The error at {at}, shown above, leaves it undecided.")
+            })],
             (Truth::True, _) if !self.explain => Vec::new(),
             (_, Some(evidence)) => evidence.lines(),
             (Truth::True, None) => Vec::new(),
@@ -177,14 +205,10 @@ impl Assert {
                 .unwrap_or_default(),
         );
         let position = assertion.position.as_ref();
-        let is_included =
-            |file: &String| self.file.as_os_str() != "-" && self.file.to_string_lossy() != **file;
         Line {
             assertion: assertion.text.clone(),
             line: position.map(|position| position.line),
-            file: position
-                .map(|position| position.file.clone())
-                .filter(is_included),
+            file: position.and_then(|at| Some(included(at, &self.file)?.to_owned())),
             module: assertion.module.clone(),
             verdict: match truth {
                 Truth::True => Judgement::Holds,
@@ -199,15 +223,87 @@ impl Assert {
             states: checked.decision.states,
             witness: evidence.map(|evidence| witness(evidence, self.explain)),
             details,
+            is_boolean: matches!(assertion.form, Form::Boolean(_)),
         }
     }
 
+    /// The assertions that were asked for.
+    fn chosen(
+        &self,
+        script: &mut Script,
+        options: &cspm::Options,
+    ) -> Result<Vec<Assertion>, Failure> {
+        if self.lines.is_empty() {
+            return Ok(script.assertions(&self.assertions, options)?);
+        }
+        let (all, mut chosen) = (script.assertions(&[], options)?, Vec::new());
+        for line in &self.lines {
+            chosen.extend(line.choose(&all, &self.file)?);
+        }
+        if !self.assertions.is_empty() {
+            chosen.extend(script.assertions(&self.assertions, options)?);
+        }
+        Ok(chosen)
+    }
+
+    fn place(&self, at: &Position) -> String {
+        match included(at, &self.file) {
+            Some(file) => format!("{file}:{}", at.line),
+            None => format!("line {}", at.line),
+        }
+    }
+
+    /// Shows the notes on the text, and for a whole file its `print` lines.
+    fn asides(&self, script: &Script, options: &cspm::Options) -> Result<Asides, Failure> {
+        let mut asides = Asides {
+            notes: self.noting.of_text(script, options),
+            ..Asides::default()
+        };
+        if !self.style.json {
+            asides.notes.iter().for_each(Noting::show);
+        }
+        if !(self.assertions.is_empty() && self.lines.is_empty()) {
+            return Ok(asides);
+        }
+        for Printed {
+            text,
+            position,
+            value,
+        } in script.prints(options)
+        {
+            let (key, shown) = match value {
+                Ok(value) => ("value", value),
+                Err(error) => ("error", error.to_string()),
+            };
+            if !self.style.json {
+                let lead = if key == "error" {
+                    "It has no value: "
+                } else {
+                    ""
+                };
+                let place = self.place(&position);
+                output::print(format_args!(
+                    "print    {place}: {text}\n{:9}{lead}{shown}\n",
+                    ""
+                ))?;
+            }
+            let mut fields = json!({"expression": text, "line": position.line, key: shown});
+            if let Some(file) = included(&position, &self.file) {
+                fields["file"] = file.into();
+            }
+            asides.prints.push(fields);
+        }
+        Ok(asides)
+    }
+
     /// Prints what is left of the output, and gives the exit code that the verdicts call for.
-    fn finish(&self, lines: &[Line]) -> Result<Exit, Failure> {
+    fn finish(&self, lines: &[Line], asides: &Asides) -> Result<Exit, Failure> {
         #[derive(Serialize)]
         struct Document<'a> {
             version: u32,
             results: &'a [Line],
+            #[serde(flatten)]
+            asides: &'a Asides,
         }
         let count = |word: &str| {
             lines
@@ -215,23 +311,21 @@ impl Assert {
                 .filter(|line| line.verdict.word() == word)
                 .count()
         };
-        let text = match self.style.json {
-            true => serde_json::to_string_pretty(&Document {
+        if self.style.json {
+            super::print_json(Document {
                 version: 1,
                 results: lines,
-            })
-            .map_err(Failure::usage)?,
-            false => {
-                let used = Judgement::WORDS.iter().filter(|word| count(word) > 0);
-                Vec::from_iter(used.map(|word| format!("{} {word}", count(word)))).join(", ")
-            }
-        };
-        output::print(format_args!("{text}\n"))?;
-        let unproved = if self.certifying.prove {
-            count("holds")
+                asides,
+            })?;
         } else {
-            0
+            let used = Judgement::WORDS.iter().filter(|word| count(word) > 0);
+            let counts = Vec::from_iter(used.map(|word| format!("{} {word}", count(word))));
+            output::print(format_args!("{}\n", counts.join(", ")))?;
+        }
+        let lacks_proof = |line: &&Line| {
+            self.certifying.prove && matches!(line.verdict, Judgement::Holds) && !line.is_boolean
         };
+        let unproved = lines.iter().filter(lacks_proof).count();
         Ok(match (count("refuted"), count("unknown") + unproved) {
             (0, 0) => Exit::Done,
             (0, _) => Exit::Unknown,
@@ -245,6 +339,7 @@ impl Assert {
         assertions: &[Assertion],
         results: &mut [Checked],
         lines: &mut [Line],
+        asides: &Asides,
     ) -> Result<Exit, Failure> {
         let (standings, faults) =
             self.certifying
@@ -259,7 +354,7 @@ impl Assert {
             }
         }
         let show = |_, fault| Failure::from(fault).report();
-        Ok(faults.into_iter().fold(self.finish(lines)?, show))
+        Ok(faults.into_iter().fold(self.finish(lines, asides)?, show))
     }
 
     pub(super) fn run(self) -> Result<Exit, Failure> {
@@ -269,7 +364,12 @@ impl Assert {
             self.reading.open(&self.file, deadline)?,
             self.reading.options(deadline),
         );
-        let assertions = script.assertions(&self.assertions, &reading)?;
+        let assertions = self.chosen(&mut script, &reading)?;
+        let asides = self.asides(&script, &reading)?;
+        if !asides.prints.is_empty() {
+            // An endless `print` must not use up the first assertion's time.
+            clock = Clock::start(self.search.timeout);
+        }
         if assertions.is_empty() {
             return Err(Failure::usage(format!(
                 "{} has no assertions; give one after the file, such as 'MAIN :[deadlock free]'",
@@ -282,7 +382,7 @@ impl Assert {
             .map(|path| reserve(path, script.files()));
         let report = report.transpose()?;
 
-        let (mut lines, mut results, mut shown) = (Vec::new(), Vec::new(), HashSet::new());
+        let (mut lines, mut results) = (Vec::new(), Vec::new());
         for assertion in &assertions {
             let text = &assertion.text;
             progress::doing(text);
@@ -300,10 +400,7 @@ impl Assert {
                 .iter()
                 .chain(&checked.error)
                 .filter(|e| !e.is_timeout());
-            let new = faults
-                .filter(|fault| shown.insert(fault.to_string()))
-                .cloned();
-            self.reading.warn(&Vec::from_iter(new))?;
+            self.reading.warn(&Vec::from_iter(faults.cloned()))?;
             let line = self.line(assertion, &checked);
             if !self.style.json && !self.certifying.prove {
                 output::print(&line)?;
@@ -313,19 +410,24 @@ impl Assert {
             clock = Clock::start(self.search.timeout);
         }
         let exit = match self.certifying.prove {
-            true => self.finish_with_coq(&assertions, &mut results, &mut lines)?,
-            false => self.finish(&lines)?,
+            true => self.finish_with_coq(&assertions, &mut results, &mut lines, &asides)?,
+            false => self.finish(&lines, &asides)?,
         };
         if let Some(report) = report {
             let title = format!(
                 "csp2ccs assert {}",
                 self.file.file_name().unwrap_or_default().display()
             );
-            let decisions = results.iter().map(|checked| &checked.decision);
-            report.write(assertions_page(
-                &title,
-                &Vec::from_iter(lines.iter().map(Line::heading).zip(decisions)),
-            ))?;
+            let rows = lines
+                .iter()
+                .zip(&results)
+                .map(|(line, checked)| AssertionRow {
+                    text: line.heading(),
+                    verdict: line.verdict.word(),
+                    remarks: line.standing.iter().flat_map(Standing::lines).collect(),
+                    decision: &checked.decision,
+                });
+            report.write(assertions_page(&title, &Vec::from_iter(rows)))?;
         }
         Ok(exit)
     }

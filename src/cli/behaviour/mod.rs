@@ -10,7 +10,8 @@ mod search;
 use std::path::{Path, PathBuf};
 
 use super::destination::Destination;
-use super::{Exit, Failure, output};
+use super::json::print as print_json;
+use super::{Exit, Failure};
 
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
@@ -31,10 +32,6 @@ impl Command {
             Command::Fuzz(command) => command.run(),
         }
     }
-}
-
-fn print_json(document: serde_json::Value) -> Result<(), Failure> {
-    output::print(format_args!("{document:#}\n"))
 }
 
 /// For `--report`. Fails before the search rather than after it, and before a slip could overwrite

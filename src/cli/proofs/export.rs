@@ -7,11 +7,12 @@ use clap::{Args, ValueHint};
 
 use super::certify::ProofLimit;
 use super::{Claims, note_kept};
-use crate::assertion::{self, check};
+use crate::assertion::{self, Truth, check};
 use crate::certificate::Certificate;
+use crate::cli::model::Skipped;
 use crate::cli::options::Timeout;
 use crate::cli::{Exit, Failure, output, progress};
-use crate::cspm::{Script, Wanted};
+use crate::cspm::{Form, Script, Wanted};
 use crate::export::{self, Goal, Inclusion, Language, lean};
 
 /// Write the obligations as a Coq or Lean project that builds alone
@@ -30,7 +31,8 @@ pub(in crate::cli) struct Export {
     /// The project's folder. Files that you added or edited there are never touched
     #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
     output: PathBuf,
-    /// For Coq: also decide the file's assertions, and add a lemma for each verdict
+    /// For Coq: also decide the file's assertions, and add a lemma for each verdict. With
+    /// --strict, exit 1 if one is false, and else 3 if one about processes gets no lemma
     #[arg(long)]
     assertions: bool,
     #[command(flatten)]
@@ -41,14 +43,35 @@ pub(in crate::cli) struct Export {
     claims: Claims,
 }
 
+/// One of the file's assertions, decided.
+struct Decided {
+    text: String,
+    truth: Truth,
+    is_boolean: bool,
+    /// Or why it gets no lemma.
+    certificate: Result<Certificate, String>,
+}
+
+/// The exit code of `assert --prove`, if Coq accepts every lemma.
+fn as_if_proved(decided: &[Decided]) -> Exit {
+    let is_settled =
+        |one: &Decided| one.truth == Truth::True && (one.is_boolean || one.certificate.is_ok());
+    if decided.iter().any(|one| one.truth == Truth::False) {
+        Exit::Refuted
+    } else if decided.iter().all(is_settled) {
+        Exit::Done
+    } else {
+        Exit::Unknown
+    }
+}
+
 impl Export {
-    /// A certificate for each of the file's assertions, or else a line that says why not.
-    fn certificates(
+    fn decide(
         &self,
         script: &mut Script,
         deadline: Option<Instant>,
-    ) -> Result<Vec<Result<Certificate, String>>, Failure> {
-        let (reading, mut certificates) = (self.claims.model.reading(), Vec::new());
+    ) -> Result<Vec<Decided>, Failure> {
+        let (reading, mut decided) = (self.claims.model.reading(), Vec::new());
         let limits = reading.options(deadline);
         for assertion in script.assertions(&[], &limits)? {
             progress::doing(&assertion.text);
@@ -63,12 +86,14 @@ impl Export {
             reading.warn(&Vec::from_iter(
                 checked.warnings.iter().chain(&checked.error).cloned(),
             ))?;
-            let certificate = self.limit.certificate(&assertion, &checked, deadline);
-            let left_out =
-                |reason: String| format!("left out: assert {}: {reason}\n", assertion.text);
-            certificates.push(certificate.map_err(left_out));
+            decided.push(Decided {
+                certificate: self.limit.certificate(&assertion, &checked, deadline),
+                truth: checked.decision.truth,
+                is_boolean: matches!(assertion.form, Form::Boolean(_)),
+                text: assertion.text,
+            });
         }
-        Ok(certificates)
+        Ok(decided)
     }
 
     pub(in crate::cli) fn run(self) -> Result<Exit, Failure> {
@@ -77,19 +102,40 @@ impl Export {
         }
         let deadline = self.timeout.deadline();
         let mut loaded = self.claims.model.load(Wanted::All, deadline)?;
-        let mut certificates: Vec<Result<Certificate, String>> = Vec::new();
+        let mut decided: Vec<Decided> = Vec::new();
         match self.assertions {
-            true => certificates = self.certificates(&mut loaded.script, deadline)?,
+            true => decided = self.decide(&mut loaded.script, deadline)?,
             false => loaded.note_assertions(),
         }
         // What only Coq proves is still stated in Lean.
         let (mut goals, skipped) = self.claims.goals(loaded, Language::Coq)?;
-        let mut left_out = String::new();
-        for certificate in certificates {
-            match certificate {
-                Ok(certificate) => Goal::add_assertion(&mut goals, certificate),
-                Err(line) => left_out += &line,
+        let exit = match self.claims.model.reading().is_strict() {
+            true => as_if_proved(&decided),
+            false => Exit::Done,
+        };
+        let mut findings = String::new();
+        for one in decided {
+            let text = &one.text;
+            if one.truth == Truth::False {
+                findings += &format!("refuted: assert {text}\n");
             }
+            match one.certificate {
+                Ok(certificate) => Goal::add_assertion(&mut goals, certificate),
+                Err(reason) => {
+                    let verdict = match one.truth {
+                        Truth::True => ", which holds",
+                        Truth::False => ", which is false",
+                        Truth::Unknown(_) => "",
+                    };
+                    let omission = format!("assert {text}{verdict}: {reason}");
+                    findings += &format!("left out: {omission}\n");
+                    goals[0].left_out.push(omission);
+                }
+            }
+        }
+        for Skipped { process, reason } in skipped {
+            findings += &format!("skipped: {process}\n");
+            goals[0].left_out.push(format!("{process}: {reason}"));
         }
         progress::doing("translating");
         let exported = export::export(&goals, self.to, &self.output, deadline)?;
@@ -109,10 +155,7 @@ impl Export {
                 text += &format!("  {lemma:30}  with a proof\n");
             }
         }
-        text += &left_out;
-        for skipped in skipped {
-            text += &format!("skipped: {}\n", skipped.process);
-        }
+        text += &findings;
         let closing = match self.to {
             Language::Coq => "Run `make` there to have Coq check it.".to_owned(),
             Language::Lean => format!(
@@ -122,6 +165,6 @@ impl Export {
         };
         let folder = self.output.display();
         output::print(format_args!("{text}Wrote {folder}. {closing}\n"))?;
-        Ok(Exit::Done)
+        Ok(exit)
     }
 }

@@ -82,6 +82,7 @@ impl Claims {
             renaming,
             obligations: obligations.clone(),
             assertions: Vec::new(),
+            left_out: Vec::new(),
             max_translation_size: self.size.max_translation_size,
         });
         Ok((goals.collect(), loaded.skipped))

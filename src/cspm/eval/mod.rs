@@ -14,6 +14,7 @@ mod interval;
 mod operator;
 mod pattern;
 mod prefix;
+mod print;
 mod process;
 mod root;
 mod scope;

@@ -7,7 +7,7 @@ use nom::sequence::preceded;
 use super::ExprId;
 use super::expression::Reach;
 use super::lexer::Kind;
-use super::tokens::{Parsed, Tokens, expect, mark, name};
+use super::tokens::{Parsed, Tokens, commas, expect, mark, name};
 use crate::cspm::SemanticModel;
 use crate::cspm::fault::Span;
 
@@ -20,6 +20,11 @@ pub(in crate::cspm) struct Assertion {
     pub model: SemanticModel,
     /// The set of `:[tau priority]`.
     pub delayed: Option<ExprId>,
+    /// The sets of `:[symmetry reduce]`, which changes no verdict.
+    pub symmetric: Vec<ExprId>,
+    /// Whether it has `:[partial order reduce]`, in any of its modes.
+    #[allow(dead_code)]
+    pub reduces_partial_order: bool,
     /// Why it cannot be decided, if it has a part that FDR does not know.
     pub unsupported: Option<String>,
 }
@@ -57,11 +62,11 @@ impl Claim {
     }
 }
 
-/// `:[words [model]]: argument`.
+/// `:[words [model]]: arguments`.
 struct Attribute {
     words: String,
     model: Option<String>,
-    argument: Option<Quoted>,
+    arguments: Vec<Quoted>,
 }
 
 impl Assertion {
@@ -77,15 +82,18 @@ impl Assertion {
     }
 
     fn add(&mut self, attribute: Attribute) {
-        let property = match (attribute.words.as_str(), attribute.argument) {
-            ("partial order reduce", None) => return,
-            ("tau priority" | "tau priority over", Some(set)) if self.delayed.is_none() => {
+        let property = match (attribute.words.as_str(), &attribute.arguments[..]) {
+            ("partial order reduce", []) => return self.reduces_partial_order = true,
+            ("symmetry reduce", sets) => {
+                return self.symmetric.extend(sets.iter().map(|set| set.expr));
+            }
+            ("tau priority" | "tau priority over", [set]) if self.delayed.is_none() => {
                 return self.delayed = Some(set.expr);
             }
-            ("deadlock free", None) => Property::DeadlockFree,
-            ("divergence free" | "livelock free", None) => Property::DivergenceFree,
-            ("deterministic", None) => Property::Deterministic,
-            ("has trace", Some(trace)) => Property::HasTrace(trace),
+            ("deadlock free", []) => Property::DeadlockFree,
+            ("divergence free" | "livelock free", []) => Property::DivergenceFree,
+            ("deterministic", []) => Property::Deterministic,
+            ("has trace", [trace]) => Property::HasTrace(trace.clone()),
             _ => Property::Other,
         };
         match (&mut self.claim, property) {
@@ -129,6 +137,8 @@ pub(super) fn assertion<'a, 'p>(input: Tokens<'a, 'p>, keyword: Span) -> Parsed<
         claim,
         model: SemanticModel::FailuresDivergences,
         delayed: None,
+        symmetric: Vec::new(),
+        reduces_partial_order: false,
         unsupported,
     };
     if kind == Kind::Refinement {
@@ -150,7 +160,7 @@ fn quoted<'a, 'p>(start: Tokens<'a, 'p>) -> Parsed<'a, 'p, Quoted> {
 }
 
 /// The tokens from `start` up to `end`, with one space for each gap.
-fn quote(start: Tokens, end: Tokens) -> String {
+pub(super) fn quote(start: Tokens, end: Tokens) -> String {
     let mut text = String::new();
     let mut reached = start.first().span.start;
     for token in &start.rest[..start.rest.len() - end.rest.len()] {
@@ -179,17 +189,28 @@ fn attribute<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Attribute> {
     let after_colon = rest.advance();
     let has_colon = rest.peek() == ":" && after_colon.peek() != "[";
     let takes_argument = words == "has trace" || words.starts_with("tau priority");
-    let argument;
-    (rest, argument) = match has_colon {
-        _ if takes_argument => preceded(opt(mark(":")), quoted).map(Some).parse(rest)?,
-        true if after_colon.first().starts_line || after_colon.peek() == ":" => (after_colon, None),
-        true => quoted.map(Some).parse(after_colon)?,
-        false => (rest, None),
+    let arguments;
+    (rest, arguments) = match has_colon {
+        _ if takes_argument => preceded(opt(mark(":")), commas(quoted)).parse(rest)?,
+        true if ends_assertion(after_colon, &words) || after_colon.peek() == ":" => {
+            (after_colon, Vec::new())
+        }
+        true => commas(quoted).parse(after_colon)?,
+        false => (rest, Vec::new()),
     };
     let attribute = Attribute {
         words,
         model,
-        argument,
+        arguments,
     };
     Ok((rest, attribute))
+}
+
+/// Whether a colon before `next` is a stray one. The sets of a symmetry may start a line.
+fn ends_assertion(next: Tokens, words: &str) -> bool {
+    let could_be_set = words == "symmetry reduce"
+        && (next.first().kind == Kind::Name || next.peek() == "{")
+        && !next.starts_definition()
+        && (next.advance().first().starts_line || matches!(next.advance().peek(), "," | "(" | ":"));
+    next.first().starts_line && !could_be_set
 }

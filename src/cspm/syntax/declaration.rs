@@ -11,11 +11,13 @@ use nom::sequence::{delimited, preceded, separated_pair, terminated};
 use rustc_hash::FxHashSet;
 
 use super::annotation::annotation;
-use super::assertion::{Assertion, assertion};
+use super::assertion::{Assertion, assertion, quote};
 use super::expression::{Level, Reach, bracketed, path, pattern};
 use super::lexer::{Kind, tokenize, unquote};
 use super::tokens::{File, Parsed, Reader, Stuck, Tokens, commas, expect, failure, mark, name};
-use super::{BlockId, Body, Clause, Definition, Entry, Expr, ExprId, Name, Program, Timing, slip};
+use super::{
+    BlockId, Body, Clause, Definition, Entry, Expr, ExprId, Name, Print, Program, Timing, slip,
+};
 use crate::cspm::fault::{Cause, Fault, Result, Span};
 use crate::cspm::{Input, Options};
 
@@ -81,25 +83,23 @@ impl Program {
         })
     }
 
-    /// Reads an expression in the model's scope.
-    pub fn read_expression(&mut self, text: &str, options: &Options) -> Result<ExprId> {
-        let input = Input {
-            path: "--process".into(),
-            text: text.into(),
-        };
-        let expr = self.read(options, |reader| {
+    /// Reads an expression of any type in the model's scope.
+    pub fn read_value(&mut self, input: Input, options: &Options) -> Result<ExprId> {
+        self.read(options, |reader| {
             reader.parse(input, |tokens| { Reach::ALL }.parse(tokens))
-        })?;
+        })
+    }
+
+    /// Reads a process in the model's scope.
+    pub fn read_expression(&mut self, text: &str, options: &Options) -> Result<ExprId> {
+        let expr = self.read_value(Input::given("--process", text), options)?;
         self.given_processes.push(expr);
         Ok(expr)
     }
 
     /// Reads an assertion in the model's scope. The word `assert` may be left out.
     pub fn read_assertion(&mut self, text: &str, options: &Options) -> Result<Assertion> {
-        let input = Input {
-            path: "<assertion>".into(),
-            text: text.into(),
-        };
+        let input = Input::given("<assertion>", text);
         let given = self.read(options, |reader| {
             reader.parse(input, |tokens| {
                 let (rest, _) = opt(mark("assert")).parse(tokens)?;
@@ -292,17 +292,31 @@ fn print<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
     if place.timed || place.block != BlockId::FILE {
         input.object("`print` cannot stand in a module or a `Timed` section");
     }
-    let mut rest = input.advance();
-    match { Reach::ALL }.parse(rest) {
-        Ok((after, _)) if after.first().starts_line || after.starts_definition() => rest = after,
-        Err(nom::Err::Failure(Stuck::Fault(fault))) if fault.0.cause != Cause::Invalid => {
-            return Err(failure(fault));
+    let start = input.advance();
+    let expr = match nom::Finish::finish({ Reach::ALL }.parse(start)) {
+        Ok((after, expr)) if after.first().starts_line || after.starts_definition() => {
+            Ok((after, expr))
         }
-        _ => {
+        Ok((after, _)) => Err(after.unexpected("an operator or a new line")),
+        Err(stuck) => Err(input.file.explain(stuck)),
+    };
+    let mut rest = start;
+    match &expr {
+        Ok((after, _)) => rest = *after,
+        Err(fault) if fault.0.cause != Cause::Invalid => return Err(failure(fault.clone())),
+        Err(_) => {
             while !rest.first().starts_line {
                 rest = rest.advance();
             }
         }
+    }
+    let print = Print {
+        span: input.first().span,
+        text: quote(start, rest),
+        expr: expr.map(|(_, expr)| expr),
+    };
+    if place.block == BlockId::FILE {
+        input.program().prints.push(print);
     }
     Ok((rest, ()))
 }
@@ -365,7 +379,8 @@ fn include<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
     let path = input.file.input.path.with_file_name(unquote(input.peek()));
     let opened = reader.open(&path, place.block).map_err(|cause| {
         let message = format!("cannot include {}: {cause}", path.display());
-        failure(Fault::invalid(message).at(input.first().span))
+        let fault = Fault::invalid(message).at(input.first().span);
+        failure(slip::advise_on_include(fault, input))
     })?;
     if let Some((identity, file)) = opened {
         reader.open_files.borrow_mut().push(identity);

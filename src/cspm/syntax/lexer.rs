@@ -77,6 +77,27 @@ fn stray(c: char) -> Fault {
     }
 }
 
+/// The first `//` or `/*` among `tokens`, which are of `text`. No valid expression has either.
+pub(super) fn foreign_comment(tokens: &[Token], text: &str, base: u32) -> Option<Fault> {
+    tokens.iter().find_map(|token| {
+        let start = token.span.start;
+        let (mark, help) = match text.get((start - base) as usize..)?.get(..2)? {
+            "//" => ("//", "a comment starts with `--`"),
+            "/*" => ("/*", "a comment stands between `{-` and `-}`"),
+            _ => return None,
+        };
+        let fault = Fault::invalid(format!("`{mark}` does not start a comment in CSPM"));
+        Some(
+            fault
+                .at(Span {
+                    start,
+                    end: start + 2,
+                })
+                .help(help),
+        )
+    })
+}
+
 /// White space and line comments. Editors leave byte-order marks and end-of-file marks behind.
 fn blank(input: &str) -> IResult<&str, &str> {
     let space = take_while1(|c: char| c.is_whitespace() || "\u{feff}\u{200b}\u{1a}".contains(c));
@@ -180,7 +201,10 @@ pub(super) fn tokenize(text: &str, base: u32, options: &Options) -> Result<Vec<T
             });
             return Ok(tokens);
         };
-        let unknown = |_| stray(first).at(span(rest, &rest[first.len_utf8()..]));
+        let unknown = |_| {
+            let stray = || stray(first).at(span(rest, &rest[first.len_utf8()..]));
+            foreign_comment(&tokens, text, base).unwrap_or_else(stray)
+        };
         let (after, kind) = token(rest).map_err(unknown)?;
         tokens.push(Token {
             kind,

@@ -254,12 +254,21 @@ pub(super) struct Timing {
     pub delay: Option<ExprId>,
 }
 
+/// A `print` line.
+pub(super) struct Print {
+    pub span: Span,
+    pub text: String,
+    /// Or why the text is no expression.
+    pub expr: Result<ExprId>,
+}
+
 /// A file with all that it includes.
 #[derive(Default)]
 pub(super) struct Program {
     pub sources: Sources,
     pub files: Vec<PathBuf>,
     pub assertions_in_files: usize,
+    pub prints: Vec<Print>,
     /// What FDR would not have parsed, though it has a meaning here.
     pub objections: Vec<Fault>,
     /// Whether there is a `Timed` section.
@@ -354,6 +363,11 @@ impl Program {
     /// Whether some channel or constructor has this name.
     pub fn is_symbol(&self, name: Name) -> bool {
         self.symbols.contains(&name)
+    }
+
+    /// The names of all channels and constructors.
+    pub fn symbols(&self) -> impl Iterator<Item = &str> {
+        self.symbols.iter().map(|name| self.spelling(*name))
     }
 
     fn name(&mut self, spelling: &str) -> Name {

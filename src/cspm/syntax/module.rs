@@ -1,6 +1,8 @@
 //! Finds the module that a name stands for, without evaluating anything.
 
-use super::{BlockId, Body, Definition, Name, Program};
+use rustc_hash::FxHashSet;
+
+use super::{Block, BlockId, Body, Definition, Entry, Name, Program};
 use crate::cspm::fault::{Fault, Result};
 
 /// Instances that name one another through more than this are taken to be circular.
@@ -29,6 +31,36 @@ impl Program {
                 }
             },
         }
+    }
+
+    pub fn blocks(&self) -> impl Iterator<Item = (BlockId, &Block)> {
+        (0..).map(BlockId).zip(&self.blocks)
+    }
+
+    /// The module whose definitions are `contents`.
+    pub fn module_of(&self, contents: BlockId) -> Option<&Definition> {
+        let siblings = &self.block(self.block(contents).outer?).definitions;
+        (siblings.iter())
+            .find(|d| matches!(d.body, Body::Module { block, .. } if block == contents))
+    }
+
+    /// The file, and each module whose assertions are among the file's.
+    pub fn instantiated_blocks(&self) -> FxHashSet<BlockId> {
+        let (mut reached, mut pending) = (FxHashSet::default(), vec![BlockId::FILE]);
+        while let Some(block) = pending.pop() {
+            if reached.insert(block) {
+                pending.extend(
+                    self.block(block)
+                        .entries
+                        .iter()
+                        .filter_map(|entry| match entry {
+                            Entry::Module(name) => self.instantiated(block, *name).ok()?,
+                            Entry::Assertion(_) => None,
+                        }),
+                );
+            }
+        }
+        reached
     }
 
     fn contents(&self, home: BlockId, module: &Definition, fuel: &mut usize) -> Option<BlockId> {

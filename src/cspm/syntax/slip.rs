@@ -1,7 +1,10 @@
 //! Recognises the slips that beginners make, once the grammar has got stuck.
 
+use std::path::{Path, PathBuf};
+
 use super::lexer::Kind;
 use super::tokens::Tokens;
+use crate::cspm::SemanticModel;
 use crate::cspm::fault::Fault;
 
 const KEYWORDS: [&str; 9] = [
@@ -30,6 +33,9 @@ const BRACKETS: [(&str, &[&str]); 9] = [
 
 /// Adds what may have been meant to `fault`, which is about the first token of `at`.
 pub(super) fn advise(fault: Fault, at: Tokens) -> Fault {
+    if let Some(help) = misspelt_refinement(at).or_else(|| misspelt_property(at)) {
+        return fault.help(help);
+    }
     let help = match (at.peek(), at.advance().peek()) {
         ("=>", _) => "the arrow of a prefix is `->`",
         (">", _) if previous(at).is_some_and(|before| before.peek() == "-") => {
@@ -45,6 +51,74 @@ pub(super) fn advise(fault: Fault, at: Tokens) -> Fault {
         _ => return advise_on_brackets(fault, at),
     };
     fault.help(help)
+}
+
+/// For `[t=`, `[ T=`, `[T =` and `[=`, which the grammar leaves at their `=`.
+fn misspelt_refinement(at: Tokens) -> Option<String> {
+    let before = previous(at).filter(|_| at.peek() == "=")?;
+    if before.peek() == "[" {
+        return Some("a refinement names its model: write `[T=`, `[F=` or `[FD=`".to_owned());
+    }
+    let model = SemanticModel::from_letters(&before.peek().to_uppercase())?;
+    (previous(before)?.peek() == "[")
+        .then(|| format!("a refinement is written `[{model}=`, in capitals and with no space"))
+}
+
+/// For a property on the line of `at`, up to it, that does not follow `:[`.
+fn misspelt_property(at: Tokens) -> Option<String> {
+    const MOST_TOKENS: usize = 8;
+    line_back_from(at).take(MOST_TOKENS).find_map(|word| {
+        let second = word.advance();
+        let is_free =
+            second.peek() == "free" || (second.peek() == "-" && second.advance().peek() == "free");
+        let property = match word.peek() {
+            first @ ("deadlock" | "divergence" | "livelock") if is_free => {
+                format!(":[{first} free]")
+            }
+            "deterministic" => ":[deterministic]".to_owned(),
+            "has" if second.peek() == "trace" => ":[has trace]: <a, b>".to_owned(),
+            _ => return None,
+        };
+        let bracket = previous(word)?;
+        let is_right = bracket.peek() == "[" && previous(bracket)?.peek() == ":";
+        (!is_right).then(|| format!("a property needs a colon and brackets: `P {property}`"))
+    })
+}
+
+/// The file under `folder` that `written` would name on Windows, as CSPM writes its path.
+fn as_on_windows(folder: &Path, written: &str) -> Option<PathBuf> {
+    let mut found = PathBuf::new();
+    for part in written.split(['\\', '/']).filter(|part| !part.is_empty()) {
+        let here = folder.join(".").join(&found);
+        if here.join(part).exists() {
+            found.push(part);
+            continue;
+        }
+        let mut names = here
+            .read_dir()
+            .ok()?
+            .flatten()
+            .map(|entry| entry.file_name());
+        found
+            .push(names.find(|name| name.to_string_lossy().to_lowercase() == part.to_lowercase())?);
+    }
+    Some(found)
+}
+
+/// Adds what may have been meant to `fault`, which is about the file name at `name`.
+pub(super) fn advise_on_include(fault: Fault, name: Tokens) -> Fault {
+    let written = name.peek().trim_matches('"');
+    let folder = name.file.input.path.parent().unwrap_or(Path::new(""));
+    let has_backslash = written.contains('\\');
+    let rule = match has_backslash {
+        true => "folders are separated by `/`",
+        false => "capital and small letters differ in file names here",
+    };
+    match as_on_windows(folder, written).filter(|found| found != Path::new(written)) {
+        Some(found) => fault.help(format!("{rule}: write `include \"{}\"`", found.display())),
+        None if has_backslash => fault.help(rule),
+        None => fault,
+    }
 }
 
 fn advise_on_brackets(fault: Fault, at: Tokens) -> Fault {
@@ -75,11 +149,15 @@ fn previous<'a, 'p>(at: Tokens<'a, 'p>) -> Option<Tokens<'a, 'p>> {
     Some(at_index(at, index(at).checked_sub(1)?))
 }
 
-fn follows_condition(at: Tokens) -> bool {
-    let line = std::iter::successors(Some(at), |at| {
+/// `at`, and the tokens before it on its line.
+fn line_back_from<'a, 'p>(at: Tokens<'a, 'p>) -> impl Iterator<Item = Tokens<'a, 'p>> {
+    std::iter::successors(Some(at), |at| {
         previous(*at).filter(|_| !at.first().starts_line)
-    });
-    let mut words = line.map(Tokens::peek);
+    })
+}
+
+fn follows_condition(at: Tokens) -> bool {
+    let mut words = line_back_from(at).map(Tokens::peek);
     words.find(|word| matches!(*word, "if" | "then")) == Some("if")
 }
 

@@ -11,7 +11,7 @@ use nom::multi::separated_list1;
 use nom::{IResult, Needed, Parser};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Kind, Token};
+use super::lexer::{Kind, Token, foreign_comment};
 use super::{BlockId, Expr, ExprId, Name, Program, slip};
 use crate::csp::deep;
 use crate::cspm::fault::{Fault, Span};
@@ -76,12 +76,16 @@ impl File<'_, '_> {
     /// Adds advice to a fault that ends the reading, if it is at a token of this file.
     pub fn advise(&self, fault: Fault) -> Fault {
         let here = |token: &Token| Some(token.span) == fault.0.span;
-        match self.tokens.iter().position(here) {
-            Some(place) if fault.0.help.is_none() && fault.0.message.starts_with("expected") => {
-                let rest = &self.tokens[place..];
-                slip::advise(fault, Tokens { file: self, rest })
-            }
-            _ => fault,
+        let place = self.tokens.iter().position(here);
+        let Some(place) = place.filter(|_| fault.0.message.starts_with("expected")) else {
+            return fault;
+        };
+        let nearby = &self.tokens[place.saturating_sub(1)..=place];
+        let rest = &self.tokens[place..];
+        match foreign_comment(nearby, &self.input.text, self.base) {
+            Some(comment) => comment,
+            None if fault.0.help.is_none() => slip::advise(fault, Tokens { file: self, rest }),
+            None => fault,
         }
     }
 }

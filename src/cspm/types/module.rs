@@ -91,6 +91,10 @@ impl Checker<'_> {
             if let Some(delayed) = assertion.delayed {
                 this.check_events(delayed, scope)?;
             }
+            for &set in &assertion.symmetric {
+                let member = this.unknown();
+                this.check_as(set, scope, Form::Set(member))?;
+            }
             match &assertion.unsupported {
                 Some(reason) => Err(Fault::invalid(format!(
                     "FDR cannot read this assertion: {reason}"

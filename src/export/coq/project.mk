@@ -1,5 +1,6 @@
 # make          checks every .v file under theories/ and model/, also those that you add, and fails
-#               unless every generated lemma is there and rests on no axiom
+#               unless every generated lemma is there and rests on no axiom. It ends by naming
+#               each assertion that is refuted, and all that the export left out
 # make coqchk   checks it all again with coqchk, and fails on an axiom anywhere, in your files too
 # make clean
 
@@ -40,8 +41,8 @@ all: $(SOURCES:.v=.vo) .audit/answer.txt
 	@cat .audit/answer.txt
 	@test "$$(cat .audit/answer.txt)" = 'Closed under the global context' || \
 	  { echo 'FAILED: a generated lemma rests on an assumption.' >&2; exit 1; }
-	@test $(WITH_PROOF)$(STATED_ONLY) != 00 || { echo 'FAILED: there are no obligations.' >&2; exit 1; }
-	@echo 'Obligations: $(WITH_PROOF) proved, $(STATED_ONLY) stated only.'
+	@test $(OBLIGATIONS) != 0 || { echo 'FAILED: there are no obligations.' >&2; exit 1; }
+	@cat .audit/summary.txt
 
 %.vo: %.v
 	@echo $(COQC) $<; $(COMPILE) $<

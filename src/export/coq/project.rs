@@ -7,11 +7,13 @@ use crate::encoding::Coordinator;
 use crate::export::library::{COQ_FLAGS, ROOTS, logical_name, with_coq_library};
 use crate::export::module::{Kind, folders, modules};
 use crate::export::syntax::wrapped;
-use crate::export::{File, Goal, Obligation, STAMP};
+use crate::export::{File, Goal, Obligation, SIGNATURE, STAMP};
 use crate::property::Claim;
 
 /// `make` fails unless this file's answer is that there are no assumptions.
 const AUDIT: &str = ".audit/Assumptions.v";
+/// What `make` prints last.
+const SUMMARY: &str = ".audit/summary.txt";
 
 /// The Coq files of one goal.
 struct Process {
@@ -83,7 +85,7 @@ pub(crate) fn obligations(goals: &[Goal], place: usize) -> File {
 
 /// What is only there for people gives way to a file of the user's that has its path.
 fn is_free(file: &File, users: &[File]) -> bool {
-    let is_ours = |theirs: &File| theirs.text.contains(STAMP);
+    let is_ours = |theirs: &File| theirs.text.contains(SIGNATURE);
     (users.iter()).all(|theirs| theirs.path != file.path || is_ours(theirs))
 }
 
@@ -131,24 +133,56 @@ fn audit(processes: &[Process]) -> File {
     )
 }
 
-fn makefile(goals: &[Goal], generated: &[File]) -> File {
+/// How many obligations have a proof, and how many more are stated.
+fn count_obligations(goals: &[Goal]) -> (usize, usize) {
     let count = |test: fn(&Goal, Obligation) -> bool| -> usize {
         let of_goal = |goal: &Goal| goal.obligations.iter().filter(|&&o| test(goal, o)).count();
         goals.iter().map(of_goal).sum()
     };
     let proved = count(|goal, obligation| goal.unproved(obligation).is_none());
     let stated = count(|goal, obligation| goal.unstated(obligation).is_none());
+    (proved, stated - proved)
+}
+
+/// Names what is false or missing, and counts the rest. A user's text cannot stand in a Makefile.
+fn summary(goals: &[Goal]) -> File {
+    let (mut proved, stated) = count_obligations(goals);
+    let (mut refuted, mut left_out): (Vec<String>, Vec<String>) = (Vec::new(), Vec::new());
+    for goal in goals {
+        for assertion in &goal.assertions {
+            match assertion.is_true() {
+                true => proved += 1,
+                false => refuted.push(format!("assert {}", assertion.text)),
+            }
+        }
+        left_out.extend(goal.obligations.iter().filter_map(|&obligation| {
+            let reason = goal.unstated(obligation)?;
+            Some(format!("{} of {}: {reason}", obligation.name(), goal.name))
+        }));
+        left_out.extend(goal.left_out.iter().cloned());
+    }
+    let mut text = String::new();
+    let mut counts = format!("Obligations: {proved} proved, {stated} stated only");
+    for (word, items) in [("refuted", refuted), ("left out", left_out)] {
+        for item in &items {
+            text += &format!("{word}: {}\n", item.replace(char::is_control, " "));
+        }
+        if !items.is_empty() {
+            counts += &format!(", {} {word}", items.len());
+        }
+    }
+    File::new(SUMMARY, format!("{text}{counts}.\n"))
+}
+
+fn makefile(goals: &[Goal], generated: &[File]) -> File {
+    let (proved, stated) = count_obligations(goals);
+    let assertions: usize = goals.iter().map(|goal| goal.assertions.len()).sum();
     let paths = Vec::from_iter(generated.iter().map(|file| file.path.as_str()));
     let paths = wrapped(format_args!("GENERATED := {}", paths.join(" ")));
     let facts = format!(
-        "FLAGS := {}\nWITH_PROOF := {}\nSTATED_ONLY := {}\n{}",
+        "FLAGS := {}\nOBLIGATIONS := {}\n{}",
         COQ_FLAGS.join(" "),
-        proved
-            + goals
-                .iter()
-                .map(|goal| goal.assertions.len())
-                .sum::<usize>(),
-        stated - proved,
+        proved + stated + assertions,
         paths.replace('\n', " \\\n"),
     );
     let text = include_str!("project.mk").replace("@FACTS@", &facts);
@@ -178,6 +212,7 @@ pub(in crate::export) fn project(goals: &[Goal], users: &[File]) -> Vec<File> {
     files.extend([
         makefile,
         audit,
+        summary(goals),
         File::new("_CoqProject", load_path.concat()),
     ]);
     files
