@@ -457,8 +457,9 @@ fn proving() {
     let _: fn(&mut Vec<Goal>, Certificate) = Goal::add_assertion;
     let _: fn(&Goal) -> Vec<String> = Goal::assertion_lemmas;
     let _: fn(&[Goal], Language, &Path, Option<Instant>) -> Written<Exported> = export::export;
-    let _: fn(&[Goal], &Settings, &dyn Listener) -> Ran<Vec<Vec<Proof>>> = prover::prove;
-    let _: fn(&[Certificate], &Settings, &dyn Listener) -> Ran<Vec<Certified>> = prover::certify;
+    type ForEach<In, Out> = fn(&[In], &Settings, &dyn Listener) -> Ran<Vec<Out>>;
+    let _: ForEach<Goal, Vec<Proof>> = prover::prove;
+    let _: ForEach<Certificate, Certified> = prover::certify;
     let _: fn(&Settings, &dyn Listener) -> Ran<Library> = Library::compile;
     let _: fn(&Library) -> usize = Library::sources;
     let _: fn(&Library, &Path) -> Written<Vec<PathBuf>> = Library::write;
