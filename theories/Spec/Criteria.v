@@ -68,6 +68,38 @@ Inductive uses : csp -> cause -> list occurrence -> Prop :=
 | uses_rename f P why why' os : uses P why os -> In why' (renamed f why) ->
   uses (Rename f P) why' os.
 
+(** [uses] and [transition] in one. *)
+Inductive does : csp -> cause -> list occurrence -> csp -> Prop :=
+| does_div : does Div ByDivergence [[]] Div
+| does_sum bs a P : In (a, P) bs -> does (Sum bs) (BySums (Visible a)) [[]] P
+| does_internal P Q R :
+    transition (Internal P Q) Tau R -> does (Internal P Q) ByChoice [[]] R
+| does_rec X g P :
+    In (X, P) g -> does (Rec X g) ByRecursion [[]] (unfold_in g P)
+| does_left A P Q why os P' :
+    does P why os P' ->
+    synchronised A why = false ->
+    does (Parallel A P Q) why (map (cons false) os) (Parallel A P' Q)
+| does_right A P Q why os Q' :
+    does Q why os Q' ->
+    synchronised A why = false ->
+    does (Parallel A P Q) why (map (cons true) os) (Parallel A P Q')
+| does_both A P Q why os os' P' Q' :
+    does P why os P' ->
+    does Q why os' Q' ->
+    synchronised A why = true ->
+    does (Parallel A P Q) why (map (cons false) os ++ map (cons true) os')
+      (Parallel A P' Q')
+| does_hide H P why os P' :
+    does P why os P' -> does (Hide H P) (concealed H why) os (Hide H P')
+| does_rename f P why why' os P' :
+    does P why os P' ->
+    In why' (renamed f why) ->
+    does (Rename f P) why' os (Rename f P').
+
+Definition action_of (why : cause) : action :=
+  match why with BySums e => e | _ => Tau end.
+
 Definition simulates (co : coordinator) (r : redex) (why : cause) : Prop :=
   match why with
   | BySums e => commits co r e

@@ -119,11 +119,12 @@ Section Commits.
 
     Lemma decentral_commit_iff :
       coordinator_of cfg = Decentral ->
+      (forall j K, In (Test j K) (soup st) -> In (Wait j K true) (soup st)) ->
       decentral_commit r c <->
       exists j a,
         m = Test j (ForTop (Public e) a) /\ q = LockIs (node_of a) true.
     Proof.
-      intros Hdecentral.
+      intros Hdecentral Hwaits.
       destruct (matches_meets _ _ _ _ _ _ _ matched)
         as (Hmeets & Hchannel & Hvalues & _).
       destruct (meets_rule cfg (clock st) _ _ Hmeets) as (out & d & Hrule).
@@ -172,10 +173,9 @@ Section Commits.
         destruct (values r) as [|t [|f []]]; try discriminate Hvalues.
         injection Hvalues as Ht _.
         assert (Hwait : In (Wait j (ForTop (Public e) a) true) (soup st)).
-        { eapply (wait_present _ _ _ _ reached).
-          - rewrite in_soup.
-            now left.
-          - now left. }
+        { apply Hwaits.
+          rewrite in_soup.
+          now left. }
         rewrite in_soup in Hwait.
         destruct Hwait as [[=]|[[=]|Hwait]].
         destruct (token_exposed _ _ _ _ _ _ Hothers Hwait)
@@ -213,7 +213,8 @@ Section Commits.
     intros [seen Hreach] (W & rest & [Hnames _] & Hperm & Hmatch).
     unfold commits, commit_step.
     destruct (coordinator_of cfg) eqn:Hco;
-      [eapply central_commit_iff | eapply decentral_commit_iff]; eauto;
+      [eapply central_commit_iff | eapply decentral_commit_iff];
+      eauto using wait_present;
       apply Hnames.
   Qed.
 

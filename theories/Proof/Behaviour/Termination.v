@@ -187,10 +187,15 @@ Section Termination.
       intros [= <- _ _]; auto.
   Qed.
 
+  (** The same, if the clock may be set anew before each firing. *)
+  Definition follows_at_any_time (st' st : state) : Prop :=
+    exists n, follows st' (State n (soup st)).
+
   (** There is no endless run without a grant or a step of the source. *)
-  Theorem follows_well_founded : well_founded follows.
+  Theorem follows_at_any_time_well_founded : well_founded follows_at_any_time.
   Proof.
-    enough (Hbounded : forall n st, waiting st < n -> Acc follows st).
+    enough (Hbounded : forall n st,
+              waiting st < n -> Acc follows_at_any_time st).
     { intros st.
       apply (Hbounded _ _ (le_n _)). }
     induction n as [|n IHn]; [lia|].
@@ -198,8 +203,9 @@ Section Termination.
     induction (work_accessible st) as [st _ IH].
     intros Hn.
     constructor.
-    intros st' (m & q & out & Hfires & Hsort).
+    intros st' (time & m & q & out & Hfires & Hsort).
     pose proof (fires_holdings _ _ _ _ _ _ Hfires) as Hchange.
+    change (holdings (State time (soup st))) with (holdings st) in Hchange.
     unfold waiting in *.
     destruct (begins cfg m q) as [[[x sc] P]|] eqn:Hbegins.
     - apply IHn.
@@ -213,9 +219,20 @@ Section Termination.
       cbn [total] in Hchange.
       lia.
     - apply IH.
-      + eapply fires_works; try eassumption; destruct Hsort; congruence.
+      + apply (fires_works _ _ _ _ _ Hfires Hbegins).
+        destruct Hsort; congruence.
       + destruct Hsort as [Hsort|Hsort];
           rewrite Hsort in Hchange;
           now rewrite Hchange.
+  Qed.
+
+  Corollary follows_well_founded : well_founded follows.
+  Proof.
+    intros st.
+    induction (follows_at_any_time_well_founded st) as [[n ts] _ IH].
+    constructor.
+    intros st' Hfollows.
+    apply IH.
+    now exists n.
   Qed.
 End Termination.

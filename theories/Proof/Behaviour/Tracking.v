@@ -318,6 +318,56 @@ Section Tracking.
         cbn; auto 7.
   Qed.
 
+  (** The internal step of a leaf is one firing. *)
+  Lemma leaf_step_ready (st : state) (seen : list token) (S S' : csp)
+      (L : list leaf) (why : cause) (os : list occurrence) :
+    reach cfg source st seen ->
+    settled cfg st ->
+    fits (alphabet cfg) S ->
+    reads [] S L ->
+    L =~ holdings st ->
+    fits (alphabet cfg) S' ->
+    by_leaf [] L why os S' ->
+    exists x q,
+      leaf_cause x why /\
+      located [] os (leaf_site x) /\
+      In (leaf_token x) (soup st) /\
+      In q (soup st) /\
+      meets cfg (leaf_token x) q /\
+      sort_of (leaf_token x) q = Stepping /\
+      forall out st', fires cfg st (leaf_token x) q out st' ->
+        stands_for [] st' S'.
+  Proof.
+    intros Hreach Hsettled Hfits Hreads Halike Hfits'
+      (x & S1 & Hx & Hcause & Hlocated & Hstep & Hreplace).
+    destruct (settled_leaf _ _ _ _ repaired Hreach Hsettled x) as [Hm _].
+    { now apply (alike_in _ _ _ Halike). }
+    destruct (leaf_receiver _ _ _ _ _ Hreach Hm Hcause Hstep)
+      as (q & Hq & Hmeets & Hsort & Hbegins).
+    exists x, q.
+    do 6 (split; [assumption|]).
+    intros out st' Hfires%fires_holdings.
+    split; [assumption|].
+    rewrite Hsort in Hfires.
+    assert (exists L1,
+              reads (leaf_site x) S1 L1 /\
+              holdings st' ++ [x] =~ holdings st ++ L1)
+      as (L1 & (L' & ? & ?)%Hreplace & ?).
+    { destruct begins as [[[y sc] P]|].
+      - destruct Hbegins as (-> & <- & ->).
+        eexists.
+        split.
+        + apply spawn_reads; eauto using transition_fits, reads_fits.
+        + apply Hfires.
+      - subst S1.
+        exists [x].
+        split; [constructor | by_weights]. }
+    exists L'.
+    split; [assumption|].
+    cbn.
+    by_weights.
+  Qed.
+
   (** In a settled state, each transition of the source has a firing that starts
       it. *)
   Theorem source_step_ready (st : state) (S S' : csp) (e : action) :
@@ -369,37 +419,12 @@ Section Tracking.
       split; [assumption|].
       cbn.
       by_weights.
-    - destruct Hleaf as (x & S1 & Hx & Hcause & _ & Hstep & Hreplace).
-      destruct (settled_leaf _ _ _ _ repaired Hreach Hsettled x (Hheld _ Hx))
-        as [Hm _].
-      destruct (leaf_receiver _ _ _ _ _ Hreach Hm Hcause Hstep)
-        as (q & Hq & Hmeets & Hsort & Hbegins).
+    - destruct (leaf_step_ready _ _ _ _ _ _ _ Hreach Hsettled Hfits Hreads
+        Halike
+                  Hfits' Hleaf)
+        as (x & q & _ & _ & Hm & Hq & Hmeets & Hsort & Hafter).
       destruct (meets_fires _ _ _ _ Hm Hq Hmeets) as (out & st' & Hfires).
       do 4 eexists.
-      split; [exact Hfires|].
-      left.
-      do 2 (split; [easy|]).
-      split; [assumption|].
-      apply fires_holdings in Hfires.
-      rewrite Hsort in Hfires.
-      assert (exists L1,
-                reads (leaf_site x) S1 L1 /\
-                holdings st' ++ [x] =~ holdings st ++ L1)
-        as (L1 & (L' & ? & ?)%Hreplace & ?).
-      { destruct begins as [[[y sc] P]|].
-        - destruct Hbegins as (-> & <- & ->).
-          eexists.
-          split.
-          + apply spawn_reads.
-            * eauto using transition_fits, reads_fits.
-            * eauto using transition_fits, reads_fits.
-          + apply Hfires.
-        - subst S1.
-          exists [x].
-          split; [constructor | by_weights]. }
-      exists L'.
-      split; [assumption|].
-      cbn.
-      by_weights.
+      split; [exact Hfires | eauto].
   Qed.
 End Tracking.

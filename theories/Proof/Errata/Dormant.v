@@ -64,6 +64,19 @@ Proof.
   - lia.
 Qed.
 
+Lemma inner_tracks (v : variant) (all : list event) (S : csp) :
+  let cfg := Setting v Central all in
+  tracks cfg with_act (inner v all S)
+    (State (3 + span S) (spawn cfg 3 top_scope S)).
+Proof.
+  intros cfg.
+  destruct (yields_spawn cfg S 3 top_scope with_act) as (C & HC & ?).
+  - facts.
+  - exists C.
+    split; [|assumption].
+    apply (shows_alone _ _ _ _ _ with_act_sound HC).
+Qed.
+
 (** No derivative of the inner layer alone has an instantiation of a lock. *)
 Theorem inner_is_dormant (v : variant) (all : list event) (S : csp) (T : pi)
     (xs : list ident) (b : bool) (l : name) (rest : pi) :
@@ -72,16 +85,7 @@ Theorem inner_is_dormant (v : variant) (all : list event) (S : csp) (T : pi)
   ~ T == restrict xs (Par (value b l) rest).
 Proof.
   intros Hsteps Hrole Hcong.
-  set (cfg := Setting v Central all).
-  assert (Hstart :
-            tracks cfg with_act (inner v all S)
-              (State (3 + span S) (spawn cfg 3 top_scope S))).
-  { destruct (yields_spawn cfg S 3 top_scope with_act) as (C & HC & ?).
-    - facts.
-    - exists C.
-      split; [|assumption].
-      apply (shows_alone _ _ _ _ _ with_act_sound HC). }
-  destruct (steps_leads _ _ _ _ Hsteps _ Hstart)
+  destruct (steps_leads _ _ _ _ Hsteps _ (inner_tracks v all S))
     as (st & Hdormant%leads_dormant & HT);
     [|apply spawn_dormant].
   destruct (stands_restrict _ _ _ _ _ _ _ HT Hcong)
