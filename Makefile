@@ -8,6 +8,7 @@ FILES ?= examples/*.csp
 ARGS ?=
 PROVE ?= --prove --reuse
 SEED ?= 1
+RECORDED ?= ../shared/recorded.tsv
 CARGO ?= cargo
 CSP2CCS := "$(or $(CARGO_TARGET_DIR),target)/debug/csp2ccs"
 # The script reads these as the user wrote them, so make must not expand a $ in them.
@@ -17,7 +18,7 @@ FOR_EACH_FILE := sh scripts/for-each-file.sh $(CSP2CCS)
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
         check-provers check-assertions merc extract bench bench-lean \
-        bench-behaviour bench-assert fuzz clean
+        bench-behaviour bench-assert recorded fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
 unexport MAKEFLAGS MFLAGS
@@ -86,6 +87,10 @@ merc:
 
 bench-assert: merc
 	$(CARGO) bench --locked --bench assert
+
+# RECORDED is a table of FDR's verdicts, and CHECKOUTS a folder with the repositories that it names.
+recorded:
+	$(CARGO) bench --locked --bench recorded -- "$(RECORDED)" "$(CHECKOUTS)"
 
 fuzz:
 	$(CARGO) run --locked --release -- fuzz --seed $(SEED) --tests 100000

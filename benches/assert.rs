@@ -13,6 +13,7 @@ use serde_json::Value;
 
 const TABLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/models/table.csp");
 const CHAIN: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/models/chain.csp");
+const SHAPES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/models/shapes.csp");
 const RUNS: usize = 3;
 const MERC: &str = concat!(
     env!("CARGO_MANIFEST_DIR"),
@@ -33,7 +34,15 @@ fn row(what: &str, who: &str, states: u64, cost: Cost) {
         cpu_seconds,
         megabytes,
     } = cost;
-    println!("| `{what}` | {who} | {states} | {seconds:.2} | {cpu_seconds:.2} | {megabytes:.0} |");
+    let each = seconds * 1e9 / states as f64;
+    let each = if states < 100_000 {
+        String::new()
+    } else {
+        format!("{each:.0}")
+    };
+    println!(
+        "| `{what}` | {who} | {states} | {seconds:.2} | {cpu_seconds:.2} | {megabytes:.0} | {each} |"
+    );
 }
 
 fn tool(arguments: &[&str]) -> Command {
@@ -43,11 +52,12 @@ fn tool(arguments: &[&str]) -> Command {
 }
 
 /// Prints the row of a true assertion, and gives its number of states.
-fn ours(file: &str, assertion: &str) -> Fallible<u64> {
-    let (text, cost) = median(&mut tool(&["assert", file, assertion, "--json"]))?;
+fn ours(file: &str, assertion: &str, flags: &[&str]) -> Fallible<u64> {
+    let (text, cost) = median(tool(&["assert", file, assertion, "--json"]).args(flags))?;
     let states = serde_json::from_str::<Value>(&text)?["results"][0]["states"].as_u64();
     let states = states.ok_or("no count of states")?;
-    row(&assertion.replace('|', "\\|"), "`assert`", states, cost);
+    let who = format!("`{}`", [&["assert"], flags].concat().join(" "));
+    row(&assertion.replace('|', "\\|"), &who, states, cost);
     Ok(states)
 }
 
@@ -97,7 +107,7 @@ fn spin(folder: &Path, assertion: &str, table_bits: u32, expected: u64) -> Falli
 
 fn deadlock(folder: &Path) -> Fallible<()> {
     let assertion = "TABLE(12) :[deadlock free [F]]";
-    let states = ours(TABLE, assertion)?;
+    let states = ours(TABLE, assertion, &[])?;
     fs::write(folder.join("table.pml"), promela(12))?;
     let build = "spin -a table.pml && cc -O2 -DSAFETY -DNOREDUCE -DBFS -o pan pan.c";
     output_of(Command::new("sh").args(["-c", build]).current_dir(folder))?;
@@ -110,7 +120,7 @@ fn deadlock(folder: &Path) -> Fallible<()> {
 fn refinement(folder: &Path) -> Fallible<()> {
     let sides = ["MEALS(10)", "TABLE(10) \\ {| up, down |}"];
     let assertion = sides.join(" [FD= ");
-    ours(TABLE, &assertion)?;
+    ours(TABLE, &assertion, &[])?;
     let mut merc = Command::new(MERC);
     merc.arg("FD");
     let mut states = 0;
@@ -147,10 +157,24 @@ fn refinement(folder: &Path) -> Fallible<()> {
 
 fn main() -> Fallible<()> {
     let folder = tempfile::tempdir()?;
-    println!("| Assertion | Checker | States | Seconds | CPU seconds | MB |");
-    println!("|---|---|--:|--:|--:|--:|");
+    println!("| Assertion | Checker | States | Seconds | CPU seconds | MB | ns a state |");
+    println!("|---|---|--:|--:|--:|--:|--:|");
     deadlock(folder.path())?;
-    ours(TABLE, "TABLE(14) :[deadlock free [F]]")?;
-    ours(CHAIN, "COUNT(60, 0) [FD= CHAIN(60)")?;
+    for jobs in ["1", "2"] {
+        ours(TABLE, "TABLE(13) :[deadlock free [F]]", &["--jobs", jobs])?;
+    }
+    ours(
+        TABLE,
+        "TABLE(100) :[deadlock free [F]] :[partial order reduce]",
+        &[],
+    )?;
+    ours(TABLE, "TABLE(11) [FD= TABLE(11)", &[])?;
+    ours(CHAIN, "COUNT(60, 0) [FD= CHAIN(60)", &[])?;
+    let shapes = "CREW(10) STARTED(10) CHOSEN(10) RESTARTED(10) ROUNDS(10) KITCHEN(10) GOSSIP(40) \
+        DICE(16) VARIABLE(1000) COUNTERS(8)";
+    for process in shapes.split(' ') {
+        ours(SHAPES, &format!("{process} :[deadlock free]"), &[])?;
+    }
+    ours(SHAPES, "COUNTERS(8) :[deadlock free]", &["--unreduced"])?;
     refinement(folder.path())
 }

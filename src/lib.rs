@@ -66,13 +66,17 @@ mod deadline;
 pub mod encoding;
 pub mod explore;
 pub mod export;
+mod fault;
 pub mod fuzz;
+mod limit;
 mod lts;
 mod machine;
 mod network;
 pub mod pi;
+mod process;
 pub mod property;
 pub mod prover;
 mod report;
 
+pub use limit::Limit;
 pub use lts::budget::Bounds;

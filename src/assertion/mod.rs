@@ -1,7 +1,7 @@
 //! Decides a model's own assertions: refinement, deadlock, divergence, determinism and traces.
 //!
 //! ```
-//! use csp2ccs::assertion::{Options, Truth, check};
+//! use csp2ccs::assertion::{Checker, Options, Truth};
 //! use csp2ccs::cspm::{Input, Script};
 //!
 //! let text = "channel coin, tea
@@ -13,43 +13,65 @@
 //! let mut script = Script::new(&Input::from_bytes("tea.csp", text), &Default::default())?;
 //! let assertions = script.assertions(&[], &Default::default())?;
 //!
-//! assert_eq!(check(&script, &assertions[0], &options).decision.truth, Truth::True);
-//! let refuted = check(&script, &assertions[1], &options).decision;
+//! let mut checker = Checker::new(&script);
+//! assert_eq!(checker.check(&assertions[0], &options).truth, Truth::True);
+//! let refuted = checker.check(&assertions[1], &options);
 //! assert_eq!(refuted.truth, Truth::False);
-//! assert_eq!(refuted.evidence.unwrap().trace, ["coin".into(), "coin".into()]);
+//! assert_eq!(refuted.witness.unwrap().trace, ["coin".into(), "coin".into()]);
 //! # Ok::<(), csp2ccs::cspm::Error>(())
 //! ```
+//!
+//! A [`Checker`] works on full CSP, and evaluates only what its search reaches. [`check`] and
+//! [`decide`] put the same search to core terms, and give runs of those.
 
+mod checker;
+mod core;
 mod evidence;
 mod question;
 pub(crate) mod search;
+pub(crate) mod task;
+mod witness;
 mod words;
 
 use std::time::Instant;
 
-use crate::cspm::{self, Assertion, Script};
+pub use self::core::decide;
+use crate::cspm::{self, Assertion, Script, Termination};
 use crate::lts::budget::Bounds;
-pub use crate::network::Transition;
-pub use evidence::{Conclusion, Evidence, Participant};
-pub(crate) use question::TICK;
+pub use checker::{Checker, Outcome};
+pub use evidence::{Conclusion, Evidence, Participant, Transition};
+use question::Posed;
 pub use question::{Demand, Model, Process, Question};
-pub use search::decide;
+pub use search::Effort;
+pub use witness::{Lifeline, Occurrence, Witness};
 
 /// How, and how far, to search.
 #[derive(Clone)]
 #[non_exhaustive]
 pub struct Options<'a> {
-    /// Whether subsystems are minimised. That changes no verdict, and no length of a trace.
+    /// Whether subsystems are minimised, and `:[partial order reduce]` is honoured. That changes no verdict, and no length of a trace.
     pub minimises: bool,
-    /// The limits of the search. Its time covers lowering too.
+    /// The limits of the search. Its time and memory cover evaluation and lowering too.
     pub bounds: Bounds<'a>,
-    /// The limits of lowering.
+    /// The limits of evaluation and lowering.
     pub limits: cspm::Limits,
+    /// What termination is.
+    pub termination: Termination,
 }
 
 impl Options<'_> {
     /// The default of `bounds.max_states`. These states are far smaller than a translation's.
     pub const MAX_STATES: usize = 50_000_000;
+
+    /// For reading that `began` then.
+    fn reading(&self, began: Instant) -> cspm::Options {
+        cspm::Options {
+            limits: self.limits.clone(),
+            deadline: (self.bounds.timeout).and_then(|time| began.checked_add(time)),
+            max_memory: self.bounds.max_memory,
+            termination: self.termination,
+        }
+    }
 }
 
 impl Default for Options<'_> {
@@ -61,6 +83,7 @@ impl Default for Options<'_> {
                 ..Bounds::default()
             },
             limits: cspm::Limits::default(),
+            termination: Termination::default(),
         }
     }
 }
@@ -75,6 +98,16 @@ pub enum Truth {
     False,
     /// With the reason.
     Unknown(String),
+}
+
+impl Truth {
+    fn negated(self) -> Self {
+        match self {
+            Truth::True => Truth::False,
+            Truth::False => Truth::True,
+            unknown => unknown,
+        }
+    }
 }
 
 impl From<bool> for Truth {
@@ -120,28 +153,34 @@ pub struct Checked {
     pub error: Option<cspm::Error>,
 }
 
-/// Lowers and decides one of the assertions of `script`. Whatever goes wrong gives `Unknown`.
+/// Lowers and decides one of the assertions of `script`. Whatever goes wrong gives `Unknown`, as
+/// does a process that cannot be lowered. A [`Checker`] needs no lowering.
 pub fn check(script: &Script, assertion: &Assertion, options: &Options) -> Checked {
-    use question::Posed;
     let (began, mut options) = (Instant::now(), options.clone());
-    let deadline = options
-        .bounds
-        .timeout
-        .and_then(|time| began.checked_add(time));
-    let (reading, mut warnings) = (
-        cspm::Options::new(options.limits.clone(), deadline),
-        Vec::new(),
-    );
-    let posed = Posed::new(script, &assertion.form, &reading, &mut warnings);
-    options.bounds.timeout =
-        (options.bounds.timeout).map(|time| time.saturating_sub(began.elapsed()));
-    let (mut decision, question, error): (Decision, _, _) = match posed {
-        Ok(Posed::Question(question)) => (decide(&question, &options), Some(*question), None),
-        Ok(Posed::Settled(truth)) => (truth.into(), None, None),
+    let (reading, mut warnings) = (options.reading(began), Vec::new());
+    let mut answer = || match Posed::new(&assertion.form) {
+        Posed::Unsupported(reason) => Ok((Truth::Unknown(reason).into(), None)),
+        Posed::Condition(condition) => {
+            Ok((Truth::from(script.truth(condition, &reading)?).into(), None))
+        }
+        Posed::About(process, model) => {
+            let question = Question::lowered(
+                script,
+                (&assertion.form, process, model),
+                &reading,
+                &mut warnings,
+            )?;
+            let timeout = &mut options.bounds.timeout;
+            *timeout = timeout.map(|time| time.saturating_sub(began.elapsed()));
+            Ok::<_, cspm::Error>((decide(&question, &options), Some(question)))
+        }
+    };
+    let (mut decision, question, error): (Decision, _, _) = match answer() {
+        Ok((decision, question)) => (decision, question, None),
         Err(error) => (Truth::Unknown(error.to_string()).into(), None, Some(error)),
     };
-    if assertion.negated && !matches!(decision.truth, Truth::Unknown(_)) {
-        decision.truth = (decision.truth == Truth::False).into();
+    if assertion.negated {
+        decision.truth = decision.truth.negated();
     }
     Checked {
         question,

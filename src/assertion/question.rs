@@ -2,7 +2,6 @@
 
 use std::fmt;
 
-use super::Truth;
 use crate::csp::{Event, EventSet, Term};
 use crate::cspm::{self, Components, Form, Operand, Script, SemanticModel};
 
@@ -15,7 +14,7 @@ pub(crate) const TICK: &str = "_tick";
 pub enum Model {
     /// `[T]`: sequences of events.
     Traces,
-    /// `[F]`: also what a stable state refuses. One that can terminate may refuse all else.
+    /// `[F]`: also what a stable state refuses.
     Failures,
     /// `[FD]`: also endless runs of internal steps.
     FailuresDivergences,
@@ -55,7 +54,7 @@ impl From<Term> for Process {
 pub enum Demand {
     /// It does nothing that this specification cannot.
     Refines(Process),
-    /// No stable state before termination refuses everything.
+    /// No stable state refuses everything, as one does that has terminated.
     DeadlockFree,
     /// No state starts an endless run of internal steps. The model makes no difference.
     DivergenceFree,
@@ -105,24 +104,20 @@ impl Question {
     }
 }
 
-pub(super) enum Posed {
-    Question(Box<Question>),
-    /// It needs no search, or none would help.
-    Settled(Truth),
+/// What an assertion comes to.
+pub(super) enum Posed<'a> {
+    /// With the reason.
+    Unsupported(String),
+    Condition(&'a Operand),
+    /// A process, which in a refinement is the implementation.
+    About(&'a Operand, Model),
 }
 
-impl Posed {
-    pub(super) fn new(
-        script: &Script,
-        form: &Form,
-        options: &cspm::Options,
-        warnings: &mut Vec<cspm::Error>,
-    ) -> Result<Self, cspm::Error> {
-        let unknown = |reason: String| Ok(Posed::Settled(Truth::Unknown(reason)));
+impl<'a> Posed<'a> {
+    pub(super) fn new(form: &'a Form) -> Self {
+        let unknown = Posed::Unsupported;
         let (written, process) = match form {
-            Form::Boolean(condition) => {
-                return Ok(Posed::Settled(script.truth(condition, options)?.into()));
-            }
+            Form::Boolean(condition) => return Posed::Condition(condition),
             Form::Unsupported { reason } => return unknown(reason.clone()),
             Form::Refinement {
                 model,
@@ -154,6 +149,17 @@ impl Posed {
                 ));
             }
         };
+        Posed::About(process, model)
+    }
+}
+
+impl Question {
+    pub(super) fn lowered(
+        script: &Script,
+        (form, process, model): (&Form, &Operand, Model),
+        options: &cspm::Options,
+        warnings: &mut Vec<cspm::Error>,
+    ) -> Result<Self, cspm::Error> {
         let mut lower = |operand: &Operand| {
             let lowered = script.lower(operand, options)?;
             warnings.extend(lowered.warnings);
@@ -167,13 +173,8 @@ impl Posed {
             Form::DeadlockFree { .. } => Demand::DeadlockFree,
             Form::Deterministic { .. } => Demand::Deterministic,
             Form::HasTrace { trace, .. } => Demand::HasTrace(script.trace(trace, options)?),
-            Form::DivergenceFree { .. } => Demand::DivergenceFree,
-            Form::Boolean(_) | Form::Unsupported { .. } => unreachable!("they are settled above"),
+            _ => Demand::DivergenceFree,
         };
-        Ok(Posed::Question(Box::new(Question::new(
-            lower(process)?,
-            demand,
-            model,
-        ))))
+        Ok(Question::new(lower(process)?, demand, model))
     }
 }

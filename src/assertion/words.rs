@@ -1,7 +1,7 @@
-//! Evidence in the user's words.
+//! A witness in the user's words.
 
 use super::question::TICK;
-use super::{Conclusion, Evidence, Transition};
+use super::{Conclusion, Evidence, Occurrence, Witness};
 use crate::csp::{Action, Event, EventSet};
 use crate::explore::witness::listed;
 
@@ -11,13 +11,18 @@ fn all(events: &[Event], conjunction: &str) -> String {
 
 fn offering(offers: &[Event]) -> String {
     match offers {
-        [only] if only.as_str() == TICK => "can terminate, and so may refuse all else".to_owned(),
         [] => "can be stable and offer nothing".to_owned(),
         _ => format!("can be stable and offer only {}", all(offers, "and")),
     }
 }
 
 impl Conclusion {
+    /// Whether it is about what a stable state refuses.
+    pub(super) fn is_refusal(&self) -> bool {
+        use Conclusion::{Deadlock, Nondeterminism, Refusal};
+        matches!(self, Deadlock | Refusal { .. } | Nondeterminism { .. })
+    }
+
     /// `trace`, `refusal`, `deadlock`, `divergence` or `nondeterminism`.
     pub fn kind(&self) -> &'static str {
         match self {
@@ -32,7 +37,24 @@ impl Conclusion {
     }
 }
 
-impl Transition {
+impl Evidence {
+    /// The conclusion, for a person.
+    pub fn sentence(&self) -> String {
+        Witness::from(self).sentence()
+    }
+
+    /// The trace and the conclusion, for a person.
+    pub fn lines(&self) -> Vec<String> {
+        Witness::from(self).lines()
+    }
+
+    /// Each step, the hidden ones too, with the components that make it.
+    pub fn explanation(&self) -> Vec<String> {
+        Witness::from(self).explanation()
+    }
+}
+
+impl Occurrence {
     /// Its event, or "a (hidden)", or "an internal step".
     pub(crate) fn describe(&self) -> String {
         match (&self.action, &self.hidden) {
@@ -43,7 +65,13 @@ impl Transition {
     }
 }
 
-impl Evidence {
+impl Witness {
+    /// Whether it is a deadlock only in that the process has terminated.
+    pub fn is_termination(&self) -> bool {
+        let has_ended = self.trace.last().is_some_and(|last| last.as_str() == TICK);
+        self.conclusion == Conclusion::Deadlock && has_ended
+    }
+
     /// The trace, as `<a, b>`.
     pub(crate) fn written_trace(&self) -> String {
         format!(
@@ -82,6 +110,9 @@ impl Evidence {
                 };
                 format!("Then the process {}. {wrong}", offering(offers))
             }
+            Conclusion::Deadlock if self.is_termination() => {
+                "Then the process has terminated, and FDR counts that as a deadlock.".to_owned()
+            }
             Conclusion::Deadlock => "Then the process can be deadlocked.".to_owned(),
             Conclusion::Divergence { cycle } => {
                 let steps = &self.steps[self.steps.len() - cycle..];
@@ -116,7 +147,7 @@ impl Evidence {
     }
 
     /// The names of the components that make `step`.
-    pub(crate) fn movers(&self, step: &Transition) -> Vec<String> {
+    pub(crate) fn movers(&self, step: &Occurrence) -> Vec<String> {
         let names = step
             .components
             .iter()
@@ -126,7 +157,7 @@ impl Evidence {
             .collect()
     }
 
-    fn narrate(&self, steps: &[Transition], cycle_start: Option<usize>, lines: &mut Vec<String>) {
+    fn narrate(&self, steps: &[Occurrence], cycle_start: Option<usize>, lines: &mut Vec<String>) {
         let width = (steps.iter().filter(|step| !step.components.is_empty()))
             .map(|step| step.describe().chars().count())
             .max()
@@ -148,18 +179,12 @@ impl Evidence {
 
     /// What each component is waiting for, if the run ends in a refusal of some kind.
     pub(crate) fn waiting(&self) -> Vec<(usize, String)> {
-        use Conclusion::{Deadlock, Nondeterminism, Refusal};
-        if !matches!(
-            self.conclusion,
-            Deadlock | Refusal { .. } | Nondeterminism { .. }
-        ) {
-            return Vec::new();
-        }
-        let offers = self
-            .components
-            .iter()
-            .map(|component| all(&component.offers(), "or"));
-        offers.enumerate().collect()
+        let components = self.components.iter().enumerate();
+        let waiting = components.filter(|_| self.conclusion.is_refusal() && !self.is_termination());
+        let offers = |(number, component): (usize, &super::Lifeline)| {
+            Some((number, all(component.offers.as_ref()?, "or")))
+        };
+        waiting.filter_map(offers).collect()
     }
 
     /// Each step, the hidden ones too, with the components that make it.
@@ -169,16 +194,16 @@ impl Evidence {
             lines.push("The run, and who takes part:".to_owned());
             self.narrate(&self.steps, self.cycle_start(), &mut lines);
         }
-        for (number, offers) in self.waiting() {
-            lines.extend((number == 0).then(|| "At its end:".to_owned()));
+        for (place, (number, offers)) in self.waiting().into_iter().enumerate() {
+            lines.extend((place == 0).then(|| "At its end:".to_owned()));
             let name = self.components[number]
                 .name
                 .replace(char::is_control, "\u{fffd}");
             lines.push(format!("  {name} offers {offers}"));
         }
-        if let Conclusion::Nondeterminism { event, other, .. } = &self.conclusion {
+        if let Conclusion::Nondeterminism { event, .. } = &self.conclusion {
             lines.push(format!("A run that performs {}:", event.spell()));
-            self.narrate(other, None, &mut lines);
+            self.narrate(&self.other, None, &mut lines);
         }
         lines
     }

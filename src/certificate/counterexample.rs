@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::assertion::{Conclusion, Evidence, Model, Question, TICK, Transition};
+use crate::assertion::{Conclusion, Evidence, Model, Question, Transition};
 use crate::csp::{Action, Term};
 
 /// Bounds the internal steps that are added to a run.
@@ -44,25 +44,21 @@ fn diverges(Steps(mut run): Steps, loop_start: usize) -> Flaw {
 /// The failures-divergences model has no traces of its own. So a run to `term` that the
 /// specification lacks goes on, until it refuses something or loops.
 fn settle(mut run: Steps, mut term: Term) -> Option<Flaw> {
-    let (mut seen, tick) = (
-        FxHashMap::<Term, usize>::default(),
-        Action::Visible(TICK.into()),
-    );
+    let mut seen: FxHashMap<Term, usize> = FxHashMap::default();
     for _ in 0..MOST_SETTLING {
         if let Some(before) = seen.insert(term.clone(), run.0.len()) {
             return Some(diverges(run, before));
         }
         let mut transitions = term.transitions();
-        let can_end = transitions.iter().any(|(action, _)| *action == tick);
         match transitions
             .iter()
             .position(|(action, _)| *action == Action::Tau)
         {
-            Some(place) if !can_end => {
+            Some(place) => {
                 run.0.push(place);
                 term = transitions.swap_remove(place).1;
             }
-            _ => return Some(Flaw::Refuses(run)),
+            None => return Some(Flaw::Refuses(run)),
         }
     }
     None

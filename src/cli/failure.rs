@@ -53,7 +53,7 @@ impl Failure {
 impl From<cspm::Error> for Failure {
     fn from(error: cspm::Error) -> Self {
         Self {
-            exit: match error.is_timeout() {
+            exit: match error.is_exhaustion() {
                 true => Exit::Unknown,
                 false => Exit::BadInput,
             },

@@ -4,6 +4,7 @@ mod behaviour;
 mod destination;
 mod failure;
 mod json;
+mod limits;
 mod model;
 mod options;
 mod output;
@@ -13,6 +14,7 @@ mod proofs;
 mod report;
 mod selection;
 mod typecheck;
+mod values;
 
 use std::process::ExitCode;
 use std::sync::mpsc;
@@ -89,6 +91,7 @@ impl Command {
 
 /// Runs the command that this process's arguments ask for.
 pub fn main() -> ExitCode {
+    crate::limit::name_settings(limits::flag);
     let matches = Arguments::command().get_matches();
     let wants_json = (matches.subcommand())
         .is_some_and(|(_, options)| matches!(options.try_get_one("json"), Ok(Some(&true))));

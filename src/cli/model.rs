@@ -9,7 +9,7 @@ use clap::{Args, ValueHint};
 use miette::{Diagnostic, LabeledSpan, Severity, SourceCode};
 
 use super::{json, output};
-use crate::cspm::{self, Error, Note, Options, Script, Wanted};
+use crate::cspm::{self, Error, Note, Options, Script, Termination, Wanted};
 
 pub(super) const MOST_WARNINGS: usize = 5;
 
@@ -22,6 +22,12 @@ pub(super) struct Reading {
     /// Refuse, with exit 2, whatever would be a warning, such as a type error or a skipped process
     #[arg(long)]
     strict: bool,
+    /// What termination is
+    #[arg(long, value_name = "READING", default_value = "fdr")]
+    termination: Termination,
+    /// The most memory of this program, without that of a prover (on Linux)
+    #[arg(long, value_name = "MEGABYTES", default_value_t = 3000)]
+    max_memory: usize,
     #[command(flatten)]
     limits: cspm::Limits,
 }
@@ -32,7 +38,17 @@ impl Reading {
     }
 
     pub(super) fn options(&self, deadline: Option<Instant>) -> Options {
-        Options::new(self.limits.clone(), deadline)
+        Options {
+            limits: self.limits.clone(),
+            deadline,
+            max_memory: Some(self.max_memory()),
+            termination: self.termination,
+        }
+    }
+
+    /// In bytes.
+    pub(super) fn max_memory(&self) -> usize {
+        self.max_memory.saturating_mul(1 << 20)
     }
 
     /// Reads a file, and warns of its type errors.

@@ -1,5 +1,6 @@
 //! Options that several commands share.
 
+use std::num::NonZero;
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -40,6 +41,29 @@ pub(super) struct SizeLimit {
     /// The most operators in a translation
     #[arg(long, value_name = "N", default_value_t = crate::encoding::DEFAULT_MAX_SIZE)]
     pub(super) max_translation_size: usize,
+}
+
+/// How many cores a search uses.
+#[derive(Args)]
+pub(super) struct Threads {
+    /// How many threads search at once [default: one for each core]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+}
+
+impl Threads {
+    pub(super) fn apply(&self) -> Result<(), Failure> {
+        limit_threads(self.jobs)
+    }
+}
+
+/// Starts the threads of all searches to come. More than there are cores would gain nothing.
+pub(super) fn limit_threads(jobs: Option<NonZero<usize>>) -> Result<(), Failure> {
+    let (Some(jobs), Ok(cores)) = (jobs, std::thread::available_parallelism()) else {
+        return Ok(());
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.min(cores).get());
+    (pool.build_global()).map_err(|cause| Failure::usage(format!("cannot start a thread: {cause}")))
 }
 
 /// Which properties.

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use sexp::{Atom, Sexp};
 
 use super::{Event, Node, Term, Variable, deep};
+use crate::limit::Limit;
 
 /// What is wrong with an s-expression, and at which bytes.
 #[derive(Debug, PartialEq, Eq)]
@@ -66,7 +67,9 @@ fn survey(text: &str, max_depth: usize) -> Result<(Vec<Range<usize>>, usize), Sy
                 return refuse(here, "expected the end of the file");
             }
             '(' if open.len() == max_depth => {
-                let limit = format!("brackets are nested more than {max_depth} deep (--max-depth)");
+                let limit = Limit::Depth.cite(format_args!(
+                    "brackets are nested more than {max_depth} deep"
+                ));
                 return refuse(here, limit);
             }
             '(' => {

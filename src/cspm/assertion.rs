@@ -7,6 +7,7 @@ use super::fault::{self, Fault};
 use super::syntax::{self, BlockId, Claim, Entry, ExprId, Name, Quoted};
 use super::{Error, Options, Position, Script};
 use crate::csp::Event;
+use crate::limit::Limit;
 
 /// What an observer of a process can see.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -63,6 +64,15 @@ pub struct Operand {
     pub(super) modules: Vec<Name>,
     /// The events over which internal steps and termination have priority.
     pub(super) delayed: Option<ExprId>,
+    pub(super) purpose: Purpose,
+}
+
+/// What is asked of a process, as far as the reading of termination depends on that.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Purpose {
+    Itself,
+    Assertion,
+    DeadlockFreedom,
 }
 
 impl Operand {
@@ -72,6 +82,7 @@ impl Operand {
             expr,
             modules: Vec::new(),
             delayed: None,
+            purpose: Purpose::Itself,
         }
     }
 }
@@ -128,8 +139,10 @@ pub struct Assertion {
     pub negated: bool,
     /// What it claims.
     pub form: Form,
-    /// Whether it has `:[tau priority]`. That is applied to each of its processes in lowering.
+    /// Whether it has `:[tau priority]`. That is applied to each of its processes.
     pub has_tau_priority: bool,
+    /// Whether it has `:[partial order reduce]`.
+    pub has_partial_order_reduction: bool,
 }
 
 impl Script {
@@ -169,9 +182,8 @@ impl Script {
             *visits += 1 + path.len();
             let most = options.limits.max_set_size;
             if *visits > most {
-                return Err(Fault::growth(format!(
-                    "there are more than {most} instances and assertions (--max-set-size)"
-                )));
+                let statement = format!("there are more than {most} instances and assertions");
+                return Err(Fault::beyond(Limit::SetSize, statement));
             }
             match entry {
                 Entry::Assertion(written) => found.push(Assertion {
@@ -196,6 +208,10 @@ impl Script {
         let operand = |quoted: &Quoted| Operand {
             modules: modules.to_vec(),
             delayed: written.delayed,
+            purpose: match written.claim {
+                Claim::Property(_, syntax::Property::DeadlockFree) => Purpose::DeadlockFreedom,
+                _ => Purpose::Assertion,
+            },
             ..Operand::new(&quoted.text, quoted.expr)
         };
         let form = match (&written.unsupported, &written.claim) {
@@ -233,6 +249,7 @@ impl Script {
             negated: written.negated,
             form,
             has_tau_priority: written.delayed.is_some(),
+            has_partial_order_reduction: written.reduces_partial_order,
         }
     }
 
@@ -246,7 +263,15 @@ impl Script {
     pub fn trace(&self, trace: &Operand, options: &Options) -> Result<Vec<Event>, Error> {
         let events = match &self.core {
             Some(_) => self.program.spelled_items(trace.expr),
-            None => Evaluator::new(&self.program, options).trace(trace),
+            None => {
+                let mut evaluator = Evaluator::new(&self.program, options);
+                let labels = evaluator.trace(trace);
+                labels.map(|all| {
+                    all.into_iter()
+                        .map(|label| evaluator.spell(label))
+                        .collect()
+                })
+            }
         };
         let events = events.map_err(|fault| self.blame(fault, trace))?;
         Ok(events.into_iter().map(Event::from).collect())

@@ -121,4 +121,8 @@ impl Components {
     pub fn is_compressed(&self, subterm: &Term) -> bool {
         self.compressed.contains(subterm)
     }
+
+    pub(crate) fn compressed(&self) -> impl Iterator<Item = &Term> {
+        self.compressed.iter()
+    }
 }

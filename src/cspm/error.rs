@@ -12,6 +12,8 @@ use serde::{Serialize, Serializer};
 
 use super::Position;
 
+use crate::limit::Limit;
+
 /// How many characters of a long line are shown on each side of the error.
 const CONTEXT: usize = 100;
 
@@ -22,7 +24,7 @@ pub struct Error {
     help: Option<String>,
     excerpt: Option<Arc<Excerpt>>,
     related: Vec<Error>,
-    is_timeout: bool,
+    limit: Option<Limit>,
     severity: Severity,
 }
 
@@ -55,7 +57,7 @@ impl Error {
             help: None,
             excerpt: None,
             related: Vec::new(),
-            is_timeout: false,
+            limit: None,
             severity: Severity::Error,
         }
     }
@@ -74,16 +76,33 @@ impl Error {
         both.is_some_and(|(a, b)| (&a.file, a.line, a.column) == (&b.file, b.line, b.column))
     }
 
-    pub(super) fn timeout() -> Self {
-        Self {
-            is_timeout: true,
-            ..Self::new("the time ran out while the model was read and lowered (--timeout)")
-        }
+    pub(super) fn stopped(limit: Limit) -> Self {
+        let what = match limit {
+            Limit::Time => "the time ran out",
+            Limit::Memory | Limit::AddressSpace => "the memory ran out",
+            _ => "a limit was reached",
+        };
+        let message = limit.cite(format_args!("{what} while the model was read and lowered"));
+        Self::new(message).beyond(Some(limit))
+    }
+
+    pub(super) fn beyond(self, limit: Option<Limit>) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// The limit that was reached, if that is what is wrong.
+    pub fn limit(&self) -> Option<Limit> {
+        self.limit
     }
 
     /// Whether the deadline passed, which says nothing about the model.
     pub fn is_timeout(&self) -> bool {
-        self.is_timeout
+        self.limit == Some(Limit::Time)
+    }
+
+    /// Whether the time or the memory ran out.
+    pub fn is_exhaustion(&self) -> bool {
+        self.limit.is_some_and(Limit::is_resource)
     }
 
     /// The cause, without the position.

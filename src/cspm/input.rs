@@ -10,6 +10,7 @@ use std::time::Instant;
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::{Error, Limits, Options};
+use crate::limit::Limit;
 
 const STANDARD_INPUT: &str = "<stdin>";
 
@@ -43,7 +44,7 @@ impl Input {
             .spawn(move || sender.send(Self::read(&path, &limits)).is_ok())
             .map_err(|cause| Error::new(format!("cannot start a thread: {cause}")))?;
         let waited = receiver.recv_timeout(deadline.saturating_duration_since(Instant::now()));
-        waited.unwrap_or_else(|_| Err(Error::timeout()))
+        waited.unwrap_or_else(|_| Err(Error::stopped(Limit::Time)))
     }
 
     /// A model held in memory. `name` stands for its path, in messages and for `include`.
@@ -81,7 +82,8 @@ impl Input {
         let mut bytes = Vec::new();
         source.take(room as u64 + 1).read_to_end(&mut bytes)?;
         if bytes.len() > room {
-            let cause = format!("the model has more than {most} bytes (--max-input-bytes)");
+            let cause =
+                Limit::InputBytes.cite(format_args!("the model has more than {most} bytes"));
             return Err(io::Error::other(cause));
         }
         Ok(Self::decoded(path.into(), &bytes))

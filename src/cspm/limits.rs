@@ -2,7 +2,9 @@
 
 use std::time::Instant;
 
-use super::fault::{Fault, Result};
+use super::fault::Result;
+use crate::limit::Limit;
+use crate::lts::budget::Meter;
 
 const DEFAULT: Limits = Limits {
     max_input_bytes: 16 << 20,
@@ -13,29 +15,21 @@ const DEFAULT: Limits = Limits {
     max_term_size: 5_000_000,
 };
 
-/// How far reading may go. Passing a limit is an error that names its flag.
-#[derive(Clone, Debug, clap::Args)]
-#[command(next_help_heading = "Limits on reading", about = None, long_about = None)]
-#[group(id = "reading-limits")]
+/// How far reading may go. Passing a limit is an error that names it.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Limits {
     /// Most bytes in the file, with the files that it includes
-    #[arg(long, value_name = "N", default_value_t = DEFAULT.max_input_bytes)]
     pub max_input_bytes: usize,
     /// Deepest nesting of brackets, operators or function calls
-    #[arg(long, value_name = "N", default_value_t = DEFAULT.max_depth)]
     pub max_depth: usize,
     /// Most evaluation steps for one process
-    #[arg(long, value_name = "N", default_value_t = DEFAULT.max_evaluation)]
     pub max_evaluation: usize,
     /// Most values in a set or sequence that has to be listed
-    #[arg(long, value_name = "N", default_value_t = DEFAULT.max_set_size)]
     pub max_set_size: usize,
     /// Most control points in one process, counted once for each value of their variables
-    #[arg(long, value_name = "N", default_value_t = DEFAULT.max_control_points)]
     pub max_control_points: usize,
     /// Most operators and listed events in a core term
-    #[arg(long, value_name = "N", default_value_t = DEFAULT.max_term_size)]
     pub max_term_size: usize,
 }
 
@@ -45,7 +39,21 @@ impl Default for Limits {
     }
 }
 
-/// How far, and until when, reading and lowering may go.
+/// What termination is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Termination {
+    /// An event like any other, as in FDR. The operands of a parallel share it, it can be refused,
+    /// and the process is then deadlocked.
+    #[default]
+    Fdr,
+    /// A signal that nobody can hold back, as in Roscoe's books, and no deadlock. That is FDR's
+    /// reading with `; SKIP` after each operand of a parallel and each side of an assertion, and
+    /// with an endless loop after a process that is to be free of deadlock.
+    Signal,
+}
+
+/// How a model is read, how far, and until when.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -53,17 +61,29 @@ pub struct Options {
     pub limits: Limits,
     /// Work that is not done by then ends in an error for which [`super::Error::is_timeout`] holds.
     pub deadline: Option<Instant>,
+    /// The most resident bytes of the whole program. This is watched on Linux only.
+    pub max_memory: Option<usize>,
+    /// What termination is. A core term has no other reading than its own.
+    pub termination: Termination,
 }
 
 impl Options {
     /// These limits and this deadline.
     pub fn new(limits: Limits, deadline: Option<Instant>) -> Self {
-        Self { limits, deadline }
+        Self {
+            limits,
+            deadline,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn meter(&self) -> Meter {
+        Meter::until(self.deadline, self.max_memory)
     }
 
     pub(super) fn check_deadline(&self) -> Result<()> {
         match self.deadline {
-            Some(deadline) if Instant::now() >= deadline => Err(Fault::timeout()),
+            Some(deadline) if Instant::now() >= deadline => Err(Limit::Time.into()),
             _ => Ok(()),
         }
     }

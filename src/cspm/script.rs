@@ -6,6 +6,7 @@ use super::fault::Fault;
 use super::syntax::Program;
 use super::{Components, Error, Input, Operand, Options, Wanted, lower, types};
 use crate::csp::{Term, sexp};
+use crate::limit::Limit;
 
 /// The one process of a file that holds a core term.
 pub(super) const MAIN: &str = "MAIN";
@@ -122,7 +123,7 @@ impl Script {
         for (operand, outcome) in choice.operands.iter().zip(outcomes) {
             match outcome {
                 Ok(process) => processes.push(process),
-                Err(error) if error.is_timeout() => return Err(error),
+                Err(error) if error.is_exhaustion() => return Err(error),
                 Err(error) if !expressions.is_empty() => return Err(with_first(error, warnings)),
                 Err(reason) => skipped.push(Skipped {
                     name: operand.text.clone(),
@@ -160,7 +161,7 @@ impl Script {
             let outcome = self.lower(operand, options);
             let enough = match &outcome {
                 Ok(_) => wanted == Wanted::First,
-                Err(error) => error.is_timeout(),
+                Err(error) => error.is_exhaustion(),
             };
             outcomes.push(outcome);
             if enough {
@@ -222,9 +223,8 @@ fn read_core(input: &Input, options: &Options) -> Result<Term, Error> {
         .map_err(|e| Error::new(e.message).at(&input.name(), &input.text, e.at))?;
     let most = options.limits.max_term_size;
     if term.size() > most {
-        return Err(Error::new(format!(
-            "the term has more than {most} operators and listed events (--max-term-size)"
-        )));
+        let statement = format!("the term has more than {most} operators and listed events");
+        return Err(Error::new(Limit::TermSize.cite(statement)).beyond(Some(Limit::TermSize)));
     }
     Ok(term)
 }

@@ -16,7 +16,7 @@ use crate::{csp, pi};
 pub use size::{DEFAULT_MAX_SIZE, TooLarge, admit, size};
 
 /// Which reading of the paper to follow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Variant {
     /// The paper's encoding, with hiding and recursion mended
@@ -26,7 +26,7 @@ pub enum Variant {
 }
 
 /// The outer layer, which decides what is committed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Coordinator {
     /// One attempt at a time

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Coordinator, Variant, encode, inner};
 use crate::csp::{Event, Node, Term, deep};
+use crate::limit::Limit;
 
 /// The most operators in a translation that the commands build, unless they are told otherwise.
 pub const DEFAULT_MAX_SIZE: usize = 10_000_000;
@@ -17,7 +18,7 @@ pub const DEFAULT_MAX_SIZE: usize = 10_000_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error(
     "the translation would have {size} operators, more than {limit}; \
-     --max-translation-size raises the limit"
+     {} raises the limit", Limit::TranslationSize.setting()
 )]
 #[non_exhaustive]
 pub struct TooLarge {

@@ -19,7 +19,7 @@ use crate::encoding::{Coordinator, Encoder, TooLarge, admit, encoder};
 use crate::lts::budget::Budget;
 use crate::lts::equivalence::{Equivalence, Observations};
 use crate::lts::graph::Label;
-use crate::network::Alphabet;
+use crate::process::Alphabet;
 use crate::property::{Claim, ClaimKind, Renaming};
 
 /// A source term, and how it is translated and explored.

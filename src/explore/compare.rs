@@ -7,7 +7,7 @@ use crate::lts::budget::{Budget, Limit};
 use crate::lts::equivalence::{Classifier, Equivalence, Observations, Profile, Profiles};
 use crate::lts::graph::{Edge, Label, State};
 use crate::machine::story::Note;
-use crate::network::Alphabet;
+use crate::process::Alphabet;
 
 /// Why a comparison does not end in agreement.
 pub(crate) enum Obstacle {
@@ -67,11 +67,11 @@ pub(super) fn refute_by<T>(
             run,
             conclusion,
         }),
-        None => Obstacle::Unknown(
-            "found a counterexample but could not replay it; raise --timeout, or try \
-             --without dead-offers,doomed-attempts"
-                .to_owned(),
-        ),
+        None => Obstacle::Unknown(format!(
+            "found a counterexample but could not replay it; raise {}, or try \
+             without the reductions dead-offers and doomed-attempts",
+            Limit::Time.setting()
+        )),
     })
 }
 

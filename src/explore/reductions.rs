@@ -1,9 +1,7 @@
 //! The ways to make a state space smaller, and their switches.
 
-use clap::ValueEnum;
-
 /// One way to make a state space smaller.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reduction {
     /// Run auxiliary steps at once. dead-offers, doomed-attempts and unfolding need this one

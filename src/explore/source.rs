@@ -1,18 +1,22 @@
 //! The state space of a source term.
 
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
+
+use rustc_hash::FxHashSet;
 
 use super::graph::{Facts, Graph, Move, independent_pairs};
 use super::witness::Side;
 use crate::csp::derivation::Derivation;
 use crate::csp::{Action, Node, Term};
-use crate::cspm::Components;
-use crate::lts::budget::{Budget, Meter};
-use crate::lts::graph::{Edge, Numbered};
-use crate::lts::search::search;
-use crate::lts::system::{Described, Packed};
+use crate::fault::Result;
+use crate::lts::budget::{Budget, Limit, Meter};
+use crate::lts::graph::{Edge, State};
+use crate::lts::observer::{Ending, Finding};
+use crate::lts::unfolding::Unfolding;
 use crate::machine::story::{Note, Word};
-use crate::network::{Alphabet, Compiled, Method, Replay};
+use crate::network::{Compiler, Memo, Network, Scrutiny, replay};
+use crate::process::{Alphabet, CoreTerms, Definitions, Point, Semantics};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct SourceRules {
@@ -39,55 +43,125 @@ fn independent(term: &Term, alphabet: &Alphabet) -> Vec<[Move; 2]> {
     independent_pairs(&moves, |a, b| a.iter().any(|operator| b.contains(operator)))
 }
 
+fn mentions_success(term: &Term) -> bool {
+    let (mut pending, mut seen) = (vec![term], FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        if matches!(term.node(), Node::Success) {
+            return true;
+        }
+        pending.extend(
+            term.node()
+                .children()
+                .into_iter()
+                .filter(|child| seen.insert(*child)),
+        );
+    }
+    false
+}
+
 pub(super) struct SourceSystem {
+    semantics: Mutex<Semantics<CoreTerms>>,
+    start: Point,
     /// None if a limit was reached before the first state.
-    compiled: Option<Compiled>,
+    states: Option<Unfolding<Network>>,
     graph: Graph,
-    states: Numbered<Packed>,
     /// How long a replay may take.
     patience: Option<Duration>,
 }
 
 impl SourceSystem {
     pub(super) fn new(
-        start: &Term,
+        source: &Term,
         alphabet: &Alphabet,
         rules: SourceRules,
         budget: Budget,
     ) -> Self {
-        let method = if rules.unfolds {
-            Method::Unfolded
-        } else {
-            Method::Exact
-        };
-        let patience = budget.patience();
-        let compiled = Compiled::new(start, &Components::default(), alphabet, method, budget);
-        let (graph, states) = match &compiled {
-            Ok(compiled) => {
-                let space = Described(&compiled.network, |state: &[u64]| Facts {
-                    has_success: compiled.network.has_success(state),
-                    independent: match rules.finds_independent {
-                        true => independent(&compiled.term(state), alphabet),
-                        false => Vec::new(),
-                    },
-                    ..Facts::default()
+        let (patience, meter) = (budget.patience(), budget.meter());
+        let mut semantics = Semantics::new(CoreTerms::new(
+            alphabet.clone(),
+            rules.unfolds,
+            budget.meter(),
+        ));
+        let (start, mut memo) = (semantics.definitions.point(source), Memo::default());
+        let mut compiler = Compiler::new(&mut semantics, &mut memo, budget);
+        let (states, explored) = match compiler.network(start, Scrutiny::States, true) {
+            Ok(network) => {
+                let mut states = Unfolding::new(network, false, budget.max_states);
+                let explored = states.complete(&mut compiler, &meter, |found| {
+                    (budget.progress)("the source", found.len());
+                    true
                 });
-                search(&space, space.roots(), "the source", budget)
+                (Some(states), explored)
             }
-            Err(limit) => (Graph::unexplored(*limit), Numbered::default()),
+            Err(fault) => (None, Err(fault)),
         };
-        SourceSystem {
-            compiled: compiled.ok(),
-            graph,
+        let mut system = SourceSystem {
+            semantics: Mutex::new(semantics),
+            start,
             states,
+            graph: Graph::unexplored(Limit::States),
             patience,
+        };
+        let described = system.describe(mentions_success(source), rules, alphabet);
+        let fault = explored.and(described).err();
+        system.graph.stopped = fault.map(|fault| fault.0.limit.unwrap_or(Limit::StateSize));
+        system
+    }
+
+    fn with_semantics<T>(&self, work: impl FnOnce(&mut Semantics<CoreTerms>) -> T) -> T {
+        work(
+            &mut self
+                .semantics
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner),
+        )
+    }
+
+    fn term(&self, states: &Unfolding<Network>, state: State) -> Result<Term> {
+        self.with_semantics(|semantics| {
+            let point = states.system.point(states.words(state), semantics)?;
+            Ok(semantics.definitions.term(point).clone())
+        })
+    }
+
+    /// Makes the graph of the states that have been expanded.
+    fn describe(
+        &mut self,
+        may_succeed: bool,
+        rules: SourceRules,
+        alphabet: &Alphabet,
+    ) -> Result<()> {
+        let Some(states) = &self.states else {
+            return Ok(());
+        };
+        self.graph.len = states.len();
+        for state in self
+            .graph
+            .states()
+            .take_while(|&state| states.is_expanded(state))
+        {
+            let mut facts = Facts::default();
+            if may_succeed || rules.finds_independent {
+                let term = self.term(states, state)?;
+                facts.has_success = term.has_success();
+                if rules.finds_independent {
+                    facts.independent = independent(&term, alphabet);
+                }
+            }
+            self.graph.push(facts, states.edges(state).to_vec());
         }
+        Ok(())
     }
 
     /// The term of each state, in order.
     pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
-        (self.compiled.iter())
-            .flat_map(|compiled| self.states.iter().map(|state| compiled.term(state)))
+        self.with_semantics(|semantics| semantics.definitions.set_meter(Meter::unlimited()));
+        let term = move |(states, state)| self.term(states, state).expect("nothing limits it");
+        let all = self
+            .states
+            .iter()
+            .flat_map(|states| self.graph.states().map(move |state| (states, state)));
+        all.map(term)
     }
 }
 
@@ -105,19 +179,27 @@ impl Side for SourceSystem {
     }
 
     fn replay(&self, path: &[Edge]) -> Option<Vec<Note>> {
-        let meter = Meter::lasting(self.patience);
-        let mut replay = Replay::start(self.compiled.as_ref()?, &meter)?;
-        for edge in path {
-            replay.follow(edge.label, &self.states[edge.to as usize])?;
-        }
-        let steps = replay
-            .steps
-            .iter()
-            .filter(|step| !step.components.is_empty());
-        let notes = (1..)
-            .zip(steps)
-            .map(|(count, step)| Note::of_process(count, Word::Performed, step.action.spell()));
-        Some(notes.collect())
+        let (states, meter) = (self.states.as_ref()?, Meter::lasting(self.patience));
+        let finding = Finding {
+            path: path
+                .iter()
+                .map(|edge| (edge.label, states.words(edge.to).into()))
+                .collect(),
+            ending: Ending::Goal,
+            memory: 0,
+        };
+        self.with_semantics(|semantics| {
+            semantics
+                .definitions
+                .set_meter(Meter::lasting(self.patience));
+            let run = replay(&states.system, self.start, &finding, semantics, &meter).ok()?;
+            let spelled = run
+                .steps
+                .iter()
+                .map(|step| semantics.definitions.alphabet.spell(step.0));
+            let note = |(count, step)| Note::of_process(count, Word::Performed, step);
+            Some((1..).zip(spelled).map(note).collect())
+        })
     }
 
     /// Nothing is minimised, so the last term has just the steps of the last state.

@@ -12,8 +12,8 @@ use crate::lts::budget::{Budget, Limit, Meter};
 use crate::lts::graph::{Label, Numbered};
 use crate::lts::search::{Space, search};
 use crate::machine::{Body, Kind, Machine, Program, Redex, Soup, Step};
-use crate::network::Alphabet;
 use crate::pi::Term;
+use crate::process::Alphabet;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct TargetRules {

@@ -1,6 +1,5 @@
 //! The reductions against the search without them, on random terms.
 
-use clap::ValueEnum;
 use quickcheck::{Arbitrary, Gen};
 use rayon::prelude::*;
 
@@ -14,7 +13,7 @@ use crate::lts::budget::Budget;
 use crate::lts::equivalence::Equivalence;
 use crate::lts::graph::{Edge, Label};
 use crate::lts::tests::cases;
-use crate::network::Alphabet;
+use crate::process::Alphabet;
 use crate::property::Claim;
 
 fn generated(size: usize, seed: u64) -> (Term, Variant, Coordinator) {
@@ -100,10 +99,10 @@ fn no_verdict_contradicts_the_unreduced_one() {
 
 #[test]
 fn no_verdict_depends_on_one_reduction() {
-    let singles = Reduction::value_variants()[1..]
-        .iter()
-        .map(std::slice::from_ref);
-    for off in singles.chain([&Reduction::value_variants()[1..]]) {
+    use Reduction::*;
+    let others = [DeadOffers, DoomedAttempts, Unfolding, Junk, Sharing];
+    let singles = others.iter().map(std::slice::from_ref);
+    for off in singles.chain([&others[..]]) {
         let [refuted, holds] = confirmed(14, 200, Reductions::ALL.without(off), 150);
         println!("confirmed without {off:?}: {refuted} refuted, {holds} holds");
         assert!(refuted >= 30 && holds >= 1000);
@@ -211,14 +210,14 @@ fn a_forged_path_is_not_replayed() {
     let replays = |label, to| {
         system
             .replay(&[Edge {
-                label: Label(label),
+                label: Label::visible(label),
                 to,
             }])
             .is_some()
     };
-    assert!(replays(2, 1));
-    assert!(!replays(3, 1));
-    assert!(!replays(2, 2));
+    assert!(replays(0, 1));
+    assert!(!replays(1, 1));
+    assert!(!replays(0, 2));
 }
 
 #[test]

@@ -20,11 +20,12 @@ use std::time::Instant;
 use std::{fmt, io};
 
 use crate::deadline::within;
+use crate::limit::Limit;
 pub use goal::Goal;
 pub use obligation::Obligation;
 
 /// A prover, and the language that it reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Language {
     /// Proves every property that has a theorem; an export builds with make
@@ -58,7 +59,7 @@ pub enum Error {
     #[error(transparent)]
     TooLarge(#[from] crate::encoding::TooLarge),
     /// The deadline came first.
-    #[error("the time ran out, and nothing was written; --timeout sets the limit")]
+    #[error("the time ran out, and nothing was written; {} sets the limit", Limit::Time.setting())]
     OutOfTime,
 }
 

@@ -3,13 +3,14 @@
 use quickcheck::Arbitrary;
 
 use super::generate::Case;
-use crate::assertion::search::Inquiry;
+use crate::assertion::search::{Method, Search};
 use crate::assertion::{Decision, Demand, Model, Question, Truth};
 use crate::csp::{Event, Term};
 use crate::encoding::Coordinator;
 use crate::explore::witness::Side;
 use crate::lts::budget::Budget;
-use crate::network::{Alphabet, Method};
+use crate::network::{Compiler, Memo};
+use crate::process::Alphabet;
 
 /// The question as an assertion about `MAIN`, with the text of a specification after it.
 fn written(question: &Question) -> Vec<String> {
@@ -56,42 +57,34 @@ fn questions(source: &Term, seed: u64) -> Vec<Question> {
     .collect()
 }
 
-fn inquiry<'a>(question: &'a Question, budget: Budget<'a>) -> Inquiry<'a> {
-    Inquiry::new(question, Alphabet(question.events()), budget)
-}
-
 /// The verdict, and how long its trace is. A search that reached a limit has none.
 fn outline(decision: Decision) -> Option<String> {
     let length = (decision.evidence).map_or(0, |evidence| evidence.trace.len());
     match decision.truth {
         Truth::True => Some("holds".to_owned()),
         Truth::False => Some(format!("refuted after {length} events")),
-        Truth::Unknown(reason) if reason.contains("could not replay") => Some(reason),
+        Truth::Unknown(reason) if reason.contains("internal error") => Some(reason),
         Truth::Unknown(_) => None,
     }
 }
 
-/// How many assertions got the same answer from a minimised network, from an unminimised one and
-/// from the plain rules; or the first that did not. Every other term has `c` as its termination.
+/// How many assertions got the same answer by the plain rules, and from a network with each
+/// reduction on and off; or the first that did not.
 pub(super) fn agree(case: &Case, budget: Budget) -> Result<u64, Vec<String>> {
-    let has_tick = case.schedule.seed >> 20 & 1 == 1;
-    let ending = |event: &Event| match event.as_str() {
-        "c" if has_tick => "_tick".into(),
-        _ => event.clone(),
-    };
     let mut count = 0;
-    for question in questions(&case.source.rename_events(&ending), case.schedule.seed) {
-        let answer = |method: Method| outline(inquiry(&question, budget).decide([method; 2]));
+    for question in questions(&case.source, case.schedule.seed) {
+        let answer = |method: Method| outline(question.decide_by(method, budget));
         let Some(plain) = answer(Method::Plain) else {
             continue;
         };
-        for (method, how) in [(Method::Unfolded, "Without"), (Method::Minimal, "With")] {
+        for (method, how) in [
+            (Method::Unreduced, "Without minimisation"),
+            (Method::Minimised, "With minimisation"),
+            (Method::PartialOrder, "With partial-order reduction"),
+        ] {
             if let Some(other) = answer(method).filter(|other| *other != plain) {
                 let mut lines = written(&question);
-                lines.extend(has_tick.then(|| "Read c as _tick.".to_owned()));
-                lines.push(format!(
-                    "By the plain rules: {plain}. {how} minimisation: {other}."
-                ));
+                lines.push(format!("By the plain rules: {plain}. {how}: {other}."));
                 return Err(lines);
             }
         }
@@ -120,17 +113,18 @@ pub(super) fn carry_over(
 ) -> Result<u64, Vec<String>> {
     let mut count = 0;
     for question in questions(&case.source, case.schedule.seed) {
-        let mut inquiry = inquiry(&question, budget);
-        let mut of_source = || {
-            let compiled = inquiry.compile(&question.process, Method::Unfolded).ok()?;
-            inquiry.search(&compiled.network, Method::Unfolded).ok()
-        };
-        if !is_kept(&question, coordinator) || !of_source().is_some_and(|found| found.is_true) {
+        let (task, mut semantics) = question.task(Alphabet(question.events()), true, budget);
+        let mut memo = Memo::default();
+        let compiler = Compiler::new(&mut semantics, &mut memo, budget);
+        let mut search = Search::new(&task, Method::Unreduced, compiler);
+        if !is_kept(&question, coordinator)
+            || !search.run().is_ok_and(|(_, found)| found.is_true(&task))
+        {
             continue;
         }
         // The question's events begin with the source's, so the labels agree.
-        match inquiry.search(target.graph(), Method::Unfolded) {
-            Ok(found) if found.is_true => count += 1,
+        match search.ask(target.graph(), false, false) {
+            Ok(Some(found)) if found.is_true(&task) => count += 1,
             Ok(_) => {
                 let wrong = "This holds of the source, but not of its translation.".to_owned();
                 return Err([written(&question), vec![wrong]].concat());

@@ -14,7 +14,7 @@ const VARIABLES: [&str; 3] = ["X", "Y", "Z"];
 const LONGEST_RUN: usize = 1000;
 
 /// Integers from `Arbitrary` favour their extremes.
-fn below(g: &mut Gen, bound: usize) -> usize {
+pub(super) fn below(g: &mut Gen, bound: usize) -> usize {
     g.choose(&Vec::from_iter(0..bound)).copied().unwrap_or(0)
 }
 

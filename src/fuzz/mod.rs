@@ -15,6 +15,8 @@
 
 mod assertions;
 mod generate;
+mod methods;
+mod models;
 mod plan;
 mod shrink;
 #[cfg(test)]

@@ -194,6 +194,8 @@ impl Plan<'_> {
             if coordinator == self.claims[0].0 {
                 totals.assertions =
                     assertions::agree(case, budget).map_err(broke(Expectation::AssertionsAgree))?;
+                totals.assertions += super::methods::agree(case.schedule.seed, budget)
+                    .map_err(broke(Expectation::AssertionsAgree))?;
             }
             if let Ok(target) = checker.whole_target() {
                 totals.carried_over = assertions::carry_over(case, coordinator, &*target, budget)

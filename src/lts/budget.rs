@@ -5,31 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
 use super::memory::Usage;
-
-/// What ran out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Limit {
-    States,
-    Time,
-    Memory,
-    /// The memory that the system allows the process.
-    AddressSpace,
-    /// One state was too large.
-    StateSize,
-}
-
-impl Limit {
-    /// The reason for an `unknown`. `after` says how far the work got.
-    pub(crate) fn reason(self, after: &str) -> String {
-        match self {
-            Limit::States => format!("stopped {after}; --max-states raises the limit"),
-            Limit::Time => format!("ran out of time {after}; --timeout raises the limit"),
-            Limit::Memory => format!("ran out of memory {after}; --max-memory raises the limit"),
-            Limit::AddressSpace => format!("ran out of memory {after}; `ulimit` sets the limit"),
-            Limit::StateSize => format!("stopped {after}, at a state too large to explore"),
-        }
-    }
-}
+pub(crate) use crate::limit::Limit;
 
 /// Hears what is being searched, and how many states have been found.
 pub(crate) type Progress<'a> = &'a (dyn Fn(&str, usize) + Sync);
@@ -145,7 +121,7 @@ pub(crate) struct Meter {
     reached: OnceLock<Limit>,
 }
 
-const READING_INTERVAL: Duration = Duration::from_millis(10);
+const READING_INTERVAL: Duration = Duration::from_millis(4);
 
 impl Meter {
     /// One that never stops the work.
@@ -158,6 +134,16 @@ impl Meter {
         let deadline = time.map(|time| Instant::now() + time);
         Budget {
             deadline,
+            ..Budget::of_states(usize::MAX)
+        }
+        .meter()
+    }
+
+    /// One that watches the memory too, if there is a bound on it or a `ulimit`.
+    pub(crate) fn until(deadline: Option<Instant>, max_memory: Option<usize>) -> Self {
+        Budget {
+            deadline,
+            max_memory: Some(max_memory.unwrap_or(usize::MAX)),
             ..Budget::of_states(usize::MAX)
         }
         .meter()
@@ -200,7 +186,8 @@ impl Meter {
             let (first, bytes) = (&self.first_reading, usage.resident);
             let earlier = first.compare_exchange(0, bytes, Ordering::Relaxed, Ordering::Relaxed);
             let has_grown = earlier.is_err_and(|first| bytes > first + (1 << 20));
-            if has_grown && bytes > most as u64 {
+            // A table that doubles between two readings must still fit.
+            if has_grown && bytes > (most - most / 6) as u64 {
                 return Err(Limit::Memory);
             }
             if has_grown && usage.is_near_ulimit() {

@@ -1,22 +1,45 @@
 //! Strongly connected components, and the cycles in them.
 
-use super::graph::{Edge, Graph, Observable, State};
+use super::graph::{Edge, Graph, Label, Observable, State};
+
+/// A shortest cycle of `steps` through the first of `count` states that lies on one. It lists the
+/// state after each step, and so ends with that one.
+pub(crate) fn find_cycle(count: usize, steps: &[[State; 2]]) -> Option<Vec<State>> {
+    if steps.iter().all(|[from, to]| from < to) {
+        return None;
+    }
+    let mut ends = vec![0; count];
+    steps.iter().for_each(|&[from, _]| ends[from as usize] += 1);
+    (1..count).for_each(|state| ends[state] += ends[state - 1]);
+    let (label, mut places) = (Label::TAU, ends.clone());
+    let mut edges = vec![Edge { label, to: 0 }; steps.len()];
+    for &[from, to] in steps.iter().rev() {
+        places[from as usize] -= 1;
+        edges[places[from as usize]].to = to;
+    }
+    let graph = Graph::of_rows(edges, ends.into_iter());
+    let sccs = graph.components();
+    let cycle = graph
+        .states()
+        .find_map(|state| graph.internal_cycle(state, &sccs))?;
+    Some(cycle.into_iter().map(|edge| edge.to).collect())
+}
 
 impl<F: Observable> Graph<F> {
     /// The strongly connected components, successors first.
-    pub(crate) fn components(&self) -> Knots {
+    pub(crate) fn components(&self) -> Sccs {
         self.components_by(|state| self.edges(state))
     }
 
     /// The components of the internal steps alone.
-    pub(crate) fn internal_components(&self) -> Knots {
+    pub(crate) fn internal_components(&self) -> Sccs {
         self.components_by(|state| self.split_edges(state).0)
     }
 
     /// Tarjan's algorithm without recursion, which `petgraph`'s needs as deep as the graph is long.
-    fn components_by<'g>(&'g self, edges: impl Fn(State) -> &'g [Edge]) -> Knots {
+    fn components_by<'g>(&'g self, edges: impl Fn(State) -> &'g [Edge]) -> Sccs {
         const UNSEEN: u32 = u32::MAX;
-        let mut found = Knots {
+        let mut found = Sccs {
             of: vec![UNSEEN; self.len],
             members: Vec::with_capacity(self.len),
         };
@@ -58,13 +81,13 @@ impl<F: Observable> Graph<F> {
     }
 
     /// An internal step of `state` that lies on a cycle of them, given `internal_components`.
-    pub(crate) fn spinning(&self, state: State, internal: &Knots) -> Option<Edge> {
+    pub(crate) fn spinning(&self, state: State, internal: &Sccs) -> Option<Edge> {
         let mut steps = self.split_edges(state).0.iter().copied();
         steps.find(|edge| internal.of[edge.to as usize] == internal.of[state as usize])
     }
 
     /// A cycle of internal steps from `state`, given `internal_components`.
-    pub(crate) fn internal_cycle(&self, state: State, internal: &Knots) -> Option<Vec<Edge>> {
+    pub(crate) fn internal_cycle(&self, state: State, internal: &Sccs) -> Option<Vec<Edge>> {
         let first = self.spinning(state, internal)?;
         Some([vec![first], self.internal_path(first.to, |s| s == state)?].concat())
     }
@@ -76,22 +99,23 @@ impl<F: Observable> Graph<F> {
             let mut edges = self.edges(state).iter();
             edges.find(|edge| of[edge.to as usize] == of[state as usize])
         };
-        let (knot, &first) = self.states().find_map(|s| Some((s, staying(s)?)))?;
-        let back = self.path(first.to, |state| state == knot)?;
+        let (entry, &first) = self.states().find_map(|s| Some((s, staying(s)?)))?;
+        let back = self.path(first.to, |state| state == entry)?;
         Some((
-            self.path(0, |state| state == knot)?,
+            self.path(0, |state| state == entry)?,
             [vec![first], back].concat(),
         ))
     }
 }
 
-pub(crate) struct Knots {
+/// Strongly connected components.
+pub(crate) struct Sccs {
     /// The number of each state's component. Edges never lead to a higher number.
     pub(crate) of: Vec<u32>,
     members: Vec<State>,
 }
 
-impl Knots {
+impl Sccs {
     /// The states of each component, in order of number.
     pub(crate) fn iter(&self) -> impl Iterator<Item = &[State]> {
         (self.members).chunk_by(|&a, &b| self.of[a as usize] == self.of[b as usize])

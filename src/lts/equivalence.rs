@@ -10,7 +10,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::budget::{Limit, Meter};
-use super::cycles::Knots;
+use super::cycles::Sccs;
 use super::graph::{Graph, Label, Numbered, Observable, State};
 
 /// The barbs that a state can reach, and whether it can reach success.
@@ -49,7 +49,7 @@ impl Observations {
 }
 
 /// An equivalence that counts every step as a reduction, and ignores its label.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
 #[non_exhaustive]
 #[serde(rename_all = "kebab-case")]
 pub enum Equivalence {
@@ -72,7 +72,7 @@ pub(crate) struct Profile {
 
 /// The profile of each state of one graph.
 pub(crate) struct Profiles {
-    components: Knots,
+    components: Sccs,
     profiles: Vec<Profile>,
 }
 

@@ -19,19 +19,26 @@ impl Label {
     pub(crate) const TAU: Label = Label(0);
     /// An internal step that the graph's maker wants to tell from the others.
     pub(crate) const MARKED: Label = Label(1);
-    const FIRST_VISIBLE: u32 = 2;
+    /// Termination, in a calculus that knows it from an event. It is visible, but has no number.
+    pub(crate) const TICK: Label = Label(2);
+    const FIRST_NUMBERED: u32 = 3;
 
     pub(crate) fn visible(number: usize) -> Label {
-        Label(Self::FIRST_VISIBLE + number as u32)
+        Label(Self::FIRST_NUMBERED + number as u32)
     }
 
     /// The number of a visible label.
     pub(crate) fn number(self) -> Option<usize> {
-        Some(self.0.checked_sub(Self::FIRST_VISIBLE)? as usize)
+        Some(self.0.checked_sub(Self::FIRST_NUMBERED)? as usize)
+    }
+
+    /// Whether it is neither internal nor termination.
+    pub(crate) fn is_event(self) -> bool {
+        self > Self::TICK
     }
 
     pub(crate) fn is_visible(self) -> bool {
-        self.0 >= Self::FIRST_VISIBLE
+        self >= Self::TICK
     }
 }
 
@@ -82,6 +89,29 @@ impl Graph {
         graph.len = graph.expanded.len();
         graph
     }
+
+    /// The same, from all edges in one list. Those of each state are sorted, and have these `ends`.
+    pub(crate) fn of_rows(edges: Vec<Edge>, ends: impl Iterator<Item = usize>) -> Self {
+        let expanded = Vec::from_iter(ends.map(|end| (end, 0)));
+        Graph {
+            roots: vec![0],
+            len: expanded.len(),
+            stopped: None,
+            expanded,
+            edges,
+            facts: Numbered::from_iter([()]),
+        }
+    }
+
+    /// Adds a state to a complete graph, and leaves `edges` empty.
+    pub(crate) fn add_state(&mut self, edges: &mut Vec<Edge>) {
+        edges.sort_unstable();
+        edges.dedup();
+        self.edges.append(edges);
+        self.facts.insert(());
+        self.expanded.push((self.edges.len(), 0));
+        self.len += 1;
+    }
 }
 
 impl<F: Observable> Graph<F> {
@@ -102,6 +132,10 @@ impl<F: Observable> Graph<F> {
         self.edges.extend(edges);
         let (facts, _) = self.facts.insert_full(facts);
         self.expanded.push((self.edges.len(), facts as u32));
+    }
+
+    pub(crate) fn all_edges(&self) -> &[Edge] {
+        &self.edges
     }
 
     pub(crate) fn edge_count(&self) -> usize {

@@ -1,11 +1,8 @@
 //! Divides a graph by branching bisimilarity.
-//!
-//! Each round gives every state a signature: its class, and the classes that its steps lead to. A
-//! state that can reach, by one internal step inside its class, a state whose signature covers its
-//! own joins that state. So no signature is larger than the steps of its state.
 
 use super::budget::{Limit, Meter};
 use super::graph::{Edge, Graph, Label, Numbered, Observable, State};
+use super::refinement::refine;
 
 /// Whether a state that can take internal steps for ever inside its class differs from the others.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,20 +18,8 @@ pub(crate) struct Partition {
     pub(crate) quotient: Graph,
 }
 
-/// Marks in a signature, where no internal step carries them.
-const INERT: Label = Label::MARKED;
-const OWN_CLASS: Label = Label(u32::MAX);
-const DIVERGES: Edge = Edge {
-    label: Label(u32::MAX - 1),
-    to: 0,
-};
-
-/// Whether all of `few` are among `many`, but for `spare`. Both are sorted.
-fn covers(many: &[Edge], few: &[Edge], spare: Edge) -> bool {
-    let mut many = many.iter();
-    (few.iter().filter(|&&edge| edge != spare))
-        .all(|edge| many.find(|&other| other >= edge) == Some(edge))
-}
+/// The label of a loop that shows a divergence.
+const DIVERGES: Label = Label(u32::MAX);
 
 fn plain(label: Label) -> Label {
     if label.is_visible() {
@@ -53,79 +38,59 @@ pub(crate) fn minimise(
     minimise_within(graph, divergence, usize::MAX, meter)
 }
 
-/// Gives up after `rounds`. A round reads the whole graph, and a chain needs one for each link.
+/// Gives up after as much work as reading the graph `rounds` times.
 pub(crate) fn minimise_within(
     graph: &Graph<impl Observable>,
     divergence: Divergence,
-    mut rounds: usize,
+    rounds: usize,
     meter: &Meter,
 ) -> Result<Partition, Limit> {
     // The states on a cycle of internal steps are equivalent, and are treated as one.
-    let knots = graph.internal_components();
-    let knot = |state: State| knots.of[state as usize] as usize;
-    let (mut old, mut count) = (vec![0; knots.iter().count()], 1);
-    let (mut new, mut signature): (Vec<State>, Vec<Edge>) = (Vec::new(), Vec::new());
-    let mut signatures: Numbered<Box<[Edge]>> = Numbered::default();
-    loop {
-        rounds = rounds.checked_sub(1).ok_or(Limit::States)?;
-        for (own, members) in knots.iter().enumerate() {
-            if own.is_multiple_of(1 << 8) {
-                meter.check()?;
+    let sccs = graph.internal_components();
+    meter.check()?;
+    let (mut condensed, mut edges) = (Graph::of_edges([]), Vec::new());
+    for (own, members) in (0..).zip(sccs.iter()) {
+        for edge in members.iter().flat_map(|&state| graph.edges(state)) {
+            let (label, to) = (plain(edge.label), sccs.of[edge.to as usize]);
+            match (label == Label::TAU && to == own, divergence) {
+                (true, Divergence::Ignored) => {}
+                (true, Divergence::Preserved) => edges.push(Edge {
+                    label: DIVERGES,
+                    to,
+                }),
+                (false, _) => edges.push(Edge { label, to }),
             }
-            signature.clear();
-            signature.push(Edge {
-                label: OWN_CLASS,
-                to: old[own],
-            });
-            for edge in members.iter().flat_map(|&state| graph.edges(state)) {
-                let (label, next) = (plain(edge.label), knot(edge.to));
-                signature.push(match label {
-                    Label::TAU if next == own && divergence == Divergence::Ignored => continue,
-                    Label::TAU if next == own => DIVERGES,
-                    Label::TAU if old[next] == old[own] => Edge {
-                        label: INERT,
-                        to: new[next],
-                    },
-                    _ => Edge {
-                        label,
-                        to: old[next],
-                    },
-                });
-            }
-            signature.sort_unstable();
-            signature.dedup();
-            // A signature names earlier classes only, so only the latest can cover the others.
-            let latest = signature.iter().rfind(|edge| edge.label == INERT);
-            let joined =
-                latest.filter(|&&step| covers(&signatures[step.to as usize], &signature, step));
-            new.push(match (joined, signatures.get_index_of(&signature[..])) {
-                (Some(step), _) => step.to,
-                (None, Some(class)) => class as State,
-                (None, None) => signatures.insert_full(signature[..].into()).0 as State,
-            });
         }
-        old = std::mem::take(&mut new);
-        if std::mem::replace(&mut count, signatures.len()) == signatures.len() {
-            break;
-        }
-        signatures.clear();
+        condensed.add_state(&mut edges);
     }
+    let fuel = rounds.saturating_mul(graph.len + graph.edge_count());
+    let block_of = refine(&condensed, fuel, meter)?;
 
     let mut numbers: Numbered<State> = Numbered::default();
-    let number = |state: State| numbers.insert_full(old[knot(state)]).0 as State;
-    let class_of: Vec<State> = graph.states().map(number).collect();
-    let mut edges: Vec<Vec<Edge>> = vec![Vec::new(); numbers.len()];
-    for state in graph.states() {
-        let class = class_of[state as usize];
-        for edge in graph.edges(state) {
-            let (label, to) = (plain(edge.label), class_of[edge.to as usize]);
-            let diverges = divergence == Divergence::Preserved && knot(edge.to) == knot(state);
-            if label.is_visible() || to != class || diverges {
-                edges[class as usize].push(Edge { label, to });
-            }
-        }
+    let number = |scc: &State| numbers.insert_full(block_of[*scc as usize]).0 as State;
+    let class_of: Vec<State> = sccs.of.iter().map(number).collect();
+    let class = |scc: State| {
+        numbers
+            .get_index_of(&block_of[scc as usize])
+            .map(|n| n as State)
+    };
+    // The first component of a class has no internal step inside it, and so has all of its steps.
+    let mut first: Vec<State> = vec![0; numbers.len()];
+    for scc in condensed.states().rev() {
+        class(scc)
+            .into_iter()
+            .for_each(|class| first[class as usize] = scc);
     }
-    let quotient = Graph::of_edges(edges);
+    let step = |edge: &Edge| {
+        let label = if edge.label == DIVERGES {
+            Label::TAU
+        } else {
+            edge.label
+        };
+        class(edge.to).map(|to| Edge { label, to })
+    };
+    let steps = |scc: State| condensed.edges(scc).iter().filter_map(step).collect();
+    let quotient = Graph::of_edges(first.into_iter().map(steps));
     Ok(Partition { class_of, quotient })
 }
 

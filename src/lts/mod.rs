@@ -1,7 +1,9 @@
 //! Labelled graphs: search, budgets, minimisation, equivalences and refinement.
 //! Knows neither calculus.
 
+pub(crate) mod automaton;
 pub(crate) mod budget;
+pub(crate) mod compress;
 pub(crate) mod cycles;
 pub(crate) mod equivalence;
 pub(crate) mod graph;
@@ -9,6 +11,7 @@ mod memory;
 pub(crate) mod minimise;
 pub(crate) mod normal;
 pub(crate) mod observer;
+mod refinement;
 pub(crate) mod search;
 mod store;
 pub(crate) mod sweep;
@@ -16,4 +19,5 @@ pub(crate) mod system;
 #[cfg(test)]
 pub(crate) mod tests;
 pub(crate) mod traces;
+pub(crate) mod unfolding;
 pub(crate) mod weak;

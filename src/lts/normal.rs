@@ -1,267 +1,295 @@
-//! The normal form of a specification, built only as far as a search asks for it.
+//! The subset construction, as far as it is asked for.
 //!
-//! A node is the set of states that a trace leads to. It is the observer's memory of that trace.
+//! A node is the set of states that a trace leads to. As the normal form of a specification it is
+//! an observer, whose memory of a trace is that node.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
-use super::budget::{Budget, Limit, Meter};
-use super::graph::{Edge, Graph, Label, Numbered, State};
-use super::observer::{Memory, Observer, Reaction, Stance, Watch};
-use super::store::Store;
-use super::system::{Packed, System};
+use super::automaton::{Acceptance, covers, keep_least};
+use super::budget::{Limit, Meter};
+use super::cycles::find_cycle;
+use super::graph::{Edge, Label, Numbered, State};
+use super::observer::{Memory, Observer, Reaction};
+use super::system::{Lazy, System};
+use super::unfolding::{Unfolding, stable_offer};
+use crate::fault::Result;
 
 /// What the observed system may refuse.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Refusals {
+    Anything,
     /// What the specification may.
     AsSpecified,
     /// Nothing that the specification can do. A system meets this of itself if it is deterministic.
     Never,
 }
 
-#[derive(Default)]
+/// What becomes of a divergence of the specification.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Divergences {
+    Ignored,
+    Noted,
+    /// Anything may follow.
+    Chaotic,
+}
+
+type Members = SmallVec<[State; 4]>;
+
+const NONE: Memory = Memory::MAX;
+
+#[derive(Clone)]
 struct Node {
-    /// The next node for each event, in order of label.
-    after: Box<[Edge]>,
-    /// The least sets that its states can insist on. Each is sorted.
-    acceptances: Box<[Box<[Label]>]>,
+    /// Where the next node for each event is in `after`, in order of label.
+    after: Range<u32>,
+    /// The number of the least sets that its states can insist on; none if that is all it can do.
+    acceptances: Option<u32>,
     diverges: bool,
 }
 
-pub(crate) struct Normal<'a, S: System> {
-    system: &'a S,
-    watch: Watch,
+pub(crate) struct Normal<S> {
+    pub unfolding: Unfolding<S>,
     refusals: Refusals,
-    max_states: usize,
-    states: Store,
-    /// Where each state's steps are in `edges`, once it is expanded. They are sorted.
-    spans: Vec<Option<Range<usize>>>,
-    edges: Vec<Edge>,
-    sets: Numbered<Box<[State]>>,
-    /// The node that internal steps lead to from a set of several states, or from one.
-    closures: FxHashMap<Box<[State]>, Memory>,
-    closure_of: Vec<Option<Memory>>,
-    nodes: Vec<Option<Node>>,
-    scratch: S::Scratch,
+    divergences: Divergences,
+    max_nodes: usize,
+    /// The states of each node, sorted, and the rest of it once it is prepared.
+    nodes: Vec<(Members, Option<Node>)>,
+    after: Vec<Edge>,
+    acceptances: Numbered<Vec<Acceptance>>,
+    /// The node that internal steps lead to from one state, or from a sorted set of several.
+    closure_of: Vec<Memory>,
+    closures: FxHashMap<Members, Memory>,
+    /// For each state, the last closure that had it.
+    marks: Vec<usize>,
+    closed: usize,
 }
 
-fn is_subset(few: &[Label], many: &[Label]) -> bool {
-    few.iter().all(|label| many.binary_search(label).is_ok())
-}
-
-impl<'a, S: System> Normal<'a, S> {
-    pub(crate) fn new(system: &'a S, watch: Watch, refusals: Refusals, budget: Budget) -> Self {
-        let mut states = Store::new(system.start().len());
-        states.insert(system.start());
+impl<S: System> Normal<S> {
+    /// `most` bounds the states, and the nodes.
+    pub fn new(system: S, refusals: Refusals, divergences: Divergences, most: usize) -> Self {
         Normal {
-            system,
-            watch,
+            unfolding: Unfolding::new(system, refusals == Refusals::AsSpecified, most),
             refusals,
-            max_states: budget.max_states,
-            states,
-            spans: vec![None],
-            edges: Vec::new(),
-            sets: Numbered::default(),
-            closures: FxHashMap::default(),
-            closure_of: vec![None],
+            divergences,
+            max_nodes: most,
             nodes: Vec::new(),
-            scratch: S::Scratch::default(),
+            after: Vec::new(),
+            acceptances: Numbered::default(),
+            closure_of: Vec::new(),
+            closures: FxHashMap::default(),
+            marks: Vec::new(),
+            closed: 0,
         }
     }
 
-    /// How many states of the specification have been found.
-    pub(crate) fn states(&self) -> usize {
-        self.states.len()
+    /// How many nodes have been found.
+    pub fn len(&self) -> usize {
+        self.nodes.len()
     }
 
-    fn expand(&mut self, state: State, meter: &Meter) -> Result<&[Edge], Limit> {
-        if self.spans[state as usize].is_none() {
-            let (own, mut found) = (Packed::from_slice(self.states.get(state)), Vec::new());
-            meter.check()?;
-            self.system
-                .successors(&own, &mut self.scratch, meter, |label, next| {
-                    let (to, _) = self.states.insert(next);
-                    found.push(Edge { label, to });
-                })?;
-            if self.states.len() > self.max_states {
-                return Err(Limit::States);
-            }
-            found.sort_unstable();
-            found.dedup();
-            self.spans.resize(self.states.len(), None);
-            self.closure_of.resize(self.states.len(), None);
-            self.spans[state as usize] = Some(self.edges.len()..self.edges.len() + found.len());
-            self.edges.extend(found);
+    /// The states of a node, sorted.
+    pub fn members(&self, memory: Memory) -> &[State] {
+        &self.nodes[memory as usize].0
+    }
+
+    fn known(&self, states: &[State]) -> Option<Memory> {
+        match states {
+            [only] => Some(self.closure_of[*only as usize]).filter(|node| *node != NONE),
+            _ => self.closures.get(states).copied(),
         }
-        Ok(self.steps(state))
     }
 
-    fn steps(&self, state: State) -> &[Edge] {
-        &self.edges[self.spans[state as usize].clone().unwrap_or_default()]
+    fn remember(&mut self, states: &[State], node: Memory) {
+        match states {
+            [only] => self.closure_of[*only as usize] = node,
+            _ => drop(self.closures.insert(states.into(), node)),
+        }
     }
 
     /// The node of all states that internal steps reach from `seeds`, which are sorted.
     fn close(&mut self, seeds: &[State], meter: &Meter) -> Result<Memory, Limit> {
-        let known = match seeds {
-            [only] => self.closure_of[*only as usize],
-            _ => self.closures.get(seeds).copied(),
-        };
-        if let Some(node) = known {
+        if let Some(node) = self.known(seeds) {
             return Ok(node);
         }
-        meter.check()?;
-        let (mut set, mut done) = (Numbered::from_iter(seeds.iter().copied()), 0);
-        while let Some(&state) = set.get_index(done) {
-            let steps = self.expand(state, meter)?.iter();
-            set.extend(
-                steps
-                    .take_while(|edge| !edge.label.is_visible())
-                    .map(|edge| edge.to),
-            );
+        self.closed += 1;
+        let (mut set, mut done) = (Members::from_slice(seeds), 0);
+        seeds
+            .iter()
+            .for_each(|&seed| self.marks[seed as usize] = self.closed);
+        while let Some(&state) = set.get(done) {
+            let steps = self.unfolding.edges(state).iter();
+            for edge in steps.take_while(|edge| !edge.label.is_visible()) {
+                if std::mem::replace(&mut self.marks[edge.to as usize], self.closed) != self.closed
+                {
+                    set.push(edge.to);
+                }
+            }
             done += 1;
         }
-        let mut set: Box<[State]> = set.into_iter().collect();
-        set.sort_unstable();
-        let node = self.sets.insert_full(set).0 as Memory;
-        self.nodes.resize_with(self.sets.len(), || None);
-        match seeds {
-            [only] => self.closure_of[*only as usize] = Some(node),
-            _ => drop(self.closures.insert(seeds.into(), node)),
+        if set.len() > 1 << 6 || self.closed.is_multiple_of(1 << 8) {
+            meter.check()?;
         }
-        match self.sets.len() > self.max_states {
+        set.sort_unstable();
+        let node = self.known(&set).unwrap_or(self.nodes.len() as Memory);
+        self.remember(seeds, node);
+        if node as usize == self.nodes.len() {
+            self.remember(&set, node);
+            self.nodes.push((set, None));
+        }
+        match self.nodes.len() > self.max_nodes {
             true => Err(Limit::States),
             false => Ok(node),
         }
     }
 
-    fn diverges(&self, set: &[State]) -> bool {
-        let internal = |&state: &State| {
-            let steps = self
-                .steps(state)
-                .iter()
-                .take_while(|edge| !edge.label.is_visible());
-            steps.map(|&Edge { label, to }| Edge {
-                label,
-                to: set.partition_point(|&s| s < to) as State,
-            })
-        };
-        if set.iter().flat_map(internal).next().is_none() {
-            return false;
+    fn has_cycle(&self, set: &[State]) -> bool {
+        let mut steps: Vec<[u32; 2]> = Vec::new();
+        for (from, &state) in (0..).zip(set) {
+            let edges = self.unfolding.edges(state).iter();
+            let place = |edge: &Edge| set.partition_point(|&other| other < edge.to) as u32;
+            let internal = edges.take_while(|edge| !edge.label.is_visible());
+            steps.extend(internal.map(|edge| [from, place(edge)]));
         }
-        let graph = Graph::of_edges(set.iter().map(|state| internal(state).collect()));
-        let knots = graph.internal_components();
-        graph
-            .states()
-            .any(|state| graph.spinning(state, &knots).is_some())
+        find_cycle(set.len(), &steps).is_some()
     }
 
-    fn acceptances(&self, set: &[State], meter: &Meter) -> Result<Box<[Box<[Label]>]>, Limit> {
-        let acceptance = |&state: &State| {
-            let mut labels = Vec::from_iter(self.steps(state).iter().map(|edge| edge.label));
-            if labels.contains(&self.watch.tick) {
-                labels = vec![self.watch.tick];
-            }
-            labels.dedup();
-            labels
-                .iter()
-                .all(|label| label.is_visible())
-                .then(|| labels.into())
+    fn least_offers(&mut self, set: &[State], meter: &Meter) -> Result<Option<u32>, Limit> {
+        let graph = &self.unfolding;
+        let is_plain = |state: State| {
+            let first = graph.edges(state).first();
+            graph.acceptances(state).is_none() && first.is_none_or(|edge| edge.label.is_visible())
         };
-        let mut all: Vec<Box<[Label]>> = set.iter().filter_map(acceptance).collect();
-        all.sort_unstable_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-        all.dedup();
-        let mut least: Vec<Box<[Label]>> = Vec::new();
-        for (place, offer) in all.into_iter().enumerate() {
-            if (place + 1).is_multiple_of(1 << 6) {
-                meter.check()?;
-            }
-            if !least.iter().any(|smaller| is_subset(smaller, &offer)) {
-                least.push(offer);
+        if self.refusals != Refusals::AsSpecified || matches!(set, [only] if is_plain(*only)) {
+            return Ok(None);
+        }
+        let mut all: Vec<Acceptance> = Vec::new();
+        for &state in set {
+            match graph.acceptances(state) {
+                Some(own) => all.extend_from_slice(own),
+                None => all.extend(stable_offer(graph.edges(state))),
             }
         }
-        Ok(least.into())
+        Ok(Some(
+            self.acceptances.insert_full(keep_least(all, meter)?).0 as u32,
+        ))
     }
 
-    fn build(&mut self, memory: Memory, meter: &Meter) -> Result<Node, Limit> {
-        let (set, mut node) = (&self.sets[memory as usize], Node::default());
-        if self.refusals == Refusals::AsSpecified {
-            if self.watch.divergence && self.diverges(set) {
-                return Ok(Node {
-                    diverges: true,
-                    ..node
-                });
-            }
-            if self.watch.refusals {
-                node.acceptances = self.acceptances(set, meter)?;
-            }
+    /// The targets of its states' steps have been expanded.
+    fn build(&mut self, memory: Memory, diverges: bool, meter: &Meter) -> Result<Node, Limit> {
+        let (set, first) = (
+            self.nodes[memory as usize].0.clone(),
+            self.after.len() as u32,
+        );
+        let steps = set.iter().flat_map(|&state| self.unfolding.edges(state));
+        let mut steps: SmallVec<[Edge; 32]> = steps
+            .filter(|edge| edge.label.is_visible())
+            .copied()
+            .collect();
+        if set.len() > 1 {
+            steps.sort_unstable();
+            steps.dedup();
         }
-        let steps = set.iter().flat_map(|&state| self.steps(state)).copied();
-        let mut steps: Vec<Edge> = steps.filter(|edge| edge.label.is_visible()).collect();
-        steps.sort_unstable();
-        steps.dedup();
-        let (mut after, mut seeds) = (Vec::new(), Vec::new());
+        let mut seeds: Members = smallvec![];
         for alike in steps.chunk_by(|a, b| a.label == b.label) {
             seeds.clear();
             seeds.extend(alike.iter().map(|edge| edge.to));
             let (label, to) = (alike[0].label, self.close(&seeds, meter)?);
-            after.push(Edge { label, to });
+            self.after.push(Edge { label, to });
         }
-        node.after = after.into();
-        if self.refusals == Refusals::Never {
-            node.acceptances = [node.after.iter().map(|edge| edge.label).collect()].into();
-        }
-        Ok(node)
+        Ok(Node {
+            after: first..u32::try_from(self.after.len()).map_err(|_| Limit::States)?,
+            acceptances: self.least_offers(&set, meter)?,
+            diverges,
+        })
+    }
+
+    fn expand<C>(&mut self, states: Vec<State>, context: &mut C, meter: &Meter) -> Result<()>
+    where
+        S: Lazy<C>,
+    {
+        self.unfolding.expand(states, context, meter)?;
+        self.closure_of.resize(self.unfolding.len(), NONE);
+        self.marks.resize(self.unfolding.len(), 0);
+        Ok(())
     }
 
     fn node(&self, memory: Memory) -> &Node {
-        self.nodes[memory as usize]
-            .as_ref()
-            .expect("it is prepared")
+        (self.nodes[memory as usize].1.as_ref()).expect("it is prepared")
+    }
+
+    /// The next node for each event, in order of label.
+    pub fn edges(&self, memory: Memory) -> &[Edge] {
+        let after = &self.node(memory).after;
+        &self.after[after.start as usize..after.end as usize]
+    }
+
+    pub fn diverges(&self, memory: Memory) -> bool {
+        self.node(memory).diverges
     }
 
     /// The events that the specification can do next.
-    pub(crate) fn initials(&self, memory: Memory) -> Vec<Label> {
-        self.node(memory)
-            .after
-            .iter()
-            .map(|edge| edge.label)
-            .collect()
+    pub fn initials(&self, memory: Memory) -> Vec<Label> {
+        self.edges(memory).iter().map(|edge| edge.label).collect()
     }
 
-    /// The events outside `offer` that the specification can insist on. It cannot refuse them all.
-    pub(crate) fn missed(&self, memory: Memory, offer: &[Label]) -> Vec<Label> {
-        let mut labels = self.node(memory).acceptances.concat();
-        labels.retain(|label| !offer.contains(label));
-        labels.sort_unstable();
-        labels.dedup();
-        labels
+    /// The least sets that it can insist on.
+    pub fn offers(&self, memory: Memory) -> Vec<Acceptance> {
+        match self.node(memory).acceptances {
+            Some(number) => self.acceptances[number as usize].clone(),
+            None => vec![self.initials(memory).into()],
+        }
     }
 }
 
-impl<S: System> Observer for Normal<'_, S> {
+impl<C, S: Lazy<C>> Observer<C> for Normal<S> {
     const REMEMBERS: bool = true;
 
-    fn prepare(&mut self, memory: Memory, meter: &Meter) -> Result<(), Limit> {
-        if self.sets.is_empty() {
+    fn prepare(&mut self, memories: &[Memory], context: &mut C, meter: &Meter) -> Result<()> {
+        if self.nodes.is_empty() {
+            self.expand(vec![0], context, meter)?;
             self.close(&[0], meter)?;
         }
-        if self.nodes[memory as usize].is_none() {
-            self.nodes[memory as usize] = Some(self.build(memory, meter)?);
+        let mut new = memories.to_vec();
+        new.retain(|&memory| self.nodes[memory as usize].1.is_none());
+        new.sort_unstable();
+        new.dedup();
+        let (mut due, mut targets) = (Vec::new(), Vec::new());
+        for memory in new {
+            let set = self.members(memory);
+            let diverges = self.divergences != Divergences::Ignored && self.has_cycle(set);
+            if diverges && self.divergences == Divergences::Chaotic {
+                let (after, acceptances) = (0..0, None);
+                self.nodes[memory as usize].1 = Some(Node {
+                    after,
+                    acceptances,
+                    diverges,
+                });
+                continue;
+            }
+            let steps = set.iter().flat_map(|&state| self.unfolding.edges(state));
+            let new = steps.filter(|edge| !self.unfolding.is_expanded(edge.to));
+            targets.extend(new.map(|edge| edge.to));
+            due.push((memory, diverges));
+            if set.len() > 1 << 6 {
+                meter.check()?;
+            }
+        }
+        self.expand(targets, context, meter)?;
+        for (memory, diverges) in due {
+            self.nodes[memory as usize].1 = Some(self.build(memory, diverges, meter)?);
         }
         Ok(())
     }
 
-    fn stance(&self, memory: Memory) -> Stance {
-        match self.node(memory).diverges {
-            true => Stance::AllowsAll,
-            false => Stance::Watches,
-        }
+    fn allows_all(&self, memory: Memory) -> bool {
+        self.divergences == Divergences::Chaotic && self.diverges(memory)
     }
 
+    #[inline]
     fn after(&self, memory: Memory, label: Label) -> Reaction {
-        let after = &self.node(memory).after;
+        let after = self.edges(memory);
         match after.binary_search_by_key(&label, |edge| edge.label) {
             Ok(place) => Reaction::Follows(after[place].to),
             Err(_) => Reaction::Forbids,
@@ -269,7 +297,10 @@ impl<S: System> Observer for Normal<'_, S> {
     }
 
     fn accepts(&self, memory: Memory, offer: &mut Vec<Label>) -> bool {
+        if let Some(number) = self.node(memory).acceptances {
+            return covers(&self.acceptances[number as usize], offer);
+        }
         offer.sort_unstable();
-        (self.node(memory).acceptances.iter()).any(|least| is_subset(least, offer))
+        (self.edges(memory).iter()).all(|edge| offer.binary_search(&edge.label).is_ok())
     }
 }

@@ -1,19 +1,12 @@
 //! What a search is asked to watch, and what it can find.
 
-use super::budget::{Limit, Meter};
+use super::budget::Meter;
 use super::graph::Label;
-use super::system::Packed;
+use super::system::{Packed, Stable};
+use crate::fault::Result;
 
 /// What an observer remembers of a trace. It starts at 0.
 pub(crate) type Memory = u32;
-
-pub(crate) enum Stance {
-    Watches,
-    /// Nothing from here on matters.
-    AllowsAll,
-    /// The search has found what it looks for.
-    HasArrived,
-}
 
 pub(crate) enum Reaction {
     Follows(Memory),
@@ -21,17 +14,24 @@ pub(crate) enum Reaction {
     Forbids,
 }
 
-pub(crate) trait Observer: Sync {
+/// A deterministic automaton that runs beside a system, and says what that may do.
+pub(crate) trait Observer<Context>: Sync {
     /// If not, its memory is always 0, and takes no room in the states.
     const REMEMBERS: bool;
 
-    /// Comes before any other question about `memory`.
-    fn prepare(&mut self, _memory: Memory, _meter: &Meter) -> Result<(), Limit> {
+    /// Comes before any other question about `memories`.
+    fn prepare(&mut self, _memories: &[Memory], _: &mut Context, _: &Meter) -> Result<()> {
         Ok(())
     }
 
-    fn stance(&self, _memory: Memory) -> Stance {
-        Stance::Watches
+    /// Whether nothing from here on matters.
+    fn allows_all(&self, _memory: Memory) -> bool {
+        false
+    }
+
+    /// Whether the search has found what it looks for.
+    fn is_goal(&self, _memory: Memory) -> bool {
+        false
     }
 
     fn after(&self, memory: Memory, label: Label) -> Reaction;
@@ -45,45 +45,38 @@ pub(crate) trait Observer: Sync {
 pub(crate) struct Watch {
     pub(crate) refusals: bool,
     pub(crate) divergence: bool,
-    /// A state that can terminate may refuse all else, stable or not.
-    pub(crate) tick: Label,
 }
 
 pub(crate) type Path = Vec<(Label, Packed)>;
 
-/// What is the matter at the end of a path.
-pub(crate) enum Matter {
+/// What is so at the end of a path.
+pub(crate) enum Ending {
     /// The path's last step is not allowed.
     Forbidden,
-    /// The last state may refuse all but these.
-    Offers(Vec<Label>),
+    /// The last state refuses too much.
+    Refuses(Stable),
     /// These internal steps lead back to the last state.
     Cycle(Path),
-    Arrived,
+    Goal,
     /// Nothing: the search has ended, and this state has the longest trace.
     Exhausted,
 }
 
 pub(crate) struct Finding {
     pub(crate) path: Path,
-    pub(crate) matter: Matter,
+    pub(crate) ending: Ending,
     /// The observer's, before any forbidden step.
     pub(crate) memory: Memory,
 }
 
-/// Follows every event. It objects to an empty offer, and to nothing after `ending`.
-pub(crate) struct Bystander {
-    pub(crate) ending: Option<Label>,
-}
+/// Follows every event, and objects to an empty offer.
+pub(crate) struct NoDeadlock;
 
-impl Observer for Bystander {
+impl<Context> Observer<Context> for NoDeadlock {
     const REMEMBERS: bool = false;
 
-    fn after(&self, _: Memory, label: Label) -> Reaction {
-        match self.ending == Some(label) {
-            true => Reaction::Ignores,
-            false => Reaction::Follows(0),
-        }
+    fn after(&self, _: Memory, _: Label) -> Reaction {
+        Reaction::Follows(0)
     }
 
     fn accepts(&self, _: Memory, offer: &mut Vec<Label>) -> bool {
@@ -92,20 +85,17 @@ impl Observer for Bystander {
 }
 
 /// Follows one trace, and objects if its next event is refused.
-pub(crate) struct Guide<'a> {
+pub(crate) struct AlongTrace<'a> {
     pub(crate) trace: &'a [Label],
     /// Whether the first state after the whole trace ends the search.
     pub(crate) stops: bool,
 }
 
-impl Observer for Guide<'_> {
+impl<Context> Observer<Context> for AlongTrace<'_> {
     const REMEMBERS: bool = true;
 
-    fn stance(&self, done: Memory) -> Stance {
-        match self.stops && done as usize == self.trace.len() {
-            true => Stance::HasArrived,
-            false => Stance::Watches,
-        }
+    fn is_goal(&self, done: Memory) -> bool {
+        self.stops && done as usize == self.trace.len()
     }
 
     fn after(&self, done: Memory, label: Label) -> Reaction {

@@ -14,12 +14,32 @@ use super::graph::{Edge, Graph, Label, Numbered, State};
 /// changes, this gives weak bisimilarity; done once, it compares the events that can come next.
 /// `graph` has no cycle of internal steps.
 pub(crate) fn split(graph: &Graph, classes: &[State], meter: &Meter) -> Result<Vec<State>, Limit> {
+    let mut signatures: Numbered<(State, Vec<Edge>)> = Numbered::default();
+    let signed = classes
+        .iter()
+        .copied()
+        .zip(weak_steps(graph, classes, usize::MAX, meter)?);
+    Ok(signed
+        .map(|signature| signatures.insert_full(signature).0 as State)
+        .collect())
+}
+
+/// For each state, the classes that its weak steps lead to, unless that means handling more steps
+/// than there is `fuel`. The empty step is an internal one.
+pub(super) fn weak_steps(
+    graph: &Graph,
+    classes: &[State],
+    mut fuel: usize,
+    meter: &Meter,
+) -> Result<Vec<Vec<Edge>>, Limit> {
     let order = graph.internal_components();
     let mut steps: Vec<Vec<Edge>> = vec![Vec::new(); graph.len];
     // First what internal steps reach, and then what one visible step among them does.
     for with_visible in [false, true] {
-        for &state in order.iter().flatten() {
-            meter.check()?;
+        for (count, &state) in order.iter().flatten().enumerate() {
+            if count.is_multiple_of(1 << 4) {
+                meter.check()?;
+            }
             let (internal, visible) = graph.split_edges(state);
             let mut own = vec![Edge {
                 label: Label::TAU,
@@ -32,16 +52,13 @@ pub(crate) fn split(graph: &Graph, classes: &[State], meter: &Meter) -> Result<V
                     .take_while(|end| end.label == Label::TAU);
                 own.extend(ends.map(|end| Edge { label, to: end.to }));
             }
+            fuel = fuel.checked_sub(own.len()).ok_or(Limit::States)?;
             own.sort_unstable();
             own.dedup();
             steps[state as usize] = own;
         }
     }
-    let mut signatures: Numbered<(State, Vec<Edge>)> = Numbered::default();
-    let signed = classes.iter().copied().zip(steps);
-    Ok(signed
-        .map(|signature| signatures.insert_full(signature).0 as State)
-        .collect())
+    Ok(steps)
 }
 
 /// A step that the second state of a pair must match, and how many answers have been ruled out.

@@ -5,14 +5,12 @@ mod renaming;
 
 use std::fmt;
 
-use clap::ValueEnum;
-
 use crate::encoding::Coordinator;
 pub use released::Property;
 pub use renaming::Renaming;
 
 /// A claim about a source term and its translation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Claim {
@@ -73,9 +71,32 @@ pub enum ClaimKind {
 }
 
 impl Claim {
+    pub(crate) const ALL: [Self; 20] = [
+        Self::EncoderAgrees,
+        Self::LockUnique,
+        Self::LockExclusive,
+        Self::LockFinal,
+        Self::RequestUnique,
+        Self::NameInvariant,
+        Self::SuccessSensitive,
+        Self::BarbsRespected,
+        Self::DivergenceReflected,
+        Self::Complete,
+        Self::Sound,
+        Self::WeaklySound,
+        Self::Bisimilar,
+        Self::CoupledSimilar,
+        Self::Distributable,
+        Self::SameTraces,
+        Self::LivelockReflected,
+        Self::LabelledSimilar,
+        Self::LabelledBisimilar,
+        Self::SameFailures,
+    ];
+
     /// Every claim, in the order in which results are reported.
     pub fn all() -> impl Iterator<Item = Claim> {
-        Self::value_variants().iter().copied()
+        Self::ALL.into_iter()
     }
 
     /// Where the claim stands in a report.
@@ -118,7 +139,15 @@ impl Claim {
 /// The name on the command line, such as `lock-unique`.
 impl fmt::Display for Claim {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let value = self.to_possible_value().ok_or(fmt::Error)?;
-        f.pad(value.get_name())
+        f.pad(&kebab_case(&format!("{self:?}")))
     }
+}
+
+/// `LockUnique` as `lock-unique`.
+pub(crate) fn kebab_case(name: &str) -> String {
+    let letters = name.char_indices().flat_map(|(place, letter)| {
+        let hyphen = (place > 0 && letter.is_ascii_uppercase()).then_some('-');
+        hyphen.into_iter().chain([letter.to_ascii_lowercase()])
+    });
+    letters.collect()
 }

@@ -2,13 +2,11 @@
 
 use std::fmt;
 
-use clap::ValueEnum;
-
 use super::Claim;
 use crate::encoding::Coordinator;
 
 /// A fixed part of [`Claim`]. Every function that takes a claim takes `property.into()`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, ValueEnum, serde::Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Property {
     /// The term that Rust produced is the prover's own encoding of the source
@@ -46,9 +44,28 @@ pub enum Property {
 }
 
 impl Property {
+    pub(crate) const ALL: [Self; 16] = [
+        Self::EncoderAgrees,
+        Self::LockUnique,
+        Self::LockExclusive,
+        Self::LockFinal,
+        Self::RequestUnique,
+        Self::NameInvariant,
+        Self::SuccessSensitive,
+        Self::BarbsRespected,
+        Self::DivergenceReflected,
+        Self::Complete,
+        Self::Sound,
+        Self::WeaklySound,
+        Self::Bisimilar,
+        Self::CoupledSimilar,
+        Self::Distributable,
+        Self::SameTraces,
+    ];
+
     /// Every property, in the order in which results are reported.
     pub fn all() -> impl Iterator<Item = Property> {
-        Self::value_variants().iter().copied()
+        Self::ALL.into_iter()
     }
 
     /// Whether the property is claimed of the translation with this coordinator.
@@ -94,7 +111,7 @@ mod tests {
     #[test]
     fn a_property_and_its_claim_have_one_name() {
         for property in Property::all() {
-            let name = property.to_possible_value().unwrap().get_name().to_owned();
+            let name = crate::property::kebab_case(&format!("{property:?}"));
             let claim = Claim::from(property);
             assert_eq!(claim.to_string(), name);
             assert_eq!(

@@ -3,6 +3,7 @@
 use std::io;
 
 use crate::export::Language;
+use crate::limit::Limit;
 
 /// Why a prover did not vouch for something. The first line of the text stands alone.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -12,7 +13,7 @@ pub enum Fault {
     #[error("cannot find {0}: {1}")]
     Missing(Language, String),
     /// The deadline came first.
-    #[error("the time ran out; --timeout sets the limit")]
+    #[error("the time ran out; {} sets the limit", Limit::Time.setting())]
     OutOfTime,
     /// It found an error in a file.
     #[error("{prover} rejected {path}\n{message}")]

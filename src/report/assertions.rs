@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 use super::page::document;
 use super::sequence::Sequence;
 use super::svg::escaped;
-use crate::assertion::{Conclusion, Decision, Evidence, Truth};
+use crate::assertion::{Conclusion, Outcome, Truth, Witness};
 
 const LEGEND: &str = "Time runs downwards. A line joins the components that do an event together. \
     It reaches the environment if the event is visible; hidden steps are grey and dashed.";
@@ -22,26 +22,26 @@ fn write_figure(f: &mut Formatter<'_>, caption: &str, chart: Sequence) -> fmt::R
     writeln!(f, "<div class=\"scroll\">{chart}</div></figure>")
 }
 
-fn write_evidence(f: &mut Formatter<'_>, evidence: &Evidence) -> fmt::Result {
+fn write_witness(f: &mut Formatter<'_>, witness: &Witness) -> fmt::Result {
     writeln!(
         f,
         "<p class=\"trace\">trace: {}</p>",
-        escaped(&evidence.written_trace())
+        escaped(&witness.written_trace())
     )?;
-    writeln!(f, "<p>{}</p>", escaped(&evidence.sentence()))?;
-    write_figure(f, "The run", Sequence::of(evidence))?;
-    if let Conclusion::Nondeterminism { other, .. } = &evidence.conclusion {
+    writeln!(f, "<p>{}</p>", escaped(&witness.sentence()))?;
+    write_figure(f, "The run", Sequence::of(witness))?;
+    if let Conclusion::Nondeterminism { .. } = &witness.conclusion {
         write_figure(
             f,
             "The run that performs the event",
-            Sequence::plain(evidence, other),
+            Sequence::plain(witness, &witness.other),
         )?;
     }
-    let waiting = evidence.waiting();
+    let waiting = witness.waiting();
     if !waiting.is_empty() {
         writeln!(f, "<table>\n<tr><th>At the end</th><th>offers</th></tr>")?;
         for (number, offers) in waiting {
-            let name = escaped(&evidence.components[number].name);
+            let name = escaped(&witness.components[number].name);
             writeln!(f, "<tr><td>{name}</td><td>{}</td></tr>", escaped(&offers))?;
         }
         writeln!(f, "</table>")?;
@@ -57,16 +57,16 @@ pub(crate) struct AssertionRow<'a> {
     pub(crate) verdict: &'static str,
     /// What Coq made of it.
     pub(crate) remarks: Vec<String>,
-    pub(crate) decision: &'a Decision,
+    pub(crate) outcome: &'a Outcome,
 }
 
 fn write_row(f: &mut Formatter<'_>, number: usize, row: &AssertionRow) -> fmt::Result {
     let (text, word) = (escaped(&row.text), row.verdict);
     write!(f, "<tr><td>{text}</td><td class=\"{word}\">{word}")?;
-    if let Truth::Unknown(reason) = &row.decision.truth {
+    if let Truth::Unknown(reason) = &row.outcome.truth {
         write!(f, ": {}", escaped(reason))?;
     }
-    if row.decision.evidence.is_some() {
+    if row.outcome.witness.is_some() {
         write!(f, " (<a href=\"#run-{number}\">why</a>)")?;
     }
     for remark in &row.remarks {
@@ -82,18 +82,18 @@ pub(crate) fn assertions_page(title: &str, rows: &[AssertionRow]) -> String {
             write_row(f, number, row)?;
         }
         writeln!(f, "</table>")?;
-        if rows.iter().any(|row| row.decision.evidence.is_some()) {
+        if rows.iter().any(|row| row.outcome.witness.is_some()) {
             writeln!(f, "<p class=\"note\">{LEGEND}</p>")?;
         }
         for (number, row) in rows.iter().enumerate() {
-            if let Some(evidence) = &row.decision.evidence {
+            if let Some(witness) = &row.outcome.witness {
                 let (text, word) = (escaped(&row.text), row.verdict);
                 let verb = if word == "holds" { "" } else { "is " };
                 writeln!(
                     f,
                     "<h2 id=\"run-{number}\">Why <code>{text}</code> {verb}{word}</h2>"
                 )?;
-                write_evidence(f, evidence)?;
+                write_witness(f, witness)?;
             }
         }
         Ok(())

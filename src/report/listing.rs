@@ -7,10 +7,10 @@ use super::svg::{Arrow, Drawing, Vertex};
 use crate::explore::witness::Side;
 use crate::lts::budget::{Limit, Meter};
 use crate::lts::graph::{Label, State};
-use crate::network::Alphabet;
+use crate::process::Alphabet;
 
 /// How Aldebaran's reader wants an internal step to be written.
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Internal {
     /// For mCRL2
     Tau,

@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Formatter};
 
 use super::layout::Point;
 use super::svg::{ALERT, INK, caption, open, width};
-use crate::assertion::{Conclusion, Evidence, Transition};
+use crate::assertion::{Conclusion, Occurrence, Witness};
 
 /// Of a longer run only the end is drawn.
 const MOST_ROWS: usize = 200;
@@ -17,36 +17,36 @@ const ENVIRONMENT: &str = "environment";
 const FOR_EVER: &str = "again and again";
 
 struct Row<'a> {
-    step: &'a Transition,
+    step: &'a Occurrence,
     is_repeated: bool,
     is_wrong: bool,
 }
 
 pub(super) struct Sequence<'a> {
-    evidence: &'a Evidence,
+    witness: &'a Witness,
     rows: Vec<Row<'a>>,
     left_out: usize,
 }
 
 impl<'a> Sequence<'a> {
-    /// `steps` are a run of the components of `evidence`. Unfoldings are not drawn.
-    pub(super) fn plain(evidence: &'a Evidence, steps: &'a [Transition]) -> Self {
-        Self::new(evidence, steps, None)
+    /// `steps` are a run of the components of `witness`. Unfoldings are not drawn.
+    pub(super) fn plain(witness: &'a Witness, steps: &'a [Occurrence]) -> Self {
+        Self::new(witness, steps, None)
     }
 
-    /// The evidence's own run, with what is wrong in red.
-    pub(super) fn of(evidence: &'a Evidence) -> Self {
-        let mut chart = Self::new(evidence, &evidence.steps, evidence.cycle_start());
+    /// The witness's own run, with what is wrong in red.
+    pub(super) fn of(witness: &'a Witness) -> Self {
+        let mut chart = Self::new(witness, &witness.steps, witness.cycle_start());
         if let (Conclusion::Forbidden { .. }, Some(last)) =
-            (&evidence.conclusion, chart.rows.last_mut())
+            (&witness.conclusion, chart.rows.last_mut())
         {
             last.is_wrong = true;
         }
         chart
     }
 
-    fn new(evidence: &'a Evidence, steps: &'a [Transition], cycle_start: Option<usize>) -> Self {
-        let row = |(place, step): (usize, &'a Transition)| {
+    fn new(witness: &'a Witness, steps: &'a [Occurrence], cycle_start: Option<usize>) -> Self {
+        let row = |(place, step): (usize, &'a Occurrence)| {
             let is_repeated = cycle_start.is_some_and(|start| place >= start);
             Row {
                 step,
@@ -58,7 +58,7 @@ impl<'a> Sequence<'a> {
         rows.retain(|row| !row.step.components.is_empty());
         let left_out = rows.drain(..rows.len().saturating_sub(MOST_ROWS)).count();
         Sequence {
-            evidence,
+            witness,
             rows,
             left_out,
         }
@@ -118,7 +118,7 @@ impl Display for Sequence<'_> {
         let lanes = Vec::from_iter(BTreeSet::from_iter(movers));
         let names = lanes
             .iter()
-            .map(|&number| &*self.evidence.components[number].name);
+            .map(|&number| &*self.witness.components[number].name);
         let names: Vec<&str> = [ENVIRONMENT].into_iter().chain(names).collect();
         let label = self
             .rows

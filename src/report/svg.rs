@@ -7,7 +7,7 @@ use super::layout::{Point, Span, arrange};
 use crate::explore::witness::listed;
 use crate::lts::budget::{Limit, Meter};
 use crate::lts::graph::Label;
-use crate::network::Alphabet;
+use crate::process::Alphabet;
 
 pub(super) const INK: &str = "#24292f";
 pub(super) const FAINT: &str = "#8c959f";

@@ -1,15 +1,17 @@
 //! `assert`, as a library function and as a command.
 
 mod command;
+mod faults;
 mod meanings;
 mod messages;
 mod oracles;
+mod reductions;
 #[allow(dead_code)]
 #[path = "../reader/refinement.rs"]
 mod refinement;
 mod shortest;
 
-use csp2ccs::assertion::{Checked, Options, check};
+use csp2ccs::assertion::{Checked, Checker, Options, Outcome, check};
 use csp2ccs::csp::Term;
 use csp2ccs::cspm::{self, Input, Limits, Script, Wanted};
 
@@ -29,6 +31,13 @@ fn checked(text: &str, assertion: &str, options: &Options) -> Checked {
     let mut script = Script::new(&Input::from_bytes("t.csp", text), &reading).unwrap();
     let assertions = script.assertions(&[assertion.into()], &reading).unwrap();
     check(&script, &assertions[0], options)
+}
+
+fn outcome(text: &str, assertion: &str, options: &Options) -> Outcome {
+    let reading = cspm::Options::default();
+    let mut script = Script::new(&Input::from_bytes("t.csp", text), &reading).unwrap();
+    let assertions = script.assertions(&[assertion.into()], &reading).unwrap();
+    Checker::new(&script).check(&assertions[0], options)
 }
 
 /// With minimisation, and without.

@@ -1,8 +1,10 @@
 //! Each form of assertion on the cases that textbooks use to explain it.
 
-use csp2ccs::assertion::{Conclusion, Options, Truth};
+use csp2ccs::assertion::{Conclusion, Options, Truth, Witness};
 
-use crate::{both_ways, checked};
+use csp2ccs::cspm::Termination;
+
+use crate::{both_ways, checked, outcome};
 
 const MODEL: &str = "channel a, b, c
 transparent sbisim, diamond
@@ -14,23 +16,35 @@ SLOW = (c -> c -> (a -> STOP [] c -> b -> STOP)) \\ {c}
 
 /// Each line is an assertion, `==>`, and `holds`, `unknown`, or the kind and the trace.
 #[track_caller]
-fn expect(lines: &str) {
+fn expect_under(termination: Termination, lines: &str) {
     for line in lines.lines().map(str::trim).filter(|line| !line.is_empty()) {
         let (assertion, expected) = line.split_once("==>").unwrap();
-        for options in both_ways(300) {
-            let decision = checked(MODEL, assertion, &options).decision;
-            let found = match (&decision.truth, decision.evidence) {
-                (Truth::True, _) => "holds".to_owned(),
-                (Truth::False, None) => "refuted".to_owned(),
-                (Truth::False, Some(evidence)) => {
-                    let events = evidence.trace.iter().map(|event| format!(" {event}"));
-                    evidence.conclusion.kind().to_owned() + &String::from_iter(events)
-                }
-                _ => "unknown".to_owned(),
-            };
-            assert_eq!(found, expected.trim(), "{line}: {:?}", decision.truth);
+        for mut options in both_ways(300) {
+            options.termination = termination;
+            let (full, core) = (
+                outcome(MODEL, assertion, &options),
+                checked(MODEL, assertion, &options).decision,
+            );
+            let lowered = core.evidence.as_ref().map(Witness::from);
+            for (truth, witness) in [(full.truth, full.witness), (core.truth, lowered)] {
+                let found = match (&truth, witness) {
+                    (Truth::True, _) => "holds".to_owned(),
+                    (Truth::False, None) => "refuted".to_owned(),
+                    (Truth::False, Some(witness)) => {
+                        let events = witness.trace.iter().map(|event| format!(" {event}"));
+                        witness.conclusion.kind().to_owned() + &String::from_iter(events)
+                    }
+                    _ => "unknown".to_owned(),
+                };
+                assert_eq!(found, expected.trim(), "{line}: {truth:?}");
+            }
         }
     }
+}
+
+#[track_caller]
+fn expect(lines: &str) {
+    expect_under(Termination::Fdr, lines)
 }
 
 #[test]
@@ -53,8 +67,22 @@ fn the_three_models_differ() {
 }
 
 #[test]
-fn termination_cannot_be_held_back() {
+fn termination_is_an_event_after_which_nothing_happens() {
     expect(
+        "SKIP [] a -> STOP [F= SKIP ==> refusal
+        SKIP [] a -> STOP :[deterministic] ==> holds
+        SKIP [] a -> STOP :[has trace [F]]: <a> ==> holds
+        (SKIP [] a -> STOP) ||| STOP [FD= a -> STOP ==> holds
+        a -> STOP [FD= (SKIP [] a -> STOP) ||| STOP ==> holds
+        a -> SKIP :[deadlock free] ==> deadlock a _tick
+        (a -> SKIP) ; AS :[deadlock free] ==> holds",
+    );
+}
+
+#[test]
+fn termination_as_a_signal_cannot_be_held_back() {
+    expect_under(
+        Termination::Signal,
         "SKIP [] a -> STOP [F= SKIP ==> holds
         SKIP [F= STOP ==> refusal
         SKIP [] a -> STOP :[deterministic] ==> nondeterminism

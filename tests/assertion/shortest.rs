@@ -62,14 +62,8 @@ impl Graph {
     fn acceptances(&self, states: &States) -> Vec<BTreeSet<Event>> {
         let acceptance = |&state: &usize| {
             let events = BTreeSet::from_iter(self.next(&[state].into()).into_keys());
-            let tick = Event::from("_tick");
-            match events.contains(&tick) {
-                true => Some([tick].into()),
-                false => self
-                    .step(&[state].into(), &Action::Tau)
-                    .is_empty()
-                    .then_some(events),
-            }
+            let is_stable = self.step(&[state].into(), &Action::Tau).is_empty();
+            is_stable.then_some(events)
         };
         states.iter().filter_map(acceptance).collect()
     }
@@ -115,10 +109,7 @@ pub fn shortest(question: &Question) -> Option<usize> {
         {
             return Some(length);
         }
-        next.retain(|event, _| match demand {
-            Demand::DeadlockFree => event.as_str() != "_tick",
-            _ => !is_guided || wanted == Some(event),
-        });
+        next.retain(|event, _| !is_guided || wanted == Some(event));
         for (event, states) in next {
             let matching = allowed.get(&event).cloned().unwrap_or_default();
             queue.push_back((length + 1, [states, matching]));

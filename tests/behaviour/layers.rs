@@ -4,15 +4,18 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 20] = [
+    "limit",
+    "fault",
     "deadline",
     "lts",
     "csp",
     "pi",
+    "process",
+    "network",
     "cspm",
     "encoding",
     "property",
-    "network",
     "machine",
     "explore",
     "assertion",
@@ -95,4 +98,23 @@ fn each_module_names_only_earlier_ones_so_no_two_import_each_other() {
         }
     }
     assert!(imports > 40, "{imports}");
+}
+
+#[test]
+fn only_the_command_line_knows_clap_and_the_flags() {
+    let flags = "--max- --timeout --without --jobs --termination --strict";
+    for layer in &LAYERS[..LAYERS.len() - 1] {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("src")
+            .join(layer);
+        let path = if folder.is_dir() {
+            folder
+        } else {
+            folder.with_extension("rs")
+        };
+        let code = code(&path, 0);
+        for word in flags.split(' ').chain(["clap"]) {
+            assert!(!code.contains(word), "{layer} names {word}");
+        }
+    }
 }

@@ -25,8 +25,8 @@ fn rows(table: &Path) -> Vec<Vec<String>> {
 /// The file, the process, and part of the reason.
 const REFUSED: [(&str, &str, &str); 4] = [
     ("cspmf/SimpleGetSet.csp", "MAIN", "infinite set"),
-    ("cspmf/phils.fix.csp", "PHILS(100)", "--max-term-size"),
-    ("cspmf/phils.fix.csp", "PHILS(1000)", "--max-term-size"),
+    ("cspmf/phils.fix.csp", "PHILS(100)", "max_term_size"),
+    ("cspmf/phils.fix.csp", "PHILS(1000)", "max_term_size"),
     (
         "libcspm/generic_rename.csp",
         "",

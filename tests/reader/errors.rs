@@ -89,10 +89,7 @@ fn evaluation_errors() {
             "big?x -> STOP",
             "1:5: the input on `big`, of type `Int`, ranges over an infinite set",
         ),
-        (
-            "huge?x -> STOP",
-            "more than 1000000 values (--max-set-size)",
-        ),
+        ("huge?x -> STOP", "more than 1000000 values (max_set_size)"),
         ("RUN(Events)", "infinite set"),
         ("|~| x : {} @ STOP", "over the empty set"),
         ("n!head(<>) -> STOP", "`head` of the empty sequence"),
@@ -121,8 +118,14 @@ fn evaluation_errors() {
 
 #[test]
 fn termination_is_never_confused_with_a_channel() {
-    let refused = complaint(try_lower("channel _tick", "_tick -> SKIP"));
-    assert_mentions(&refused, &["two events are named `_tick`"]);
+    let term = try_lower("channel _tick, _tick'", "_tick -> _tick' -> SKIP").unwrap();
+    let expected = "(csp 1 (sum (_tick'' (sum (_tick' (sum (_tick stop)))))))";
+    assert_eq!(term.to_sexp().replace('"', ""), expected);
+    let refused = complaint(try_lower(
+        "channel _done",
+        "(_done -> SKIP ||| SKIP) ; STOP",
+    ));
+    assert_mentions(&refused, &["two events are named `_done`"]);
 }
 
 #[test]

@@ -73,10 +73,18 @@ fn s_expressions_read_back_as_the_same_term() {
     holds(|Closed(term)| TestResult::from_bool(read("t.sexp", term.to_sexp()).unwrap() == term));
 }
 
+/// In the text `_tick` is a channel, whose event gets a prime.
+fn printed_and_read(term: &Term) -> Term {
+    let unprimed = |event: &Event| event.as_str().replace("_tick'", "_tick").into();
+    read("t.csp", term.to_cspm())
+        .unwrap()
+        .rename_events(&unprimed)
+}
+
 #[test]
 fn text_reads_back_as_an_equivalent_term() {
     holds(|Closed(term)| {
-        let again = read("t.csp", term.to_cspm()).unwrap();
+        let again = printed_and_read(&term);
         match (Lts::explore(&term, 100), Lts::explore(&again, 100)) {
             (Some(before), Some(after)) => TestResult::from_bool(before.is_equivalent(&after)),
             _ => TestResult::discard(),
@@ -118,7 +126,7 @@ fn lowered_termination_and_links_survive_printing() {
         "channel a, b",
         "((a -> SKIP [a <-> b] b -> SKIP) ; a -> SKIP) [] b -> SKIP ||| (SKIP ||| b -> SKIP) ; SKIP",
     );
-    assert!(Lts::of(&read("t.csp", term.to_cspm()).unwrap()).is_equivalent(&Lts::of(&term)));
+    assert!(Lts::of(&printed_and_read(&term)).is_equivalent(&Lts::of(&term)));
 }
 
 #[test]

@@ -103,7 +103,7 @@ fn equal(text: &str, Law(law, section): &Law) -> Option<bool> {
     limits.max_control_points = 2000;
     let side = |name| match crate::first(&Input::from_bytes("t.csp", &text), &[name], &limits) {
         Ok(term) => Lts::explore(&term, 400),
-        Err(error) if error.to_string().contains("--max-") => None,
+        Err(error) if error.limit().is_some() => None,
         Err(error) => panic!("{error}"),
     };
     Some(side("Left")?.is_equivalent(&side("Right")?))
@@ -156,6 +156,9 @@ fn false_laws_are_refuted() {
         "P ; Q = Q ; P",
         "P [> Q = P [] Q",
         "P ||| P = P",
+        // Termination can be refused, and the internal step of `;` cannot.
+        "P ; SKIP = P",
+        "P [] SKIP = P [> SKIP",
     ] {
         assert!(test(Law(law, None)).is_err(), "{law}");
     }
@@ -180,12 +183,10 @@ fn choice() {
 fn sequence() {
     hold(
         "SKIP ; P = P
-        P ; SKIP = P
         (P ; Q) ; R = P ; (Q ; R)
         (P |~| Q) ; R = (P ; R) |~| (Q ; R)
         (a -> P [] b -> Q) ; R = a -> (P ; R) [] b -> (Q ; R)
         (SKIP [] a -> P) ; Q = (a -> (P ; Q)) [> Q
-        P [] SKIP = P [> SKIP
         (; p : <P, Q, R> @ p) = P ; Q ; R
         loop(x -> (P ||| Q)) = x -> (P ||| Q) ; loop(x -> (P ||| Q))",
     );

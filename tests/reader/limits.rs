@@ -34,7 +34,7 @@ fn a_million_brackets_are_refused_with_a_short_message() {
             .assert()
             .code(2);
         let shown = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
-        assert_mentions(&shown, &["--max-depth"]);
+        assert_mentions(&shown, &["max_depth"]);
         assert!(shown.len() < 2000);
     }
 }
@@ -57,15 +57,15 @@ fn every_kind_of_nesting_is_bounded() {
     ] {
         assert_mentions(
             &refusal(&format!("P = {}", format!("{piece} ").repeat(3000))),
-            &["--max-depth"],
+            &["max_depth"],
         );
     }
     for piece in ["module M\n", "Timed(f) {\n"] {
-        assert_mentions(&refusal(&piece.repeat(3000)), &["--max-depth"]);
+        assert_mentions(&refusal(&piece.repeat(3000)), &["max_depth"]);
     }
     assert_mentions(
         &refusal(&format!("f :: {}", "(".repeat(3000))),
-        &["--max-depth"],
+        &["max_depth"],
     );
 }
 
@@ -74,7 +74,7 @@ fn growth_is_named_and_shown() {
     for (text, message) in [
         (
             "P(n) = a -> P(n + 1)\nMAIN = P(0)",
-            "t.csp:3:1: the process has more than 10000 control points (--max-control-points): `P` keeps getting new arguments: P(0), P(1), P(2), ..., P(",
+            "t.csp:3:1: the process has more than 10000 control points (max_control_points): `P` keeps getting new arguments: P(0), P(1), P(2), ..., P(",
         ),
         (
             "P(s) = a -> P(s^<1>)\nMAIN = P(<>)",
@@ -84,7 +84,7 @@ fn growth_is_named_and_shown() {
             "P(s) = a -> P(<s>)\nMAIN = P(<>)",
             "nested more than 500 deep",
         ),
-        ("P(s) = a -> P((s, s))\nMAIN = P(0)", "--max-set-size"),
+        ("P(s) = a -> P((s, s))\nMAIN = P(0)", "max_set_size"),
         ("P(n) = a -> P(n * 2)\nMAIN = P(1)", "P(1), P(2), P(4), ..."),
         (
             "P(Q) = a -> P(a -> Q)\nMAIN = P(STOP)",
@@ -96,30 +96,27 @@ fn growth_is_named_and_shown() {
         ),
         (
             "f(n) = if n == 0 then 1 else f(n - 1) + f(n - 1)\nMAIN = c!f(99) -> STOP",
-            "does not return within 1000000 steps (--max-evaluation)",
+            "does not return within 1000000 steps (max_evaluation)",
         ),
         (
             "P(n) = if n == 0 then a -> STOP else P(n - 1) ||| P(n - 1)\nMAIN = P(100)",
-            "--max-term-size",
+            "max_term_size",
         ),
         (
             "P(n) = n > 0 & (STOP ||| P(n - 1))\nMAIN = P(3000)",
-            "--max-depth",
+            "max_depth",
         ),
         (
             "MAIN = prioritise(||| i : {1..50} @ c.i -> STOP, <{c.0}, {c.1}>)",
             "all states of its operands",
         ),
         ("MAIN = chase(||| i : {1..50} @ c.i -> STOP)", "t.csp:3:8: "),
-        ("MAIN = c!card(Set({1..5000})) -> STOP", "--max-set-size"),
-        ("MAIN = c!#<1..99999999999> -> STOP", "--max-set-size"),
-        (
-            "S = union(S, {1})\nMAIN = member(2, S) & STOP",
-            "--max-depth",
-        ),
+        ("MAIN = c!card(Set({1..5000})) -> STOP", "max_set_size"),
+        ("MAIN = c!#<1..99999999999> -> STOP", "max_set_size"),
+        ("S = union(S, {1})\nMAIN = member(2, S) & STOP", "max_depth"),
         (
             "module M(x)\ninstance I = M(x)\nendmodule\ninstance J = M(1)\nMAIN = RUN(Events)",
-            "--max-evaluation",
+            "max_evaluation",
         ),
     ] {
         assert_mentions(&refusal(text), &[message]);

@@ -131,7 +131,7 @@ fn operators_that_the_core_lacks() {
     chase(a -> STOP [> b -> STOP) === b -> STOP
     sbisim(diamond(As)) === As
     prioritise(sbisim(SKIP) ||| a -> SKIP, <{}, {a}>) === a -> SKIP
-    (SKIP [] a -> STOP) ||| STOP === STOP |~| a -> STOP
+    (SKIP [] a -> STOP) ||| STOP === a -> STOP
     (a -> SUCCESS) /\ b -> STOP === a -> (SUCCESS ||| b -> STOP) [] b -> STOP
     ",
     );

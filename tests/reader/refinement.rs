@@ -6,7 +6,6 @@ use csp2ccs::csp::{Action, Term};
 use indexmap::IndexSet;
 
 const TAU: &str = "tau";
-const TICK: &str = "_tick";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Model {
@@ -103,21 +102,14 @@ impl Lts {
         }
     }
 
-    /// The least that a state can insist on. One that can terminate may refuse all else.
+    /// What a stable state offers.
     fn acceptance(&self, state: usize) -> Option<BTreeSet<&str>> {
         let labels: BTreeSet<&str> = self.edges[state].iter().map(|(l, _)| l.as_str()).collect();
-        if labels.contains(TICK) {
-            return Some([TICK].into());
-        }
         Some(labels).filter(|labels| !labels.contains(TAU))
     }
 
     pub fn is_deadlock_free(&self) -> bool {
-        let ended: States = (0..self.edges.len())
-            .flat_map(|s| self.after(s, TICK))
-            .collect();
-        let ended = self.closure(ended.into_iter().collect());
-        (0..self.edges.len()).all(|state| !self.edges[state].is_empty() || ended.contains(&state))
+        self.edges.iter().all(|own| !own.is_empty())
     }
 
     /// Enough for determinism, and easier to see.

@@ -9,8 +9,11 @@ use serde_json::{Value, json};
 
 use super::reserve;
 use super::search::{Clock, Search};
-use crate::assertion::{Checked, Conclusion, Evidence, Options, Transition, Truth, check};
+use crate::assertion::{
+    Checked, Checker, Conclusion, Occurrence, Options, Outcome, Truth, Witness, check,
+};
 use crate::cli::model::{Noting, Reading};
+use crate::cli::options::limit_threads;
 use crate::cli::proofs::{Certifying, Standing};
 use crate::cli::report::{Judgement, Style};
 use crate::cli::selection::{LineNumber, included};
@@ -23,6 +26,7 @@ use crate::report::{AssertionRow, assertions_page};
 #[derive(Args)]
 #[command(
     mut_arg("max_states", |arg| arg.default_value("50000000")),
+    mut_arg("max_control_points", |arg| arg.default_value("5000000")),
     mut_arg("timeout", |arg| {
         let help = "The most time for one assertion; with --prove 600, and as much again for Coq";
         arg.help(help).default_value_if("prove", "true", "600")
@@ -51,7 +55,7 @@ pub(in crate::cli) struct Assert {
     /// Also write a page with the verdicts, and each run as a sequence chart
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     report: Option<PathBuf>,
-    /// Minimise no subsystem, even where the model asks for compression
+    /// Use no minimisation and no partial-order reduction, even where the model asks for them
     #[arg(long)]
     unreduced: bool,
     #[command(flatten)]
@@ -83,6 +87,8 @@ struct Line {
     states: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Value>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    remarks: Vec<String>,
     /// What is shown under the verdict.
     #[serde(skip)]
     details: Vec<String>,
@@ -100,10 +106,10 @@ struct Asides {
     notes: Vec<Note>,
 }
 
-fn witness(evidence: &Evidence, explains: bool) -> Value {
+fn witness(evidence: &Witness, explains: bool) -> Value {
     let events = |events: &[Event]| Value::from_iter(events.iter().map(Event::spell));
-    let run = |steps: &[Transition]| {
-        let step = |step: &Transition| {
+    let run = |steps: &[Occurrence]| {
+        let step = |step: &Occurrence| {
             let (event, hidden) = (
                 step.action.event().map(Event::spell),
                 step.hidden.as_ref().map(Event::spell),
@@ -140,8 +146,11 @@ fn witness(evidence: &Evidence, explains: bool) -> Value {
 }
 
 /// Where the error is that kept an assertion from being decided. It has been shown as a warning.
-fn warned_at(checked: &Checked) -> Option<Position> {
-    let error = checked.error.as_ref().filter(|error| !error.is_timeout())?;
+fn warned_at(outcome: &Outcome) -> Option<Position> {
+    let error = outcome
+        .error
+        .as_ref()
+        .filter(|error| !error.is_exhaustion())?;
     error
         .position()
         .filter(|_| crate::cli::json::was_shown(error))
@@ -180,16 +189,20 @@ impl Display for Line {
             (_, None) => {}
         }
         writeln!(f, "{}", self.heading())?;
-        let mut details = self.details.iter().flat_map(|detail| detail.lines());
+        let mut details = self
+            .details
+            .iter()
+            .chain(&self.remarks)
+            .flat_map(|detail| detail.lines());
         details.try_for_each(|detail| writeln!(f, "{:9}{detail}", ""))
     }
 }
 
 impl Assert {
-    fn line(&self, assertion: &Assertion, checked: &Checked) -> Line {
-        let (truth, evidence) = (&checked.decision.truth, checked.decision.evidence.as_ref());
+    fn line(&self, assertion: &Assertion, outcome: &Outcome) -> Line {
+        let (truth, evidence) = (&outcome.truth, outcome.witness.as_ref());
         let mut details = match (truth, evidence) {
-            (Truth::Unknown(reason), _) => vec![warned_at(checked).map_or(reason.clone(), |at| {
+            (Truth::Unknown(reason), _) => vec![warned_at(outcome).map_or(reason.clone(), |at| {
                 format!("The error at {at}, shown above, leaves it undecided.")
             })],
             (Truth::True, _) if !self.explain => Vec::new(),
@@ -198,10 +211,21 @@ impl Assert {
             (_, None) if assertion.negated => vec!["It holds without the `not`.".to_owned()],
             (_, None) => vec!["It evaluates to false.".to_owned()],
         };
+        if let (Truth::False, Some(true), Form::DeadlockFree { process, .. }) = (
+            truth,
+            evidence.map(Witness::is_termination),
+            &assertion.form,
+        ) {
+            details.push(format!(
+                "To allow termination, use --termination signal, or assert this of \
+                 `({}) ; RUN({{idle}})` for a new event `idle`.",
+                process.text
+            ));
+        }
         details.extend(
             evidence
                 .filter(|_| self.explain)
-                .map(Evidence::explanation)
+                .map(Witness::explanation)
                 .unwrap_or_default(),
         );
         let position = assertion.position.as_ref();
@@ -220,7 +244,8 @@ impl Assert {
                 },
             },
             standing: None,
-            states: checked.decision.states,
+            states: outcome.effort.states,
+            remarks: outcome.remarks.clone(),
             witness: evidence.map(|evidence| witness(evidence, self.explain)),
             details,
             is_boolean: matches!(assertion.form, Form::Boolean(_)),
@@ -337,16 +362,24 @@ impl Assert {
     fn finish_with_coq(
         &self,
         assertions: &[Assertion],
-        results: &mut [Checked],
+        (outcomes, lowered): (&mut [Outcome], &[Checked]),
         lines: &mut [Line],
         asides: &Asides,
     ) -> Result<Exit, Failure> {
         let (standings, faults) =
             self.certifying
-                .certify(assertions, results, self.search.timeout)?;
-        for ((line, checked), standing) in lines.iter_mut().zip(results).zip(standings) {
+                .certify(assertions, lowered, self.search.timeout)?;
+        let results = outcomes.iter_mut().zip(lowered);
+        for ((line, (outcome, lowered)), mut standing) in
+            lines.iter_mut().zip(results).zip(standings)
+        {
+            if !matches!(lowered.decision.truth, Truth::Unknown(_))
+                && lowered.decision.truth != outcome.truth
+            {
+                standing = Standing::Disputed("the core term and the model disagree".to_owned());
+            }
             if let Standing::Disputed(reason) = &standing {
-                checked.decision = Truth::Unknown(reason.clone()).into();
+                *outcome = Truth::Unknown(reason.clone()).into();
             }
             line.certify(standing);
             if !self.style.json {
@@ -358,6 +391,7 @@ impl Assert {
     }
 
     pub(super) fn run(self) -> Result<Exit, Failure> {
+        limit_threads(self.certifying.jobs)?;
         let mut clock = Clock::start(self.search.timeout);
         let deadline = Some(clock.for_reading());
         let (mut script, reading) = (
@@ -382,7 +416,9 @@ impl Assert {
             .map(|path| reserve(path, script.files()));
         let report = report.transpose()?;
 
-        let (mut lines, mut results) = (Vec::new(), Vec::new());
+        let (mut lines, mut results, mut lowered) = (Vec::new(), Vec::new(), Vec::new());
+        // Freeing all that it has evaluated can take seconds, and the program ends soon.
+        let mut checker = std::mem::ManuallyDrop::new(Checker::new(&script));
         for assertion in &assertions {
             let text = &assertion.text;
             progress::doing(text);
@@ -391,26 +427,40 @@ impl Assert {
             };
             let options = Options {
                 minimises: !self.unreduced,
-                bounds: self.search.bounds(clock.left(), &progress),
+                bounds: self.search.bounds(&self.reading, clock.left(), &progress),
                 limits: reading.limits.clone(),
+                termination: reading.termination,
             };
-            let checked = check(&script, assertion, &options);
-            let faults = checked
+            let outcome = checker.check(assertion, &options);
+            let faults = outcome
                 .warnings
                 .iter()
-                .chain(&checked.error)
-                .filter(|e| !e.is_timeout());
+                .chain(&outcome.error)
+                .filter(|e| !e.is_exhaustion());
             self.reading.warn(&Vec::from_iter(faults.cloned()))?;
-            let line = self.line(assertion, &checked);
+            let line = self.line(assertion, &outcome);
+            if self.certifying.prove {
+                lowered.push(match outcome.truth {
+                    Truth::Unknown(_) => Checked {
+                        question: None,
+                        decision: outcome.truth.clone().into(),
+                        warnings: Vec::new(),
+                        error: None,
+                    },
+                    _ => check(&script, assertion, &options),
+                });
+            }
             if !self.style.json && !self.certifying.prove {
                 output::print(&line)?;
             }
             lines.push(line);
-            results.push(checked);
+            results.push(outcome);
             clock = Clock::start(self.search.timeout);
         }
         let exit = match self.certifying.prove {
-            true => self.finish_with_coq(&assertions, &mut results, &mut lines, &asides)?,
+            true => {
+                self.finish_with_coq(&assertions, (&mut results, &lowered), &mut lines, &asides)?
+            }
             false => self.finish(&lines, &asides)?,
         };
         if let Some(report) = report {
@@ -421,11 +471,11 @@ impl Assert {
             let rows = lines
                 .iter()
                 .zip(&results)
-                .map(|(line, checked)| AssertionRow {
+                .map(|(line, outcome)| AssertionRow {
                     text: line.heading(),
                     verdict: line.verdict.word(),
                     remarks: line.standing.iter().flat_map(Standing::lines).collect(),
-                    decision: &checked.decision,
+                    outcome,
                 });
             report.write(assertions_page(&title, &Vec::from_iter(rows)))?;
         }

@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::reserve;
 use super::search::{Clock, Search, Switches};
 use crate::cli::model::Model;
-use crate::cli::options::{Properties, Rename, SizeLimit, Translation};
+use crate::cli::options::{Properties, Rename, SizeLimit, Threads, Translation};
 use crate::cli::report::{Judgement, Row, Style};
 use crate::cli::{Exit, Failure, progress};
 use crate::cspm::Wanted;
@@ -51,6 +51,8 @@ pub(in crate::cli) struct Check {
     switches: Switches,
     #[command(flatten)]
     model: Model,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 fn verdict_and_details(answer: &Answer) -> (Judgement, Map<String, Value>) {
@@ -75,6 +77,7 @@ fn verdict_and_details(answer: &Answer) -> (Judgement, Map<String, Value>) {
 
 impl Check {
     pub(super) fn run(self) -> Result<Exit, Failure> {
+        self.threads.apply()?;
         let (variant, coordinators) = (self.translation.variant, self.translation.coordinators());
         let chosen = |coordinator| {
             self.properties
@@ -109,7 +112,7 @@ impl Check {
                     up_to: self.up_to,
                     reductions: self.switches.reductions(),
                     max_translation_size: self.size.max_translation_size,
-                    bounds: self.search.bounds(time, &progress),
+                    bounds: self.search.bounds(self.model.reading(), time, &progress),
                 };
                 // As `explore::check`, but the page needs the state spaces afterwards.
                 let mut checker = Checker::of(&process.term, &options);

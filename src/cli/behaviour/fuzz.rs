@@ -10,7 +10,7 @@ use serde_json::json;
 use super::print_json;
 use super::search::Clock;
 use crate::cli::model::Model;
-use crate::cli::options::{Properties, SizeLimit, Translation, seconds};
+use crate::cli::options::{Properties, SizeLimit, Threads, Translation, seconds};
 use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::Wanted;
@@ -86,6 +86,8 @@ pub(in crate::cli) struct Fuzz {
     size: SizeLimit,
     #[command(flatten)]
     model: MaybeModel,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 /// This command line, changed to run one test only.
@@ -109,6 +111,7 @@ fn replay_command(seed: u64, number: u64) -> String {
 
 impl Fuzz {
     pub(super) fn run(self) -> Result<Exit, Failure> {
+        self.threads.apply()?;
         let (clock, named) = (self.time.map(Clock::start), self.properties.named());
         let mut untestable = named
             .iter()

@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 
 use super::search::{Clock, Search, Switches};
 use crate::cli::model::Model;
-use crate::cli::options::{SizeLimit, Translation};
+use crate::cli::options::{SizeLimit, Threads, Translation};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::Wanted;
 use crate::explore::{Checker, Options};
@@ -54,10 +54,13 @@ pub(in crate::cli) struct Lts {
     switches: Switches,
     #[command(flatten)]
     model: Model,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 impl Lts {
     pub(super) fn run(self) -> Result<Exit, Failure> {
+        self.threads.apply()?;
         let clock = Clock::start(self.search.timeout);
         let loaded = self.model.load(Wanted::First, Some(clock.for_reading()))?;
         let progress =
@@ -66,7 +69,9 @@ impl Lts {
             variant: self.translation.variant,
             reductions: self.switches.reductions(),
             max_translation_size: self.size.max_translation_size,
-            bounds: self.search.bounds(clock.left(), &progress),
+            bounds: self
+                .search
+                .bounds(self.model.reading(), clock.left(), &progress),
             ..Options::new(self.translation.coordinator())
         };
         let mut checker = Checker::of(&loaded.processes[0].term, &options);
@@ -87,7 +92,11 @@ impl Lts {
             Format::Aut => output::print(listing.aut(self.internal_label)),
             Format::Dot => output::print(listing.dot()),
             Format::Svg => {
-                let meter = self.search.bounds(clock.left(), &progress).start().meter();
+                let meter = self
+                    .search
+                    .bounds(self.model.reading(), clock.left(), &progress)
+                    .start()
+                    .meter();
                 let picture = listing.svg(&meter);
                 output::print(picture.map_err(|limit| unknown(limit.reason("while drawing")))?)
             }

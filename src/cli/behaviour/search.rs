@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use crate::cli::model::Reading;
 use crate::cli::options::seconds;
 use crate::explore::{Reduction, Reductions};
 use crate::lts::budget::Bounds;
@@ -15,21 +16,19 @@ pub(super) struct Search {
     /// The most time for one process
     #[arg(long, value_name = "SECONDS", default_value = "40", value_parser = seconds)]
     pub(super) timeout: Duration,
-    /// The most memory (on Linux)
-    #[arg(long, value_name = "MEGABYTES", default_value_t = 3000)]
-    max_memory: usize,
 }
 
 impl Search {
     pub(super) fn bounds<'a>(
         &self,
+        reading: &Reading,
         timeout: Duration,
         progress: &'a (dyn Fn(&str, usize) + Sync),
     ) -> Bounds<'a> {
         Bounds {
             max_states: self.max_states as usize,
             timeout: Some(timeout),
-            max_memory: Some(self.max_memory.saturating_mul(1 << 20)),
+            max_memory: Some(reading.max_memory()),
             progress,
         }
     }

@@ -59,9 +59,9 @@ pub(in crate::cli) struct Certifying {
     /// The coqc or rocq to run [default: the one on the PATH]
     #[arg(long, env = "CSP2CCS_COQ", value_name = "PROGRAM", value_hint = ValueHint::ExecutablePath)]
     coq: Option<PathBuf>,
-    /// How many assertions Coq checks at once [default: one for each core]
+    /// How many threads search, and how many assertions Coq checks, at once [default: one for each core]
     #[arg(short, long, value_name = "N")]
-    jobs: Option<NonZero<usize>>,
+    pub(in crate::cli) jobs: Option<NonZero<usize>>,
     /// Cache Coq's answers, and skip each file that it has accepted word for word before
     #[arg(long)]
     reuse: bool,

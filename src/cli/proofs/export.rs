@@ -10,7 +10,7 @@ use super::{Claims, note_kept};
 use crate::assertion::{self, Truth, check};
 use crate::certificate::Certificate;
 use crate::cli::model::Skipped;
-use crate::cli::options::Timeout;
+use crate::cli::options::{Threads, Timeout};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::{Form, Script, Wanted};
 use crate::export::{self, Goal, Inclusion, Language, lean};
@@ -41,6 +41,8 @@ pub(in crate::cli) struct Export {
     timeout: Timeout,
     #[command(flatten)]
     claims: Claims,
+    #[command(flatten)]
+    threads: Threads,
 }
 
 /// One of the file's assertions, decided.
@@ -77,8 +79,10 @@ impl Export {
             progress::doing(&assertion.text);
             let mut options = assertion::Options {
                 limits: limits.limits.clone(),
+                termination: limits.termination,
                 ..Default::default()
             };
+            options.bounds.max_memory = limits.max_memory;
             if let Some(deadline) = deadline {
                 options.bounds.timeout = Some(deadline.saturating_duration_since(Instant::now()));
             }
@@ -97,6 +101,7 @@ impl Export {
     }
 
     pub(in crate::cli) fn run(self) -> Result<Exit, Failure> {
+        self.threads.apply()?;
         if self.assertions && self.to != Language::Coq {
             return Err(Failure::usage("--assertions needs --to coq"));
         }

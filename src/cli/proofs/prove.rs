@@ -79,7 +79,7 @@ impl Prove {
         let mut settings = self.running.settings();
         settings.reuse = self.reuse;
         let (goals, skipped) = match self.claims.load(settings.deadline) {
-            Err(late) if late.is_timeout() => return self.give_up(&late),
+            Err(late) if late.is_exhaustion() => return self.give_up(&late),
             loaded => self.claims.goals(loaded?, settings.prover)?,
         };
         progress::doing("translating");

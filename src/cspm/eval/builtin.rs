@@ -1,15 +1,15 @@
 //! The names that every file starts with. A file can define any of them for itself.
 
 use super::Evaluator;
-use super::process::Op;
 use super::set::{Form, Set};
 use super::show::as_text;
 use super::value::{Code, Value};
 use crate::cspm::fault::{Fault, Result};
+use crate::process::{Definitions, Op};
 
 const CONSTANTS: &str = "STOP SKIP DIV SUCCESS True False Int Bool Char Proc Events emptyMap";
 
-/// These keep a process's meaning, so they do nothing here.
+/// These keep a process's meaning.
 const COMPRESSIONS: &str = "normal normalise normalize sbisim dbisim wbisim diamond explicate \
                             lazyenumerate lazynorm model_compress tau_loop_factor";
 

@@ -5,6 +5,7 @@ use super::scope::Def;
 use super::value::{Code, Function, Shared, Value};
 use crate::cspm::fault::{Cause, Fault, Result};
 use crate::cspm::syntax::{Body, Clause, Expr};
+use crate::limit::Limit;
 
 /// A definition without parameters, seen as a call.
 impl From<Def> for Shared<Function> {
@@ -128,27 +129,27 @@ impl<'p> Evaluator<'p> {
     /// Names the innermost call that used up most of the steps.
     fn blame(&self, mut fault: Fault, call: Shared<Function>, spent: usize) -> Fault {
         let most = self.limits.max_evaluation;
-        if fault.0.cause == Cause::Growth && self.spent > most && spent > most / 2 {
+        if fault.0.cause == Cause::Growth && self.spent > self.ceiling && spent > most / 2 {
             let call = self.brief(&Value::Function(call));
             fault.0.cause = Cause::Invalid;
-            fault.0.message =
-                format!("`{call}` does not return within {most} steps (--max-evaluation)");
+            fault.0.message = Limit::Evaluation
+                .cite(format_args!("`{call}` does not return within {most} steps"));
         }
         fault
     }
 
     pub(super) fn too_deep(&self) -> Fault {
-        let most = self.limits.max_depth;
+        let (setting, most) = (Limit::Depth.setting(), self.limits.max_depth);
         let shown = |call: &Shared<Function>| self.brief(&Value::Function(call.clone()));
         let Some(last) = self.running.last() else {
             return Fault::undefined(format!(
-                "evaluation is nested too deeply (--max-depth is {most})"
+                "evaluation is nested too deeply ({setting} is {most})"
             ));
         };
         let calls = self.running.iter().filter(|call| call.code == last.code);
         let first = Vec::from_iter(calls.take(3).map(shown));
         Fault::undefined(format!(
-            "`{}` does not return: calls are nested too deeply (--max-depth is {most})",
+            "`{}` does not return: calls are nested too deeply ({setting} is {most})",
             first[0]
         ))
         .help(format!(

@@ -5,9 +5,10 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashSet;
 
 use super::Evaluator;
-use super::process::{Op, Point, Unary};
+use super::process::{Recurrent, Source};
 use super::value::{Code, Function, List, Value};
-use crate::cspm::fault::{Cause, Result};
+use crate::cspm::fault::{Result, Span};
+use crate::process::{Definitions, Op, Point, Unary};
 
 fn is_unlisted_sequence(value: &Value) -> bool {
     matches!(value, Value::Stream(_) | Value::From(_))
@@ -90,7 +91,64 @@ impl Evaluator<'_> {
         for member in members.iter() {
             kept.extend(seen.insert(self.identity(member)?).then(|| member.clone()));
         }
+        kept.sort_by(|a, b| self.written_order(a, b));
         Ok(kept.into())
+    }
+
+    /// Orders processes by how they are written. Their numbers tell only what was evaluated first,
+    /// which must not decide what `chase` meets first.
+    fn written_order(&self, a: &Value, b: &Value) -> Ordering {
+        if a == b || !a.measure().has_process || !b.measure().has_process {
+            return a.order(b);
+        }
+        let (first, second) = (self.written_parts(a), self.written_parts(b));
+        let mut pairs = first.iter().zip(&second);
+        let order = |(a, b): (&Value, &Value)| crate::csp::deep(|| self.written_order(a, b));
+        let difference = pairs.find_map(|pair| Some(order(pair)).filter(|order| order.is_ne()));
+        difference.unwrap_or(first.len().cmp(&second.len()))
+    }
+
+    fn written_parts(&self, value: &Value) -> Vec<Value> {
+        let place =
+            |kind: i64, span: Span| [kind, span.start.into(), span.end.into()].map(Value::Int);
+        let Value::Process(point) = value else {
+            return match value {
+                Value::Dot(all) | Value::Tuple(all) | Value::Seq(all) | Value::Map(all) => {
+                    all.to_vec()
+                }
+                Value::Set(set) => set.listed().map_or(Vec::new(), |all| all.to_vec()),
+                _ => Vec::new(),
+            };
+        };
+        let (head, rest): (_, Vec<Value>) = match self.source(*point) {
+            Source::Call(call) => (place(0, self.span(*point)), call.arguments.concat()),
+            Source::Written(closure) => {
+                let locals = closure.env.locals.iter().map(|(_, value)| value.clone());
+                (place(1, self.span(*point)), locals.collect())
+            }
+            Source::Built(op) => {
+                let kind = format!("{op:?}")
+                    .chars()
+                    .take_while(char::is_ascii_alphabetic)
+                    .collect::<String>();
+                let operands = op.operands().into_iter().map(Value::Process);
+                (
+                    place(2, Span::default()),
+                    [Value::text(&kind)].into_iter().chain(operands).collect(),
+                )
+            }
+            Source::Recurrent(Recurrent::Run(events)) => {
+                (place(3, Span::default()), events.to_vec())
+            }
+            Source::Recurrent(Recurrent::Chaos(events)) => {
+                (place(4, Span::default()), events.to_vec())
+            }
+            Source::Recurrent(Recurrent::Loop(body)) => {
+                (place(5, Span::default()), vec![Value::Process(*body)])
+            }
+            Source::Recurrent(_) | Source::State(_) => (place(6, Span::default()), Vec::new()),
+        };
+        head.into_iter().chain(rest).collect()
     }
 
     /// A value that behaves as `value` does, and is equal to that of any other written like it.
@@ -100,9 +158,7 @@ impl Evaluator<'_> {
         self.points.here = here;
         match structure {
             // A process that is faulty may never run.
-            Err(fault) if matches!(fault.0.cause, Cause::Invalid | Cause::Undefined) => {
-                Ok(value.clone())
-            }
+            Err(fault) if fault.is_mistake() => Ok(value.clone()),
             other => other,
         }
     }
@@ -158,7 +214,8 @@ impl Evaluator<'_> {
                 match op.over(&operands) {
                     Op::Alias(same) => same,
                     Op::Unary(Unary::Rename(renaming), p) => {
-                        self.build(Op::Unary(Unary::Rename(renaming.unplaced()), p))?
+                        let relation = self.unplaced(renaming);
+                        self.build(Op::Unary(Unary::Rename(relation), p))?
                     }
                     other => self.build(other)?,
                 }

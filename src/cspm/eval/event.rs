@@ -1,4 +1,4 @@
-//! Events and their types. A channel's type is read from left to right: each atom of an event
+//! Channels and their types. A channel's type is read from left to right: each atom of an event
 //! narrows the set of what may still follow.
 
 use indexmap::IndexSet;
@@ -10,36 +10,28 @@ use super::set::{Form, Set};
 use super::value::{List, Value};
 use crate::cspm::fault::{Cause, Fault, Result};
 use crate::cspm::syntax::Body;
+use crate::lts::graph::Label;
 
-/// A complete event of the model, or one that lowering introduces.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::cspm) struct Label(u32);
+/// Termination of the left operand of `;`, in a core term.
+pub(in crate::cspm) const DONE: Label = Label::MARKED;
+/// What a process repeats once it has terminated, where that is to be no deadlock.
+pub(super) const ENDED: Label = Label(3);
 
-impl Label {
-    /// An internal step.
-    pub const STEP: Self = Self(0);
-    /// Termination.
-    pub const TICK: Self = Self(1);
-    /// Termination of the left operand of `;`.
-    pub const DONE: Self = Self(2);
-}
+/// The first fresh channels are the labels up to `ENDED`. Those after them serve linked parallel.
+pub(super) const FRESH_NAMES: [&str; 4] = ["_step", "_done", "_tick", "_ended"];
 
-/// The first fresh channels are the labels above. Those after them serve linked parallel.
-pub(super) const FRESH_NAMES: [&str; 3] = ["_step", "_tick", "_done"];
-
-pub(super) struct Events {
+pub(super) struct Channels {
     labels: IndexSet<Value, FxBuildHasher>,
     types: FxHashMap<Def, Option<Set>>,
     arities: FxHashMap<Def, usize>,
     remainders: FxHashMap<(Set, Value), Set>,
     first_fields: FxHashMap<Set, List>,
     checked_sets: FxHashSet<Set>,
-    memberships: FxHashMap<(Set, Label), bool>,
     all: Option<Set>,
     nothing: Value,
 }
 
-impl Default for Events {
+impl Default for Channels {
     fn default() -> Self {
         Self {
             labels: (0..FRESH_NAMES.len() as u32).map(Value::Fresh).collect(),
@@ -48,7 +40,6 @@ impl Default for Events {
             remainders: Default::default(),
             first_fields: Default::default(),
             checked_sets: Default::default(),
-            memberships: Default::default(),
             all: None,
             nothing: Value::dotted(&[]),
         }
@@ -385,14 +376,33 @@ impl Evaluator<'_> {
         &self.events.labels[label.0 as usize]
     }
 
-    pub fn has_event(&mut self, set: &Set, label: Label) -> Result<bool> {
-        let key = (set.clone(), label);
-        if let Some(&known) = self.events.memberships.get(&key) {
-            return self.spend(1).map(|()| known);
+    /// Whether `value` starts with a channel, but goes on outside that channel's type.
+    pub(super) fn is_stray(&mut self, value: &Value) -> Result<bool> {
+        let ([Value::Symbol(channel), fields @ ..], true) =
+            (value.atoms(), self.starts_with_channel(value))
+        else {
+            return Ok(false);
+        };
+        let mut rest = self.fields(*channel)?;
+        for atom in fields {
+            if rest == Set::unit() || matches!(atom, Value::Process(_) | Value::Function(_)) {
+                return Ok(false);
+            }
+            rest = self.after(&rest, atom)?;
+            if rest.is_plainly_empty() {
+                return Ok(true);
+            }
         }
-        let is_member = self.contains(set, &self.event(label).clone())?;
-        self.events.memberships.insert(key, is_member);
-        Ok(is_member)
+        Ok(false)
+    }
+
+    /// As [`label`](Self::label), but none for a stray event, which never happens. There is a
+    /// warning where that is written.
+    pub(super) fn label_unless_stray(&mut self, event: &Value) -> Result<Option<Label>> {
+        match self.label(event.clone()) {
+            Err(fault) if fault.is_mistake() && self.is_stray(event)? => Ok(None),
+            other => other.map(Some),
+        }
     }
 
     /// Checks that `set` holds events. A described set is judged by how its members start.
@@ -405,7 +415,7 @@ impl Evaluator<'_> {
                 self.spend(members.len())?;
                 members
                     .iter()
-                    .try_for_each(|member| self.label(member.clone()).map(drop))?;
+                    .try_for_each(|member| self.label_unless_stray(member).map(drop))?;
             }
             Form::Union(parts) => parts.iter().try_for_each(|part| self.expect_events(part))?,
             Form::Inter(part, _) | Form::Diff(part, _) => self.expect_events(part)?,

@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use super::Evaluator;
-use super::process::Point;
 use super::scope::Env;
 use super::set::{Form, Set};
 use super::value::{Code, List, Value};
 use crate::cspm::fault::{Cause, Fault, Result};
 use crate::cspm::suggestion;
 use crate::cspm::syntax::{Binary, Brackets, Collection, Expr, ExprId, Items, Statement, Unary};
+use crate::process::Point;
 
 /// What to do for each way to satisfy the statements of a comprehension.
 pub(super) type Visit<'v, 'p> = &'v mut dyn FnMut(&mut Evaluator<'p>, &mut Env) -> Result<()>;
@@ -374,7 +374,12 @@ impl<'p> Evaluator<'p> {
             match (&written.items, written.brackets) {
                 (Items::Listed(items), Brackets::Productions) => {
                     for item in items {
-                        let set = this.eval_as(*item, env, |this, v| this.productions(&v));
+                        let set = this.eval_as(*item, env, |this, start| {
+                            match this.is_stray(&start)? {
+                                true => Ok(Set::empty()),
+                                false => this.productions(&start),
+                            }
+                        });
                         sets.push(
                             set.map_err(|fault| suggestion::as_event(fault, this.program, *item))?,
                         );

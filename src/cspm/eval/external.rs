@@ -6,10 +6,12 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Evaluator;
-use super::event::Label;
-use super::process::{Op, Point, Recurrent, Unary, Watchdog};
+use super::process::Recurrent;
+use super::set::Set;
 use super::value::Value;
 use crate::cspm::fault::{Fault, Result};
+use crate::lts::graph::Label;
+use crate::process::{Compression, Definitions, Op, Point, Priority, Unary, Watchdog};
 
 /// A queue that takes the first event of a pair, and later gives the second.
 #[derive(PartialEq, Eq, Hash)]
@@ -52,9 +54,17 @@ impl Evaluator<'_> {
                 };
                 self.build(Op::Watchdog(watchdog.into(), [process].into()))
             }
+            // The search is lazy as it is.
+            ("lazyenumerate" | "lazynorm", _) => Ok(process),
             _ => {
-                self.points.compressed.push(process);
-                Ok(process)
+                let compression = match name {
+                    "normal" | "normalise" | "normalize" | "model_compress" => Compression::Normal,
+                    "diamond" => Compression::Diamond,
+                    "dbisim" | "wbisim" => Compression::Weak,
+                    _ => Compression::Branching,
+                };
+                self.points.has_compression = true;
+                self.build(Op::Compress(compression, process))
             }
         }
     }
@@ -77,7 +87,13 @@ impl Evaluator<'_> {
             self.warn(Fault::invalid("`prioritise` needs at least one set"));
         }
         let ranks = ranks.iter().map(|rank| self.as_events(rank.clone()));
-        ranks.collect::<Result<_>>().map(Unary::Prioritise)
+        let ranks = ranks.collect::<Result<Vec<Set>>>()?;
+        Ok(self.ranked(ranks))
+    }
+
+    pub(super) fn ranked(&mut self, ranks: impl IntoIterator<Item = Set>) -> Unary {
+        let ranks = ranks.into_iter().map(|rank| self.derived(rank));
+        Unary::Prioritise(Priority::Ranks(ranks.collect()).into())
     }
 
     /// From the events, the pairs of a higher and a lower one, and those that are as high as an
@@ -88,7 +104,7 @@ impl Evaluator<'_> {
         let maximal = FxHashSet::from_iter(self.event_list(arguments[2].clone())?);
         let known = FxHashSet::from_iter(events.iter().copied());
         let wrong = |this: &Self, event: Label, what: &str| {
-            let event = this.event_name(event);
+            let event = this.spell(event);
             Err(Fault::invalid(format!(
                 "in `prioritisepo`, `{event}` {what}"
             )))
@@ -113,12 +129,12 @@ impl Evaluator<'_> {
                 (true, _) => return wrong(self, event, "is above itself"),
                 (_, true) if !above.is_empty() => return wrong(self, event, "is not maximal"),
                 (_, true) => {}
-                (_, false) => above.extend([Label::STEP, Label::TICK]),
+                (_, false) => above.extend([Label::TAU, Label::TICK]),
             }
             order.extend(above.into_iter().map(|higher| (event, higher)));
         }
         order.sort();
-        Ok(Unary::Order(order.into()))
+        Ok(Unary::Prioritise(Priority::Pairs(order).into()))
     }
 
     /// From the capacity, the signals if there are any, and the pairs.
@@ -140,7 +156,7 @@ impl Evaluator<'_> {
             .chain(signals.into_iter().flatten());
         let mut seen = FxHashSet::default();
         if let Some(twice) = events.find(|event| !seen.insert(*event)) {
-            let twice = self.event_name(twice);
+            let twice = self.spell(twice);
             return Err(Fault::invalid(format!(
                 "`{twice}` has two roles in this buffer"
             )));

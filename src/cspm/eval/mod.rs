@@ -1,7 +1,7 @@
 //! Evaluates CSPM's functional language, as far as one process needs it.
 //!
-//! A process expression evaluates to a control point without looking inside it. Lowering then
-//! asks for each point's operator, which evaluates one layer more.
+//! A process expression evaluates to a control point without looking inside it. Asking for
+//! that point's operator evaluates one layer more.
 
 mod builtin;
 mod call;
@@ -10,6 +10,7 @@ mod compare;
 mod event;
 mod expression;
 mod external;
+mod growth;
 mod interval;
 mod operator;
 mod pattern;
@@ -18,6 +19,7 @@ mod print;
 mod process;
 mod root;
 mod scope;
+mod selection;
 mod set;
 mod show;
 mod stream;
@@ -25,19 +27,18 @@ mod timed;
 mod validity;
 mod value;
 
-pub(super) use event::Label;
-pub(super) use process::{
-    Automaton, Binary, Looping, Mark, Op, Point, Renaming, Selection, Unary, Watchdog,
-};
+pub(super) use event::DONE;
 pub(super) use root::Sort;
-pub(super) use set::Set;
+pub(super) use selection::Selection;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::fault::{Fault, Result};
 use super::syntax::Program;
-use super::{Limits, Options};
+use super::{Limits, Options, Termination};
+use crate::limit::Limit;
+use crate::lts::budget::Meter;
 use value::{Function, Measure, Shared};
 
 /// Values are compared, hashed and dropped by plain recursion.
@@ -57,13 +58,17 @@ pub(super) fn with_room<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(1 << 20, 16 << 20, level)
 }
 
-pub(super) struct Evaluator<'p> {
+pub(crate) struct Evaluator<'p> {
     program: &'p Program,
-    pub limits: &'p Limits,
-    pub options: &'p Options,
+    pub limits: Limits,
+    termination: Termination,
+    pub meter: Meter,
     spent: usize,
-    /// How many of those steps have been counted at a discount.
-    discounted: usize,
+    /// The value of `spent` that is too much.
+    ceiling: usize,
+    /// Whether the limit on steps is for each operator, and not for all together. A search has
+    /// limits of its own.
+    pub is_searched: bool,
     /// The value of `spent` up to which no limit needs checking.
     allowance: usize,
     depth: usize,
@@ -71,20 +76,24 @@ pub(super) struct Evaluator<'p> {
     running: IndexSet<Shared<Function>, FxBuildHasher>,
     uses: capture::Uses,
     scopes: scope::Scopes,
-    events: event::Events,
+    events: event::Channels,
+    selections: selection::Selections,
     points: process::Points,
     streams: stream::Streams,
     doubts: validity::Doubts,
 }
 
 impl<'p> Evaluator<'p> {
-    pub fn new(program: &'p Program, options: &'p Options) -> Self {
+    pub(super) fn new(program: &'p Program, options: &Options) -> Self {
         Self {
             program,
-            limits: &options.limits,
-            options,
+            limits: options.limits.clone(),
+            termination: options.termination,
+            meter: options.meter(),
             spent: 0,
-            discounted: 0,
+            ceiling: options.limits.max_evaluation,
+            is_searched: false,
+            selections: Default::default(),
             allowance: 0,
             depth: 0,
             running: Default::default(),
@@ -106,13 +115,33 @@ impl<'p> Evaluator<'p> {
         }
     }
 
+    /// Takes the limits, the deadline and the memory of `options` from now on.
+    pub(super) fn renew(&mut self, options: &Options) {
+        (self.limits, self.meter) = (options.limits.clone(), options.meter());
+        self.raise_ceiling();
+    }
+
+    /// Allows as many steps again.
+    pub fn raise_ceiling(&mut self) {
+        self.ceiling = self.spent.saturating_add(self.limits.max_evaluation);
+    }
+
+    fn renew_ceiling(&mut self) {
+        if self.is_searched {
+            self.raise_ceiling();
+        }
+    }
+
     #[cold]
     fn renew_allowance(&mut self) -> Result<()> {
-        self.options.check_deadline()?;
-        let most = self.limits.max_evaluation;
+        self.meter.check()?;
+        let most = self.ceiling;
         if self.spent > most {
-            let limit = format!("evaluation takes more than {most} steps (--max-evaluation)");
-            return Err(Fault::growth(limit));
+            let statement = format!(
+                "evaluation takes more than {} steps",
+                self.limits.max_evaluation
+            );
+            return Err(Fault::beyond(Limit::Evaluation, statement));
         }
         let horizon = self.streams.horizon.unwrap_or(most);
         if self.spent > horizon {

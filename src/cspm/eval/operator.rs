@@ -2,14 +2,17 @@
 //! since each router of the encoding lists the events below it.
 
 use super::Evaluator;
-use super::event::{FRESH_NAMES, Label};
-use super::process::{Binary, Looping, Op, Point, Recurrent, Renaming, Selection, Unary};
+use super::event::FRESH_NAMES;
+use super::process::Recurrent;
 use super::scope::{Closure, Env};
+use super::selection::{Renaming, Selection};
 use super::set::Set;
 use super::value::Value;
 use crate::cspm::fault::{Fault, Result};
-use crate::cspm::suggestion;
 use crate::cspm::syntax::{Expr, ExprId, Infix, Pairs, Process, Replicated, Statement};
+use crate::cspm::{Termination, suggestion};
+use crate::lts::graph::Label;
+use crate::process::{Binary, Definitions, Events, Op, Point, Unary};
 
 type Rules = Vec<(Value, Value)>;
 
@@ -59,19 +62,18 @@ impl Evaluator<'_> {
             }
             Process::Hide(p, set) => {
                 let (p, hidden) = (self.process(*p, env)?, self.event_set(*set, env)?);
-                Ok(Op::Unary(Unary::Hide(Selection::Written(hidden)), p))
+                let hidden = self.select_events(Selection::Written(hidden));
+                Ok(Op::Unary(Unary::Hide(hidden), p))
             }
             Process::Project(p, set) => {
                 let (all, kept) = (self.all_events()?, self.event_set(*set, env)?);
-                let hidden = Selection::Derived(self.diff(&all, &kept)?);
+                let hidden = self.diff(&all, &kept).map(|set| self.derived(set))?;
                 Ok(Op::Unary(Unary::Hide(hidden), self.process(*p, env)?))
             }
             Process::Rename(p, pairs) => {
                 let (p, rules) = (self.process(*p, env)?, self.rules(pairs, env)?);
-                Ok(Op::Unary(
-                    Unary::Rename(Renaming::new(rules, self.program.span(expr))),
-                    p,
-                ))
+                let relation = self.relabelling(Renaming::new(rules, self.program.span(expr)));
+                Ok(Op::Unary(Unary::Rename(relation), p))
             }
             Process::Infix(operator, p, q) => {
                 let (p, q) = (self.process(*p, env)?, self.process(*q, env)?);
@@ -86,11 +88,7 @@ impl Evaluator<'_> {
     pub(super) fn recurrent_operator(&mut self, process: Recurrent, itself: Point) -> Result<Op> {
         let events = match &process {
             Recurrent::Loop(body) => {
-                return Ok(Op::Binary(
-                    Binary::Sequence(Looping::Unknown),
-                    *body,
-                    itself,
-                ));
+                return Ok(Op::Binary(Binary::Sequence, *body, itself));
             }
             Recurrent::Idle(tock) => {
                 let end = self.build(Op::Stop)?;
@@ -128,6 +126,28 @@ impl Evaluator<'_> {
         self.with_clock(written.unwrap_or_else(Set::empty), clock)
     }
 
+    /// As [`shared`](Self::shared), as `kind` of selection.
+    fn interface(
+        &mut self,
+        kind: fn(Set) -> Selection,
+        set: Option<ExprId>,
+        clock: Option<Label>,
+        env: &mut Env,
+    ) -> Result<Events> {
+        let set = self.shared(set, clock, env)?;
+        Ok(self.select_events(kind(set)))
+    }
+
+    /// `process`, as an operand of a parallel or of an assertion. Where termination is a signal,
+    /// `; SKIP` lets it decide to terminate, whatever its partners do.
+    pub(super) fn signalling(&mut self, process: Point, clock: Option<Label>) -> Result<Point> {
+        if self.termination == Termination::Fdr {
+            return Ok(process);
+        }
+        let end = self.skip(clock)?;
+        self.build(Op::Binary(Binary::Sequence, process, end))
+    }
+
     fn rules(&mut self, pairs: &Pairs, env: &mut Env) -> Result<Rules> {
         let mut rules = Vec::new();
         self.for_each(&pairs.statements, env, &mut |this, env| {
@@ -150,21 +170,30 @@ impl Evaluator<'_> {
         clock: Option<Label>,
         env: &mut Env,
     ) -> Result<Op> {
+        let (p, q) = match operator {
+            Infix::Interleave | Infix::Parallel(_) | Infix::Alphabetised(..) | Infix::Link(_) => {
+                (self.signalling(p, clock)?, self.signalling(q, clock)?)
+            }
+            _ => (p, q),
+        };
+        let (written, derived) = (Selection::Written, Selection::Derived);
         let operator = match operator {
             Infix::Internal => return Ok(Op::Internal([p, q].into())),
-            Infix::Sequence => Binary::Sequence(Looping::Unknown),
+            Infix::Sequence => Binary::Sequence,
             Infix::Timeout => Binary::Timeout,
-            Infix::Interrupt => Binary::Interrupt(self.shared(None, clock, env)?),
-            Infix::Interleave => {
-                Binary::Parallel(Selection::Written(self.shared(None, clock, env)?))
-            }
+            Infix::Interrupt => Binary::Interrupt(self.interface(derived, None, clock, env)?),
+            Infix::Interleave => Binary::Parallel(self.interface(written, None, clock, env)?),
             Infix::Parallel(set) => {
-                Binary::Parallel(Selection::Written(self.shared(Some(*set), clock, env)?))
+                Binary::Parallel(self.interface(written, Some(*set), clock, env)?)
             }
-            Infix::Exception(set) => Binary::Exception(self.event_set(*set, env)?),
-            Infix::SharedChoice(set) => Binary::Choice(self.shared(Some(*set), clock, env)?),
+            Infix::Exception(set) => {
+                Binary::Exception(self.interface(derived, Some(*set), None, env)?)
+            }
+            Infix::SharedChoice(set) => {
+                Binary::Choice(self.interface(derived, Some(*set), clock, env)?)
+            }
             Infix::SharedInterrupt(set) => {
-                Binary::Interrupt(self.shared(Some(*set), clock, env)?)
+                Binary::Interrupt(self.interface(derived, Some(*set), clock, env)?)
             }
             Infix::Alphabetised(a, b) => {
                 let operands = [
@@ -189,10 +218,8 @@ impl Evaluator<'_> {
         env: &mut Env,
     ) -> Result<(Point, Set)> {
         let alphabet = self.shared(Some(alphabet), clock, env)?;
-        Ok((
-            self.build(Op::Unary(Unary::Restrict(alphabet.clone()), p))?,
-            alphabet,
-        ))
+        let restriction = Unary::Restrict(self.derived(alphabet.clone()));
+        Ok((self.build(Op::Unary(restriction, p))?, alphabet))
     }
 
     pub(super) fn balanced<T: Clone>(
@@ -216,7 +243,8 @@ impl Evaluator<'_> {
 
     fn alphabetised(&mut self, operands: &[(Point, Set)]) -> Result<Point> {
         let whole = self.balanced(operands, &mut |this, (p, a), (q, b)| {
-            let shared = Binary::Parallel(Selection::Derived(this.inter(&a, &b)?));
+            let common = this.inter(&a, &b)?;
+            let shared = Binary::Parallel(this.derived(common));
             Ok((this.build(Op::Binary(shared, p, q))?, this.union([a, b])?))
         })?;
         self.or_skip(whole.map(|(point, _)| point))
@@ -237,20 +265,18 @@ impl Evaluator<'_> {
                 )));
             }
         }
+        let ends = self.select_events(Selection::Links);
         let (lefts, rights): (Vec<_>, Vec<_>) = links.iter().cloned().unzip();
         let mut side = |ends: Vec<Value>, operand| {
             self.check_linked_once(&ends);
             let renaming = Renaming::new(ends.into_iter().zip(fresh()).collect(), self.points.here);
             self.spend(10 * links.len())?;
-            self.build(Op::Unary(Unary::Rename(renaming), operand))
+            let relation = self.relabelling(renaming);
+            self.build(Op::Unary(Unary::Rename(relation), operand))
         };
-        let joined = Op::Binary(
-            Binary::Parallel(Selection::Links),
-            side(lefts, p)?,
-            side(rights, q)?,
-        );
+        let joined = Op::Binary(Binary::Parallel(ends), side(lefts, p)?, side(rights, q)?);
         let joined = self.build(joined)?;
-        self.build(Op::Unary(Unary::Hide(Selection::Links), joined))
+        self.build(Op::Unary(Unary::Hide(ends), joined))
     }
 
     /// Each operand is linked to those after it. That is associative if the links are the same
@@ -289,7 +315,14 @@ impl Evaluator<'_> {
     ) -> Result<Op> {
         let (mut operands, mut confined, mut links) = (Vec::new(), Vec::new(), Vec::new());
         self.for_each(statements, env, &mut |this, env| {
-            let operand = this.process(body, env)?;
+            let mut operand = this.process(body, env)?;
+            if let Replicated::Interleave
+            | Replicated::Parallel(_)
+            | Replicated::Alphabetised(_)
+            | Replicated::Link(_) = operator
+            {
+                operand = this.signalling(operand, clock)?;
+            }
             match operator {
                 Replicated::Alphabetised(set) => {
                     confined.push(this.confine(operand, *set, clock, env)?)
@@ -316,17 +349,19 @@ impl Evaluator<'_> {
                 };
             }
             Replicated::Alphabetised(_) => return self.alphabetised(&confined).map(Op::Alias),
-            Replicated::Sequence => Binary::Sequence(Looping::Unknown),
+            Replicated::Sequence => Binary::Sequence,
             Replicated::Interleave => {
-                Binary::Parallel(Selection::Written(self.shared(None, clock, env)?))
+                Binary::Parallel(self.interface(Selection::Written, None, clock, env)?)
             }
             Replicated::Parallel(set) => {
-                Binary::Parallel(Selection::Derived(self.shared(Some(*set), clock, env)?))
+                Binary::Parallel(self.interface(Selection::Derived, Some(*set), clock, env)?)
             }
-            Replicated::SharedChoice(set) => Binary::Choice(self.shared(Some(*set), clock, env)?),
+            Replicated::SharedChoice(set) => {
+                Binary::Choice(self.interface(Selection::Derived, Some(*set), clock, env)?)
+            }
         };
         let whole = self.balanced(&operands, &mut |this, p, q| {
-            this.build(Op::Binary(operator.clone(), p, q))
+            this.build(Op::Binary(operator, p, q))
         })?;
         self.or_skip(whole).map(Op::Alias)
     }

@@ -1,14 +1,14 @@
 //! Evaluates a prefix to the events that it offers.
 
 use super::Evaluator;
-use super::event::Label;
-use super::process::{Op, Point};
 use super::scope::Env;
 use super::set::Set;
 use super::value::{List, Value};
 use crate::cspm::fault::{Fault, Result};
 use crate::cspm::suggestion;
 use crate::cspm::syntax::{Expr, ExprId, Field, Prefix};
+use crate::lts::graph::Label;
+use crate::process::{Definitions, Op, Point};
 
 /// What to do with each longer beginning of the event.
 type Extend<'v, 'p> = &'v mut dyn FnMut(&mut Evaluator<'p>, &Value, &mut Env) -> Result<()>;

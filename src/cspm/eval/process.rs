@@ -1,135 +1,21 @@
 //! Control points: each distinct process that evaluation meets, and its outermost operator.
 
-use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::Evaluator;
-use super::event::Label;
 use super::external::Buffer;
 use super::scope::{Closure, Def, Env};
-use super::set::Set;
 use super::value::{Code, Function, List, Shared, Value};
-use crate::cspm::fault::{Cause, Fault, Result, Span};
-use crate::cspm::syntax::ExprId;
-
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::cspm) struct Point(u32);
-
-impl Point {
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-/// For each state, its steps and the numbers of their targets.
-pub(in crate::cspm) type Automaton = Vec<Vec<(Label, usize)>>;
-
-/// How many points there were at some time, and how much work had been done.
-#[derive(Clone, Copy)]
-pub(in crate::cspm) struct Mark {
-    points: usize,
-    at_full_price: usize,
-}
-
-impl Mark {
-    pub fn follows(self, point: Point) -> bool {
-        point.index() < self.points
-    }
-}
-
-/// Work whose memory is freed again counts this many times less.
-const DISCOUNT: usize = 8;
-
-/// An operator whose data is evaluated and whose operands are control points.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::cspm) enum Op {
-    Stop,
-    Div,
-    Success,
-    Skip,
-    Alias(Point),
-    Sum(Rc<[(Label, Point)]>),
-    Choice(Rc<[Point]>),
-    Internal(Rc<[Point]>),
-    Unary(Unary, Point),
-    Binary(Binary, Point, Point),
-    /// With the states that the specification can be in.
-    Watchdog(Rc<Watchdog>, Rc<[Point]>),
-}
-
-#[derive(PartialEq, Eq, Hash)]
-pub(in crate::cspm) struct Watchdog {
-    pub events: Vec<Label>,
-    /// What follows an event that the specification cannot perform.
-    pub bark: Label,
-    pub checks_refusals: bool,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::cspm) enum Unary {
-    /// Blocks the events outside an alphabet.
-    Restrict(Set),
-    Hide(Selection),
-    Rename(Renaming),
-    Prioritise(Rc<[Set]>),
-    /// Sorted pairs of a step and one that has priority over it.
-    Order(Rc<[(Label, Label)]>),
-    Chase,
-    Determinise,
-    /// The controller of this exception or interrupt, whose right operand is the operand here.
-    Controller(Point),
-    /// The same steps without success.
-    Quiet,
-}
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::cspm) enum Binary {
-    Sequence(Looping),
-    Parallel(Selection),
-    Timeout,
-    /// With the events that both operands share, as has `Choice`.
-    Interrupt(Set),
-    Choice(Set),
-    Exception(Set),
-}
-
-/// Which operand of `;` leads back to the whole.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(in crate::cspm) enum Looping {
-    Unknown,
-    Neither,
-    /// Continuations pile up, so the operator has to stay.
-    Left,
-    Right,
-}
-
-/// The events that an operator shares or hides.
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub(in crate::cspm) enum Selection {
-    /// The model names just this set.
-    Written(Set),
-    Derived(Set),
-    /// The fresh events of a linked parallel.
-    Links,
-}
-
-/// For each beginning of an event, the beginnings that take its place.
-#[derive(Clone, PartialEq, Eq)]
-pub(in crate::cspm) struct Renaming {
-    /// Old and new in turn.
-    rules: List,
-    images: Rc<FxHashMap<Value, Vec<Value>>>,
-    span: Span,
-}
-
-impl Hash for Renaming {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.rules.hash(state);
-    }
-}
+use crate::csp::Event;
+use crate::cspm::fault::{Fault, Result, Span};
+use crate::cspm::syntax::{Expr, ExprId, Process};
+use crate::limit::Limit;
+use crate::lts::budget::Meter;
+use crate::lts::graph::{Graph, Label, State};
+use crate::process::{Call, Definitions, Op, Point};
 
 /// The built-in processes that call themselves.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -143,13 +29,13 @@ pub(super) enum Recurrent {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Source {
+pub(super) enum Source {
     Call(Shared<Function>),
     Written(Closure),
     Recurrent(Recurrent),
     Built(Op),
-    /// A state of an automaton, by the number of its point.
-    State(usize),
+    /// A state of an automaton.
+    State(Point),
 }
 
 #[derive(Default)]
@@ -158,63 +44,12 @@ pub(super) struct Points {
     all: IndexMap<Source, (Option<Op>, Span), FxBuildHasher>,
     /// The position that a point without a text of its own gets.
     pub here: Span,
-    /// Those that the model applies a compression to.
-    pub compressed: Vec<Point>,
+    /// Whether the model applies a compression to any.
+    pub has_compression: bool,
+    /// Whether each point that has not been evaluated yet is `STOP`.
+    is_frozen: bool,
     /// For a member of a set, the point that stands for all that are written like it.
     pub structures: FxHashMap<Point, Point>,
-}
-
-impl Op {
-    pub fn operands(&self) -> Vec<Point> {
-        match self {
-            Op::Stop | Op::Div | Op::Success | Op::Skip => Vec::new(),
-            Op::Alias(p) | Op::Unary(_, p) => vec![*p],
-            Op::Sum(branches) => branches.iter().map(|(_, next)| *next).collect(),
-            Op::Choice(all) | Op::Internal(all) | Op::Watchdog(_, all) => all.to_vec(),
-            Op::Binary(_, p, q) => vec![*p, *q],
-        }
-    }
-
-    /// The same operator over as many other operands.
-    pub(super) fn over(self, operands: &[Point]) -> Op {
-        match self {
-            Op::Alias(_) => Op::Alias(operands[0]),
-            Op::Sum(branches) => Op::Sum(
-                branches
-                    .iter()
-                    .zip(operands)
-                    .map(|(b, p)| (b.0, *p))
-                    .collect(),
-            ),
-            Op::Choice(_) => Op::Choice(operands.into()),
-            Op::Internal(_) => Op::Internal(operands.into()),
-            Op::Unary(operator, _) => Op::Unary(operator, operands[0]),
-            Op::Binary(operator, ..) => Op::Binary(operator, operands[0], operands[1]),
-            Op::Watchdog(watchdog, _) => Op::Watchdog(watchdog, operands.into()),
-            leaf => leaf,
-        }
-    }
-}
-
-impl Renaming {
-    /// Equal to any other with the same rules.
-    pub(super) fn unplaced(self) -> Self {
-        let span = Span::default();
-        Self { span, ..self }
-    }
-
-    pub(super) fn new(rules: Vec<(Value, Value)>, span: Span) -> Self {
-        let mut images: FxHashMap<Value, Vec<Value>> = FxHashMap::default();
-        for (old, new) in &rules {
-            images.entry(old.clone()).or_default().push(new.clone());
-        }
-        let rules = Vec::from_iter(rules.into_iter().flat_map(|(old, new)| [old, new]));
-        Self {
-            rules: rules.into(),
-            images: images.into(),
-            span,
-        }
-    }
 }
 
 impl Evaluator<'_> {
@@ -223,9 +58,7 @@ impl Evaluator<'_> {
         let entry = self.points.all.entry(source);
         let point = Point(entry.index() as u32);
         if point.index() >= most {
-            let limit =
-                format!("the process has more than {most} control points (--max-control-points)");
-            return Err(Fault::growth(limit));
+            return Err(self.too_many_points(Limit::States.into()));
         }
         let (known, _) = entry.or_insert((None, span));
         if known.is_none() {
@@ -234,36 +67,39 @@ impl Evaluator<'_> {
         self.spend(2).map(|()| point)
     }
 
-    pub fn build(&mut self, op: Op) -> Result<Point> {
-        self.intern(Source::Built(op.clone()), Some(op), self.points.here)
-    }
-
-    pub fn mark(&self) -> Mark {
-        Mark {
-            points: self.points.all.len(),
-            at_full_price: self.spent - self.discounted,
-        }
-    }
-
-    /// Drops the points since `mark`. They must all have been built by lowering.
-    pub fn rewind(&mut self, mark: Mark) {
-        self.points.all.truncate(mark.points);
-        let work = self.spent - self.discounted - mark.at_full_price;
-        self.discounted += work / DISCOUNT;
-        self.spent = self.discounted + mark.at_full_price;
-        self.allowance = 0;
-    }
-
-    /// The point of the first of `states`.
-    pub fn automaton(&mut self, states: Automaton) -> Result<Point> {
+    /// The point of the first state of `graph`.
+    pub fn automaton(&mut self, graph: &Graph) -> Result<Point> {
         let first = self.points.all.len();
-        let point = |state: usize| Point((first + state) as u32);
-        for (state, steps) in states.into_iter().enumerate() {
-            let steps = steps.into_iter().map(|(label, next)| (label, point(next)));
-            let op = Some(Op::Sum(steps.collect()));
-            self.intern(Source::State(first + state), op, self.points.here)?;
+        let point = |state: State| Point(first as u32 + state);
+        for state in graph.states() {
+            let steps = graph.edges(state).iter();
+            let op = Op::Sum(steps.map(|edge| (edge.label, point(edge.to))).collect());
+            self.intern(Source::State(point(state)), Some(op), self.points.here)?;
         }
         Ok(point(0))
+    }
+
+    /// `fault` in the words of the limit on points, if it is about the number of states.
+    pub fn too_many_points(&self, fault: Fault) -> Fault {
+        let most = self.limits.max_control_points;
+        let statement = format!("the process has more than {most} control points");
+        match fault.0.limit {
+            Some(Limit::States) => Fault::beyond(Limit::ControlPoints, statement),
+            _ => fault,
+        }
+    }
+
+    /// From now on, what has not been evaluated is `STOP`.
+    pub fn freeze(&mut self) {
+        self.points.is_frozen = true;
+    }
+
+    pub(super) fn source(&self, point: Point) -> &Source {
+        self.points
+            .all
+            .get_index(point.index())
+            .expect("each point has a source")
+            .0
     }
 
     pub(super) fn recurrent(&mut self, process: Recurrent) -> Result<Point> {
@@ -340,8 +176,12 @@ impl Evaluator<'_> {
         Some(self.brief(&Value::Function(call.clone())))
     }
 
-    pub fn compressed(&self) -> &[Point] {
-        &self.points.compressed
+    pub fn point_count(&self) -> usize {
+        self.points.all.len()
+    }
+
+    pub fn has_compression(&self) -> bool {
+        self.points.has_compression
     }
 
     pub(super) fn is_recurrent(&self, point: Point) -> bool {
@@ -361,14 +201,15 @@ impl Evaluator<'_> {
         self.points.here = self.span(point);
     }
 
-    pub fn op(&mut self, point: Point) -> Result<Op> {
+    pub(super) fn op(&mut self, point: Point) -> Result<Op> {
         if let Some(op) = &self.points.all[point.index()].0 {
             return Ok(op.clone());
         }
         self.stand_at(point);
-        let op = match self.points.all.keys()[point.index()].clone() {
+        let op = match self.source(point).clone() {
+            _ if self.points.is_frozen => Ok(Op::Stop),
             Source::Built(op) => Ok(op),
-            Source::State(_) => Ok(Op::Stop),
+            Source::State(_) => Err(Fault::internal("a state has no steps")),
             Source::Written(closure) => self.operator(closure, point),
             Source::Recurrent(process) => self.recurrent_operator(process, point),
             Source::Call(call) => self
@@ -379,109 +220,53 @@ impl Evaluator<'_> {
         let op = op.map_err(|fault| fault.at(self.span(point)))?;
         Ok(self.points.all[point.index()].0.get_or_insert(op).clone())
     }
+}
 
-    /// Says which calls led to a fault. `path` runs from the root to where it happened.
-    pub fn explain(&self, mut fault: Fault, path: &[Point]) -> Fault {
-        let calls = path.iter().filter_map(|point| self.call_at(*point));
-        let calls = Vec::from_iter(calls.filter(|call| !call.arguments.is_empty()));
-        let shown = |call: &&Shared<Function>| self.brief(&Value::Function((*call).clone()));
-        let written = |call: &&Shared<Function>| match call.code {
-            Code::Defined(def) => Some(self.definition(def).span),
-            _ => None,
-        };
-        let mut counts: FxHashMap<Span, usize> = FxHashMap::default();
-        calls
-            .iter()
-            .filter_map(written)
-            .for_each(|span| *counts.entry(span).or_default() += 1);
-        let commonest = counts
-            .into_iter()
-            .max_by_key(|&(span, count)| (count, span));
-        match (commonest, calls.last()) {
-            (Some((span, 4..)), _) if fault.0.cause == Cause::Growth => {
-                let run = Vec::from_iter(calls.iter().filter(|call| written(call) == Some(span)));
-                let first = Vec::from_iter(run[..3].iter().copied().map(shown)).join(", ");
-                let (name, last) = (
-                    first.split('(').next().unwrap_or_default(),
-                    shown(run[run.len() - 1]),
-                );
-                fault.0.span = Some(span);
-                fault.0.message +=
-                    &format!(": `{name}` keeps getting new arguments: {first}, ..., {last}");
-                fault.help("if a parameter grows without bound, put a guard on it")
-            }
-            (_, Some(last)) => {
-                fault.0.message += &format!(" (after the call `{}`)", shown(last));
-                fault
-            }
-            _ => fault,
+impl Definitions for Evaluator<'_> {
+    fn written_op(&mut self, point: Point) -> Result<Op> {
+        self.renew_ceiling();
+        self.op(point)
+    }
+
+    fn build(&mut self, op: Op) -> Result<Point> {
+        self.intern(Source::Built(op.clone()), Some(op), self.points.here)
+    }
+
+    fn is_prefix(&self, point: Point) -> bool {
+        match self.source(point) {
+            Source::Written(closure) => matches!(
+                self.program.expr(closure.expr),
+                Expr::Process(process) if matches!(**process, Process::Prefix(_))
+            ),
+            Source::Recurrent(process) => !matches!(process, Recurrent::Loop(_)),
+            Source::State(_) => true,
+            Source::Call(_) | Source::Built(_) => false,
         }
     }
 
-    pub fn selects(&mut self, selection: &Selection, label: Label) -> Result<bool> {
-        match selection {
-            Selection::Written(set) | Selection::Derived(set) => self.has_event(set, label),
-            Selection::Links => {
-                Ok(label > Label::DONE
-                    && matches!(self.event(label).atoms(), [Value::Fresh(_), ..]))
-            }
-        }
+    fn spend(&mut self, work: usize) -> Result<()> {
+        self.renew_ceiling();
+        Evaluator::spend(self, work)
     }
 
-    pub fn labels(&mut self, set: &Set) -> Result<Vec<Label>> {
-        self.members(set)?
-            .iter()
-            .map(|event| self.label(event.clone()))
-            .collect()
+    fn set_meter(&mut self, meter: Meter) {
+        self.meter = meter;
     }
 
-    /// In the order of their declarations and fields.
-    pub fn sort_labels(&self, labels: &mut [Label]) {
-        labels.sort_by(|a, b| self.event(*a).order(self.event(*b)));
+    fn max_depth(&self) -> usize {
+        self.limits.max_depth
     }
 
-    /// What a renaming turns `label` into. There is nothing if no rule applies.
-    pub fn images(&mut self, renaming: &Renaming, label: Label) -> Result<Vec<Label>> {
-        let event = self.event(label).clone();
-        let mut labels = Vec::new();
-        for length in 1..=event.atoms().len() {
-            let (old, rest) = event.atoms().split_at(length);
-            self.spend(length)?;
-            for new in renaming
-                .images
-                .get(&Value::dotted(old))
-                .into_iter()
-                .flatten()
-            {
-                self.spend(event.atoms().len())?;
-                let image = Value::dotted(&[new.atoms(), rest].concat());
-                labels.push(self.label(image).map_err(|mut fault| {
-                    fault.0.message = format!(
-                        "cannot rename `{}`: {}",
-                        self.brief(&event),
-                        fault.0.message
-                    );
-                    fault.at(renaming.span)
-                })?);
-            }
-        }
-        Ok(labels)
+    fn event_name(&self, label: Label) -> Event {
+        self.spell(label).into()
     }
 
-    /// The events that a renaming of the model's own mentions, in its order, if they are few.
-    pub fn mentioned(&mut self, renaming: &Renaming, most: usize) -> Result<Option<Vec<Label>>> {
-        let mut labels = Vec::new();
-        for [old, new] in renaming.rules.as_chunks().0 {
-            if !self.starts_with_channel(new) {
-                return Ok(None);
-            }
-            let events =
-                Set::dotted([Set::from_iter([old.clone()]), self.extensions(old.atoms())?]);
-            if labels.len() as f64 + events.bound() > most as f64 {
-                return Ok(None);
-            }
-            labels.append(&mut self.labels(&events)?);
-        }
-        Ok(Some(labels))
+    fn call(&self, point: Point) -> Option<Call> {
+        let (name, span) = (self.call_name(point)?, Some(self.span(point)));
+        Some(Call { name, span })
+    }
+
+    fn growing_argument(&self, path: &[Point]) -> Option<Fault> {
+        self.growth(path)
     }
 }

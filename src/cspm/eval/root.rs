@@ -1,13 +1,17 @@
 //! Where evaluation starts: a chosen process, or an operand of an assertion.
 
 use super::Evaluator;
-use super::process::{Op, Point, Unary};
+use super::event::ENDED;
+use super::process::Recurrent;
 use super::scope::Env;
 use super::set::Set;
 use super::value::{Code, Value};
-use crate::cspm::Operand;
+use crate::cspm::assertion::Purpose;
 use crate::cspm::fault::Result;
 use crate::cspm::syntax::{Expr, ExprId};
+use crate::cspm::{Operand, Termination};
+use crate::lts::graph::Label;
+use crate::process::{Binary, Definitions, Op, Point};
 
 /// What a definition without parameters turns out to be.
 pub(in crate::cspm) enum Sort {
@@ -19,31 +23,44 @@ pub(in crate::cspm) enum Sort {
 
 impl Evaluator<'_> {
     pub fn root(&mut self, operand: &Operand) -> Result<Point> {
+        let env = &mut self.enter_root(operand)?;
+        let mut process = self.process(operand.expr, env)?;
+        if let Some(delayed) = operand.delayed {
+            let delayed = self.eval_as(delayed, env, Self::as_events)?;
+            let priority = self.ranked([Set::empty(), delayed]);
+            process = self.build(Op::Unary(priority, process))?;
+        }
+        match (self.termination, operand.purpose) {
+            (Termination::Signal, Purpose::DeadlockFreedom) => {
+                let ended = vec![self.event(ENDED).clone()];
+                let rest = self.recurrent(Recurrent::Run(ended.into()))?;
+                self.build(Op::Binary(Binary::Sequence, process, rest))
+            }
+            (_, Purpose::Itself) => Ok(process),
+            _ => self.signalling(process, None),
+        }
+    }
+
+    fn enter_root(&mut self, operand: &Operand) -> Result<Env> {
+        self.open_modules()?;
         self.points.here = self.program.span(operand.expr);
-        let env = &mut self.inside(&operand.modules)?;
-        let process = self.process(operand.expr, env)?;
-        let Some(delayed) = operand.delayed else {
-            return Ok(process);
-        };
-        let ranks = [Set::empty(), self.eval_as(delayed, env, Self::as_events)?];
-        self.build(Op::Unary(Unary::Prioritise(ranks.into()), process))
+        self.inside(&operand.modules)
     }
 
     pub fn truth(&mut self, condition: &Operand) -> Result<bool> {
-        let env = &mut self.inside(&condition.modules)?;
+        let env = &mut self.enter_root(condition)?;
         self.bool(condition.expr, env)
     }
 
-    /// The names of the events in a sequence.
-    pub fn trace(&mut self, trace: &Operand) -> Result<Vec<String>> {
-        let env = &mut self.inside(&trace.modules)?;
+    /// The events in a sequence.
+    pub fn trace(&mut self, trace: &Operand) -> Result<Vec<Label>> {
+        let env = &mut self.enter_root(trace)?;
         let events = self.eval_as(trace.expr, env, Self::as_seq)?;
-        let name = |event: &Value| {
+        let label = |event: &Value| {
             let event = self.storable(event.clone())?;
-            let label = self.label(event)?;
-            Ok(self.event_name(label))
+            self.label(event)
         };
-        events.iter().map(name).collect()
+        events.iter().map(label).collect()
     }
 
     /// What `expr` stands for in the file's scope.

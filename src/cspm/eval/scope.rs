@@ -6,9 +6,12 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use super::set::{Form, Set};
 use super::value::{Code, Value};
 use super::{Evaluator, builtin};
-use crate::cspm::fault::{Fault, Result};
+use crate::cspm::fault::{Cause, Fault, Result};
 use crate::cspm::suggestion;
 use crate::cspm::syntax::{BlockId, Body, Definition, ExprId, Name};
+
+/// Instances can hold instances without end, so only this many scopes are opened in advance.
+const MOST_OPENED: usize = 10_000;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::cspm) struct ScopeId(u32);
@@ -423,6 +426,29 @@ impl<'p> Evaluator<'p> {
             .definitions
             .len();
         (0..count as u32).map(move |place| Def { scope, place })
+    }
+
+    /// Opens the modules in the order of the file, since that orders their symbols. One that
+    /// cannot be opened may never be needed.
+    pub(super) fn open_modules(&mut self) -> Result<()> {
+        if self.scopes.all.len() == 1 {
+            let mut pending = Vec::from_iter(self.definitions(Env::file().module).rev());
+            while let Some(def) = pending.pop() {
+                match &self.definition(def).body {
+                    Body::Module { parameters, .. } if !parameters.is_empty() => {}
+                    Body::Module { .. } | Body::Instance { .. } => match self.module(def) {
+                        Ok(inner) if self.scopes.all.len() < MOST_OPENED => {
+                            pending.extend(self.definitions(inner).rev())
+                        }
+                        Err(fault) if fault.0.cause == Cause::Exhausted => return Err(fault),
+                        _ => self.raise_ceiling(),
+                    },
+                    _ => {}
+                }
+            }
+        }
+        self.raise_ceiling();
+        Ok(())
     }
 
     /// The channels of the file and of all its modules.

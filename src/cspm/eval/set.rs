@@ -6,6 +6,7 @@ use super::interval::Intervals;
 use super::scope::Def;
 use super::value::{List, Measure, Shared, Value};
 use crate::cspm::fault::{Fault, Result};
+use crate::limit::Limit;
 
 /// A described set with at most this many members is listed at once.
 const SMALL: f64 = 4096.0;
@@ -367,9 +368,10 @@ impl Evaluator<'_> {
             return Fault::invalid(format!("{what} ranges over an infinite set"));
         }
         let most = self.limits.max_set_size;
-        Fault::growth(format!(
-            "{what} gives more than {most} values (--max-set-size)"
-        ))
+        Fault::beyond(
+            Limit::SetSize,
+            format_args!("{what} gives more than {most} values"),
+        )
     }
 
     pub fn members(&mut self, set: &Set) -> Result<List> {

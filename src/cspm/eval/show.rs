@@ -1,11 +1,12 @@
 //! Values as text, for the names of events and for messages.
 
 use super::Evaluator;
-use super::event::{FRESH_NAMES, Label};
+use super::event::FRESH_NAMES;
 use super::set::{Form, Set};
 use super::value::{Code, Function, Value};
 use crate::csp::spelling::listing_order;
 use crate::cspm::fault::Fault;
+use crate::lts::graph::Label;
 
 /// About how many bytes of a value a message shows.
 const BRIEF: usize = 60;
@@ -165,8 +166,15 @@ impl Evaluator<'_> {
         self.write(value, false, true)
     }
 
-    pub fn event_name(&self, label: Label) -> String {
-        self.exact(self.event(label))
+    /// The name of an event. That of termination is taken, so a channel `_tick` gets primes.
+    pub fn spell(&self, label: Label) -> String {
+        let mut name = self.exact(self.event(label));
+        if label.is_event() && name == FRESH_NAMES[Label::TICK.0 as usize] {
+            while self.program.has_name(&name) {
+                name.push('\'');
+            }
+        }
+        name
     }
 
     /// A type error.

@@ -1,13 +1,14 @@
 //! `Timed` sections, whose processes let time pass by the event `tock`.
 
 use super::Evaluator;
-use super::event::Label;
-use super::process::{Binary, Op, Point, Recurrent, Unary};
+use super::process::Recurrent;
 use super::scope::Env;
 use super::set::Set;
 use super::value::{Code, Function, Value};
 use crate::cspm::fault::{Fault, Result};
 use crate::cspm::syntax::{ExprId, Name, Timing};
+use crate::lts::graph::Label;
+use crate::process::{Binary, Definitions, Op, Point};
 
 impl Evaluator<'_> {
     fn tock(&mut self, timing: Timing, env: &mut Env) -> Result<Label> {
@@ -83,9 +84,9 @@ impl Evaluator<'_> {
             let end = self.skip(Some(tock))?;
             return self.after_delay(tock, argument, end);
         }
-        let ranks = [Set::empty(), Set::from_iter([tock])];
+        let priority = self.ranked([Set::empty(), Set::from_iter([tock])]);
         let process = self.as_process(argument)?;
-        self.build(Op::Unary(Unary::Prioritise(ranks.into()), process))
+        self.build(Op::Unary(priority, process))
     }
 
     fn after_delay(&mut self, tock: Label, delay: Value, next: Point) -> Result<Point> {
@@ -129,9 +130,10 @@ impl Evaluator<'_> {
 
     /// Time does not resolve a choice.
     pub(super) fn timed_choice(&mut self, operands: &[Point], tock: Label) -> Result<Point> {
-        let shared = Binary::Choice(self.with_clock(Set::empty(), Some(tock))?);
+        let time = self.with_clock(Set::empty(), Some(tock))?;
+        let shared = Binary::Choice(self.derived(time));
         let whole = self.balanced(operands, &mut |this, p, q| {
-            this.build(Op::Binary(shared.clone(), p, q))
+            this.build(Op::Binary(shared, p, q))
         })?;
         whole.map_or_else(|| self.stop(Some(tock)), Ok)
     }

@@ -31,10 +31,10 @@ impl Evaluator<'_> {
         }
     }
 
-    /// The warnings about all that has been evaluated. A type that cannot be evaluated was not
+    /// The warnings about what has been evaluated. A type that cannot be evaluated was not
     /// needed, so that is no error, and these checks have steps of their own.
-    pub fn into_warnings(mut self) -> Result<Vec<Fault>> {
-        (self.spent, self.discounted, self.allowance) = (0, 0, 0);
+    pub fn take_warnings(&mut self) -> Vec<Fault> {
+        self.raise_ceiling();
         for (atoms, span) in std::mem::take(&mut self.doubts.dotted) {
             if let Ok(Some(outside)) = self.field_outside(&atoms) {
                 self.warn(outside.at(span));
@@ -52,8 +52,8 @@ impl Evaluator<'_> {
                 );
             }
         }
-        self.options.check_deadline()?;
-        Ok(self.doubts.warnings.into_values().collect())
+        let warnings = std::mem::take(&mut self.doubts.warnings);
+        warnings.into_values().collect()
     }
 
     /// Finds a constructor or channel in `atoms` that is followed by a field outside its type.

@@ -7,11 +7,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
 
-use super::process::Point;
 use super::scope::{Closure, Def};
 use super::set::{Form, Set};
 use super::stream::Stream;
 use crate::cspm::fault::Fault;
+use crate::process::Point;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::cspm) enum Value {

@@ -7,9 +7,10 @@ use rustc_hash::FxHashSet;
 
 use super::Lowering;
 use super::graph::reach;
-use super::shape::{Shape, Static};
-use crate::cspm::eval::{Binary, Label, Op, Point, Set, Unary};
-use crate::cspm::fault::Result;
+use super::shape::{Role, Shape, Vertex};
+use crate::cspm::fault::{Fault, Result};
+use crate::lts::graph::Label;
+use crate::process::{Binary, Events, Op, Point, Unary};
 
 /// One state of a controller. Its operands are itself and then the targets of `own`.
 pub(super) struct Controller {
@@ -22,9 +23,9 @@ pub(super) struct Controller {
 
 pub(super) enum Control {
     /// On one of these events it becomes its second operand.
-    Exception(Set),
+    Exception(Events),
     /// With the events that both operands perform together.
-    Interrupt(Set),
+    Interrupt(Events),
 }
 
 impl Lowering<'_> {
@@ -32,13 +33,13 @@ impl Lowering<'_> {
     fn is_concurrent(&mut self, start: Point) -> Result<bool> {
         let (mut at, mut passed) = (start, FxHashSet::default());
         while passed.insert(at) {
-            self.eval.spend(1)?;
+            self.eval().spend(1)?;
             let resolved = self.resolve(at)?;
-            at = match self.eval.op(resolved)? {
+            at = match self.op(resolved)? {
                 Op::Binary(Binary::Parallel(_), ..) => return Ok(true),
                 Op::Unary(Unary::Restrict(_) | Unary::Hide(_) | Unary::Rename(_), inner) => inner,
                 Op::Binary(
-                    Binary::Sequence(_) | Binary::Exception(_) | Binary::Interrupt(_),
+                    Binary::Sequence | Binary::Exception(_) | Binary::Interrupt(_),
                     p,
                     _,
                 ) => p,
@@ -50,8 +51,7 @@ impl Lowering<'_> {
 
     /// Whether the exception or interrupt at `point` gets a controller.
     pub(super) fn is_controlled(&mut self, point: Point) -> Result<bool> {
-        let Op::Binary(Binary::Exception(_) | Binary::Interrupt(_), p, _) = self.eval.op(point)?
-        else {
+        let Op::Binary(Binary::Exception(_) | Binary::Interrupt(_), p, _) = self.op(point)? else {
             return Ok(false);
         };
         let p = self.resolve(p)?;
@@ -71,8 +71,8 @@ impl Lowering<'_> {
             return Ok(false);
         }
         let reached = reach(start, |point| {
-            self.eval.spend(1)?;
-            Ok(self.eval.op(point)?.operands())
+            self.eval().spend(1)?;
+            Ok(self.op(point)?.operands())
         });
         let reached = reached.map_err(|(fault, _)| fault)?;
         Ok(reached
@@ -81,46 +81,30 @@ impl Lowering<'_> {
             .any(|point| self.nesting.contains(point)))
     }
 
-    pub(super) fn controlled(
-        &mut self,
-        whole: Point,
-        p: Point,
-        q: Point,
-    ) -> Result<(Shape, Vec<Point>)> {
-        let controller = self.controller(whole, q)?;
-        Ok((Shape::Static(Static::Controlled), vec![p, controller]))
-    }
-
-    fn controller(&mut self, whole: Point, q: Point) -> Result<Point> {
-        let q = self.resolve(q)?;
-        self.eval.build(Op::Unary(Unary::Controller(whole), q))
-    }
-
     /// The controller of `whole`, while the right operand is at `q`.
     pub(super) fn controller_shape(
         &mut self,
         whole: Point,
         q: Point,
-    ) -> Result<(Shape, Vec<Point>)> {
-        let (mut own, mut operands) = (Vec::new(), vec![self.controller(whole, q)?]);
-        let kind = match self.eval.op(whole)? {
-            Op::Binary(Binary::Interrupt(shared), ..) => {
-                for &(label, next) in self.steps(q)?.iter() {
-                    let goes_on = label == Label::STEP || self.eval.has_event(&shared, label)?;
+    ) -> Result<(Shape, Vec<Vertex>)> {
+        let (mut own, mut operands) = (Vec::new(), vec![(q, Role::Controller(whole))]);
+        let kind = match self.op(whole)? {
+            Op::Binary(operator @ Binary::Interrupt(shared), ..) => {
+                for (label, next) in self.steps(q)? {
+                    let goes_on = label == Label::TAU || operator.shares(label, self.eval())?;
                     own.push(label);
-                    operands.push(if goes_on {
-                        self.controller(whole, next)?
-                    } else {
-                        next
+                    operands.push(match goes_on {
+                        true => (next, Role::Controller(whole)),
+                        false => (next, Role::Itself),
                     });
                 }
                 Control::Interrupt(shared)
             }
             Op::Binary(Binary::Exception(thrown), ..) => {
-                operands.push(q);
+                operands.push((q, Role::Itself));
                 Control::Exception(thrown)
             }
-            _ => Control::Exception(Set::empty()),
+            _ => return Err(Fault::internal("this operator has no controller")),
         };
         Ok((Shape::Controller(Controller { whole, kind, own }), operands))
     }

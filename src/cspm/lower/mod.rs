@@ -1,16 +1,16 @@
 //! Lowers an evaluated process to a core term, in four passes.
 //!
 //! 1. `survey` evaluates every control point, and finds where recursion passes through `;`.
-//!    If there are too many points, `context` looks for those that ever run.
-//! 2. `shape` gives each point a core operator. Where the core has none, `steps` computes the
-//!    point's transitions, and they become a sum; or `control` puts a controller beside it.
-//!    Under a priority, `compression` keeps those states few.
+//!    If there are too many points, those that never run become `STOP`.
+//! 2. `shape` gives each point a core operator. Where the core has none, the point's `steps` by
+//!    the rules of full CSP become a sum; or `control` puts a controller beside it.
 //! 3. `alphabet` finds the events of each operand, so that no operator lists needless ones.
 //! 4. `emit` writes the graph as a term, with a `rec` group where each component is entered.
+//!
+//! The term is the process up to divergence-preserving weak bisimilarity, which is a congruence for
+//! every operator but `chase` and `deter`. Nothing is rewritten under those: they are written out.
 
 mod alphabet;
-mod compression;
-mod context;
 mod control;
 mod emit;
 mod graph;
@@ -18,19 +18,16 @@ mod naming;
 mod shape;
 mod steps;
 mod survey;
-mod watchdog;
-
-use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::eval::{Evaluator, Label, Looping, Point, with_room};
+use super::eval::{Evaluator, with_room};
 use super::fault::{Cause, Fault, Result, Span};
 use super::syntax::Program;
 use super::{Operand, Options};
 use crate::csp::Term;
-
-type Steps = Rc<[(Label, Point)]>;
+use crate::process::{Op, Point, Semantics};
+use survey::Looping;
 
 /// A closed subterm that the model names or compresses.
 pub(super) struct Part {
@@ -49,14 +46,15 @@ pub(super) struct Output {
 }
 
 struct Lowering<'p> {
-    eval: Evaluator<'p>,
-    /// Whether the survey was given up, and the states of the whole process explored instead.
-    explored: bool,
+    semantics: Semantics<Evaluator<'p>>,
+    options: &'p Options,
     depth: usize,
     /// Whether `SUCCESS` may occur at all.
     can_succeed: bool,
     /// What the survey found for each `;` of the model.
     looping: FxHashMap<Point, Looping>,
+    /// The same by the right operand, for a `;` whose left operand has moved.
+    looping_before: FxHashMap<Point, Looping>,
     /// The exceptions and interrupts that recursion passes through, and through whose left operand.
     loops_through: FxHashSet<Point>,
     nesting: FxHashSet<Point>,
@@ -64,18 +62,13 @@ struct Lowering<'p> {
     writes_loops_out: bool,
     /// Whether a loop has got one, so that stopped operands pile up in the term's states.
     piles_up: bool,
-    /// Whether an operand of a parallel terminates only together with the others. One that ended
-    /// by itself would stop time, so this holds in a file with a `Timed` section.
-    ends_together: bool,
     resolved: FxHashMap<Point, Point>,
     /// The call that stands for a resolved point.
     names: FxHashMap<Point, Point>,
     /// The outermost call by which a resolved point is the whole or the operand of an operator.
     entered_as: FxHashMap<Point, Point>,
-    steps: FxHashMap<Point, Steps>,
-    /// The points whose steps are being computed.
-    deriving: FxHashSet<Point>,
-    compression: compression::Compression,
+    /// The resolved points that the model compresses.
+    compressed: FxHashSet<Point>,
     has_few_states: FxHashMap<Point, bool>,
 }
 
@@ -86,16 +79,16 @@ const EXPLORING_SHARE: usize = 4;
 const EXPLORED_STATES: usize = 20_000;
 
 pub(super) fn lower(program: &Program, operand: &Operand, options: &Options) -> Result<Output> {
-    let (mut lowering, root) = Lowering::start(program, operand, options, false)?;
+    let (mut lowering, root) = Lowering::start(program, operand, options)?;
     let fault = match lowering.survey(root) {
         Ok(()) => {
-            let network = lowering.network(root)?;
+            let outline = lowering.outline(root)?;
             let finite = lowering
                 .piles_up
                 .then(|| with_loops_written_out(program, operand, options));
             return finite
                 .and_then(Result::ok)
-                .map_or_else(|| lowering.finish(&network), Ok);
+                .map_or_else(|| lowering.finish(&outline), Ok);
         }
         Err(fault) if fault.0.cause == Cause::Growth => fault,
         Err(fault) => return Err(fault),
@@ -104,12 +97,18 @@ pub(super) fn lower(program: &Program, operand: &Operand, options: &Options) -> 
     let mut options = options.clone();
     options.limits.max_evaluation /= EXPLORING_SHARE;
     let in_context = || {
-        let (mut lowering, root) = Lowering::start(program, operand, &options, true).ok()?;
-        lowering.states(root, EXPLORED_STATES).ok()??;
-        let network = lowering.network(root).ok()?;
-        lowering.finish(&network).ok()
+        let (mut lowering, root) = Lowering::start(program, operand, &options)?;
+        if !lowering.cut_to_context(root, EXPLORED_STATES)? {
+            return Err(fault.clone());
+        }
+        lowering.survey(root)?;
+        let outline = lowering.outline(root)?;
+        lowering.finish(&outline)
     };
-    in_context().ok_or_else(|| options.check_deadline().err().unwrap_or(fault))
+    in_context().map_err(|later| match later.0.cause {
+        Cause::Exhausted => later,
+        _ => fault.clone(),
+    })
 }
 
 /// A larger term than one with controllers, but one whose states are finitely many.
@@ -118,11 +117,11 @@ fn with_loops_written_out(
     operand: &Operand,
     options: &Options,
 ) -> Result<Output> {
-    let (mut lowering, root) = Lowering::start(program, operand, options, false)?;
+    let (mut lowering, root) = Lowering::start(program, operand, options)?;
     lowering.writes_loops_out = true;
     lowering.survey(root)?;
-    let network = lowering.network(root)?;
-    lowering.finish(&network)
+    let outline = lowering.outline(root)?;
+    lowering.finish(&outline)
 }
 
 impl<'p> Lowering<'p> {
@@ -130,51 +129,53 @@ impl<'p> Lowering<'p> {
         program: &'p Program,
         operand: &Operand,
         options: &'p Options,
-        explored: bool,
     ) -> Result<(Self, Point)> {
         let mut eval = Evaluator::new(program, options);
         let root = eval.root(operand)?;
         let lowering = Lowering {
-            eval,
-            explored,
+            semantics: Semantics::new(eval),
+            options,
             depth: 0,
-            can_succeed: explored,
+            can_succeed: false,
+            looping_before: Default::default(),
             looping: Default::default(),
             loops_through: Default::default(),
             nesting: Default::default(),
             writes_loops_out: false,
             piles_up: false,
-            ends_together: program.is_timed,
             resolved: Default::default(),
             names: Default::default(),
             entered_as: Default::default(),
-            steps: Default::default(),
-            deriving: Default::default(),
-            compression: Default::default(),
+            compressed: Default::default(),
             has_few_states: Default::default(),
         };
         Ok((lowering, root))
     }
 
-    fn finish(mut self, network: &shape::Network) -> Result<Output> {
-        let alphabets = alphabet::analyse(&mut self.eval, network)?;
-        let (term, closed) = emit::emit(&mut self, network, &alphabets)?;
+    fn eval(&mut self) -> &mut Evaluator<'p> {
+        &mut self.semantics.definitions
+    }
+
+    fn op(&mut self, point: Point) -> Result<Op> {
+        self.semantics.op(point)
+    }
+
+    fn finish(mut self, outline: &shape::Outline) -> Result<Output> {
+        let alphabets = alphabet::analyse(self.eval(), outline)?;
+        let (term, closed) = emit::emit(&mut self, outline, &alphabets)?;
+        let warnings = self.eval().take_warnings();
+        self.eval().meter.check()?;
         Ok(Output {
             term,
             parts: self.parts(closed),
-            warnings: self.eval.into_warnings()?,
+            warnings,
         })
     }
 
     /// Runs one level of a recursion over operands.
     fn deeper<T>(&mut self, level: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        let most = self.eval.limits.max_depth;
-        if self.depth >= most {
-            return Err(Fault::growth(format!(
-                "operators are nested more than {most} deep (--max-depth)"
-            )));
-        }
-        self.eval.spend(1)?;
+        self.semantics.check_depth(self.depth)?;
+        self.eval().spend(1)?;
         self.depth += 1;
         let result = with_room(|| level(self));
         self.depth -= 1;

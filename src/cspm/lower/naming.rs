@@ -1,11 +1,9 @@
 //! Finds the model's names for the closed subterms of the core term.
 
-use rustc_hash::FxHashSet;
-
 use super::{Lowering, Part};
 use crate::csp::Term;
-use crate::cspm::eval::{Op, Point};
 use crate::cspm::fault::Result;
+use crate::process::{Op, Point};
 
 /// A closed subterm, and the resolved point that it was written for.
 pub(super) struct Closed {
@@ -19,12 +17,12 @@ impl Lowering<'_> {
     pub(super) fn enter(&mut self, operand: Point) -> Result<()> {
         let (end, mut at) = (self.resolve(operand)?, operand);
         while !self.entered_as.contains_key(&end) {
-            self.eval.spend(1)?;
-            if self.eval.is_call(at) {
+            self.eval().spend(1)?;
+            if self.semantics.definitions.is_call(at) {
                 self.entered_as.insert(end, at);
             }
-            match self.eval.op(at)? {
-                Op::Alias(next) => at = next,
+            match self.op(at)? {
+                Op::Alias(next) | Op::Compress(_, next) => at = next,
                 _ => break,
             }
         }
@@ -32,13 +30,16 @@ impl Lowering<'_> {
     }
 
     pub(super) fn parts(&self, closed: Vec<Closed>) -> Vec<Part> {
-        let compressed = self.eval.compressed().iter();
-        let compressed = FxHashSet::from_iter(compressed.filter_map(|p| self.resolved.get(p)));
         let part = |closed: Closed| {
             let calls = [&self.entered_as, &self.names].map(|calls| calls.get(&closed.point));
-            let named = |call: &Point| Some((self.eval.call_name(*call)?, self.eval.span(*call)));
+            let named = |call: &Point| {
+                Some((
+                    self.semantics.definitions.call_name(*call)?,
+                    self.semantics.definitions.span(*call),
+                ))
+            };
             let name = calls.into_iter().flatten().find_map(named);
-            let is_compressed = compressed.contains(&closed.point);
+            let is_compressed = self.compressed.contains(&closed.point);
             (name.is_some() || is_compressed).then_some(Part {
                 term: closed.term,
                 name,

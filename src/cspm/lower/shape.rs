@@ -1,10 +1,12 @@
 //! Gives each control point an operator that the core can express.
 
 use super::Lowering;
-use super::control::{Control, Controller};
+use super::control::Controller;
 use super::graph::{Reached, reach};
-use crate::cspm::eval::{Binary, Label, Looping, Op, Point, Renaming, Selection, Set, Unary};
-use crate::cspm::fault::{Cause, Result};
+use super::survey::Looping;
+use crate::cspm::fault::{Cause, Fault, Result};
+use crate::lts::graph::Label;
+use crate::process::{Binary, Events, Op, Point, Relabelling, Unary};
 
 /// In `P = (A ||| B) ; P` each round would leave a dead parallel behind, and the core term would
 /// have infinitely many states. A left operand with at most this many states becomes sums instead.
@@ -24,67 +26,82 @@ pub(super) enum Shape {
 
 /// An operator that stays while its operands move.
 pub(super) enum Static {
-    Parallel(Selection),
+    Parallel(Events),
     Sequence,
-    Restrict(Set),
-    Hide(Selection),
-    Rename(Renaming),
+    Restrict(Events),
+    Hide(Events),
+    Rename(Relabelling),
     /// The operand beside `SUCCESS`.
     Succeeded,
     /// The left operand of an exception or interrupt, beside its controller.
     Controlled,
 }
 
-/// The root is at place 0.
-pub(super) struct Network {
-    pub graph: Reached<Point>,
+/// What is written for a point.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Role {
+    Itself,
+    /// The same steps without success.
+    Quiet,
+    /// The controller of this exception or interrupt, while its right operand is at the point.
+    Controller(Point),
+}
+
+pub(super) type Vertex = (Point, Role);
+
+/// The shapes of a whole process. The root is at place 0.
+pub(super) struct Outline {
+    pub graph: Reached<Vertex>,
     pub shapes: Vec<Shape>,
     pub cycles: Vec<usize>,
 }
 
-impl Network {
+impl Outline {
     pub fn operands(&self, place: usize) -> &[usize] {
         &self.graph.nodes[place]
     }
 
-    /// `point` is in the network.
-    pub fn place(&self, point: Point) -> usize {
-        self.graph.nodes.get_index_of(&point).unwrap_or_default()
-    }
-
-    pub fn is_interrupting(&self, place: usize) -> bool {
-        let kind = |state: &Controller| matches!(state.kind, Control::Interrupt(_));
-        matches!(&self.shapes[place], Shape::Controller(state) if kind(state))
+    pub fn place(&self, point: Point) -> Result<usize> {
+        let place = self.graph.nodes.get_index_of(&(point, Role::Itself));
+        place.ok_or_else(|| Fault::internal("a controller has lost its operator"))
     }
 
     pub fn point(&self, place: usize) -> Point {
-        self.graph.nodes.keys()[place]
+        self.graph.nodes.keys()[place].0
+    }
+
+    /// The point whose name the term at `place` may have.
+    pub fn own_point(&self, place: usize) -> Option<Point> {
+        let (point, role) = self.graph.nodes.keys()[place];
+        (role == Role::Itself).then_some(point)
     }
 }
 
 impl Lowering<'_> {
-    pub(super) fn network(&mut self, root: Point) -> Result<Network> {
+    pub(super) fn outline(&mut self, root: Point) -> Result<Outline> {
         let mut shapes = Vec::new();
         let start = self
             .enter(root)
             .and_then(|()| self.resolve(root))
-            .map_err(|fault| fault.at(self.eval.span(root)))?;
-        let graph = reach(start, |point| {
-            self.eval.stand_at(point);
-            let (shape, operands) = self.shape(point)?;
-            if let Shape::Static(_) = shape {
-                operands
-                    .iter()
-                    .try_for_each(|operand| self.enter(*operand))?;
+            .map_err(|fault| fault.at(self.semantics.definitions.span(root)))?;
+        let graph = reach((start, Role::Itself), |(point, role): Vertex| {
+            self.eval().stand_at(point);
+            let (shape, mut operands) = match role {
+                Role::Itself => self.shape(point)?,
+                Role::Quiet => self.written_out(point, role)?,
+                Role::Controller(whole) => self.controller_shape(whole, point)?,
+            };
+            for (operand, role) in &mut operands {
+                if let (Shape::Static(_), Role::Itself) = (&shape, role) {
+                    self.enter(*operand)?;
+                }
+                *operand = self.resolve(*operand)?;
             }
             shapes.push(shape);
-            operands
-                .into_iter()
-                .map(|operand| self.resolve(operand))
-                .collect()
+            Ok(operands)
         });
         let graph = graph.map_err(|(fault, path)| {
-            let fault = fault.at(self.eval.span(path[path.len() - 1]));
+            let fault = fault.at(self.eval().span(path[path.len() - 1].0));
             match fault.0.cause {
                 Cause::Growth => fault.help(
                     "the core has no such operator, so all states of its operands are written \
@@ -93,19 +110,16 @@ impl Lowering<'_> {
                 _ => fault,
             }
         })?;
-        Ok(Network {
+        Ok(Outline {
             cycles: graph.cycles(),
             graph,
             shapes,
         })
     }
 
-    fn shape(&mut self, point: Point) -> Result<(Shape, Vec<Point>)> {
-        if self.never_runs(point)? {
-            return Ok((Shape::Stop, Vec::new()));
-        }
-        let op = self.eval.op(point)?;
-        let operands = op.operands();
+    fn shape(&mut self, point: Point) -> Result<(Shape, Vec<Vertex>)> {
+        let op = self.op(point)?;
+        let operands = Vec::from_iter(op.operands().into_iter().map(|p| (p, Role::Itself)));
         let shape = match op {
             Op::Stop => Shape::Stop,
             Op::Div => Shape::Div,
@@ -115,14 +129,14 @@ impl Lowering<'_> {
             Op::Unary(Unary::Hide(hidden), _) => Shape::Static(Static::Hide(hidden)),
             Op::Unary(Unary::Rename(renaming), _) => Shape::Static(Static::Rename(renaming)),
             Op::Binary(Binary::Parallel(shared), ..) => Shape::Static(Static::Parallel(shared)),
-            Op::Binary(Binary::Sequence(_), ..) if self.stays_sequence(point)? => {
+            Op::Binary(Binary::Sequence, ..) if self.stays_sequence(point)? => {
                 Shape::Static(Static::Sequence)
             }
             Op::Binary(_, p, q) if self.is_controlled(point)? => {
-                return self.controlled(point, p, q);
+                let operands = vec![(p, Role::Itself), (q, Role::Controller(point))];
+                return Ok((Shape::Static(Static::Controlled), operands));
             }
-            Op::Unary(Unary::Controller(whole), q) => return self.controller_shape(whole, q),
-            _ => return self.written_out(point),
+            _ => return self.written_out(point, Role::Itself),
         };
         Ok((shape, operands))
     }
@@ -133,8 +147,8 @@ impl Lowering<'_> {
             return Ok(true);
         };
         let is_loop = looping == Looping::Right;
-        Ok(match self.eval.op(left)? {
-            Op::Binary(Binary::Sequence(_), ..) => true,
+        Ok(match self.op(left)? {
+            Op::Binary(Binary::Sequence, ..) => true,
             Op::Unary(Unary::Restrict(_) | Unary::Hide(_) | Unary::Rename(_), _)
             | Op::Binary(Binary::Parallel(_), ..) => {
                 !(is_loop && self.has_few_states(left, FEW_STATES)?)
@@ -165,17 +179,16 @@ impl Lowering<'_> {
         Ok(few)
     }
 
-    fn written_out(&mut self, point: Point) -> Result<(Shape, Vec<Point>)> {
-        let (labels, targets): (Vec<Label>, Vec<Point>) =
-            self.steps(point)?.iter().copied().unzip();
-        Ok(match (self.has_success(point)?, &labels[..]) {
+    fn written_out(&mut self, point: Point, role: Role) -> Result<(Shape, Vec<Vertex>)> {
+        let steps = self.steps(point)?.into_iter();
+        let (labels, targets): (Vec<Label>, Vec<Vertex>) =
+            steps.map(|(label, next)| (label, (next, role))).unzip();
+        let has_success = role == Role::Itself && self.has_success(point)?;
+        Ok(match (has_success, &labels[..]) {
             (true, []) => (Shape::Success, targets),
-            (true, _) => {
-                let quiet = self.eval.build(Op::Unary(Unary::Quiet, point))?;
-                (Shape::Static(Static::Succeeded), vec![quiet])
-            }
+            (true, _) => (Shape::Static(Static::Succeeded), vec![(point, Role::Quiet)]),
             (false, []) => (Shape::Stop, targets),
-            _ if labels.iter().all(|label| *label == Label::STEP) => (Shape::Internal, targets),
+            _ if labels.iter().all(|label| *label == Label::TAU) => (Shape::Internal, targets),
             _ => (Shape::Sum(labels), targets),
         })
     }

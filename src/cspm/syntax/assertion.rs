@@ -23,7 +23,6 @@ pub(in crate::cspm) struct Assertion {
     /// The sets of `:[symmetry reduce]`, which changes no verdict.
     pub symmetric: Vec<ExprId>,
     /// Whether it has `:[partial order reduce]`, in any of its modes.
-    #[allow(dead_code)]
     pub reduces_partial_order: bool,
     /// Why it cannot be decided, if it has a part that FDR does not know.
     pub unsupported: Option<String>,

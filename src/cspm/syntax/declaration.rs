@@ -447,7 +447,6 @@ fn timed<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
         delay: delay.map(|delay| hidden("the delay", Body::Delay(delay))),
     };
     input.program().timing = Some(timing);
-    input.program().is_timed = true;
     let inside = Place {
         timed: true,
         ..outer

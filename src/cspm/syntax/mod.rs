@@ -271,8 +271,6 @@ pub(super) struct Program {
     pub prints: Vec<Print>,
     /// What FDR would not have parsed, though it has a meaning here.
     pub objections: Vec<Fault>,
-    /// Whether there is a `Timed` section.
-    pub is_timed: bool,
     /// The processes and assertions that were given as text.
     pub given_processes: Vec<ExprId>,
     pub given_assertions: Vec<Assertion>,
@@ -361,6 +359,10 @@ impl Program {
     }
 
     /// Whether some channel or constructor has this name.
+    pub fn has_name(&self, spelling: &str) -> bool {
+        self.names.contains(spelling)
+    }
+
     pub fn is_symbol(&self, name: Name) -> bool {
         self.symbols.contains(&name)
     }

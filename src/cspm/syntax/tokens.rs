@@ -16,6 +16,7 @@ use super::{BlockId, Expr, ExprId, Name, Program, slip};
 use crate::csp::deep;
 use crate::cspm::fault::{Fault, Span};
 use crate::cspm::{Input, Options};
+use crate::limit::Limit;
 
 /// What the parsers of a file and of its includes share.
 pub(super) struct Reader<'p> {
@@ -152,8 +153,9 @@ impl<'a, 'p> Tokens<'a, 'p> {
             return Ok(());
         }
         let limit = format!(
-            "this is nested more than {} deep (--max-depth)",
-            limits.max_depth
+            "this is nested more than {} deep ({})",
+            limits.max_depth,
+            Limit::Depth.setting()
         );
         Err(failure(Fault::growth(limit).at(self.first().span)))
     }

@@ -25,6 +25,7 @@ use super::Options;
 use super::fault::{Cause, Fault, Result, Span};
 use super::syntax::Program;
 use crate::csp::deep;
+use crate::limit::Limit;
 use definition::{Def, Item};
 use scope::{Scope, ScopeId};
 use term::{Form, Node, Type};
@@ -92,7 +93,7 @@ pub(super) fn check(program: &Program, options: &Options) -> Result<Vec<Fault>> 
     errors.retain(|fault| seen.insert(fault.0.span));
     errors.truncate(MOST_ERRORS);
     match outcome {
-        Err(fault) if fault.0.cause == Cause::Timeout => return Err(fault),
+        Err(fault) if fault.0.cause == Cause::Exhausted => return Err(fault),
         Err(limit) => errors.push(limit.at(checker.here)),
         Ok(()) => {}
     }
@@ -109,7 +110,8 @@ impl Checker<'_> {
         let most = self.options.limits.max_evaluation;
         if self.spent > most {
             return Err(Fault::growth(format!(
-                "checking the types takes more than {most} steps (--max-evaluation)"
+                "checking the types takes more than {most} steps ({})",
+                Limit::Evaluation.setting()
             )));
         }
         Ok(())
@@ -120,7 +122,8 @@ impl Checker<'_> {
         let most = self.options.limits.max_depth;
         if self.depth > most.saturating_mul(LEVELS_PER_BRACKET) {
             return Err(Fault::growth(format!(
-                "types or definitions are nested too deeply to check (--max-depth is {most})"
+                "types or definitions are nested too deeply to check ({} is {most})",
+                Limit::Depth.setting()
             )));
         }
         self.depth += 1;

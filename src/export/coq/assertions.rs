@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::SYNTAX;
 use super::print::gather;
-use crate::assertion::{Demand, TICK};
+use crate::assertion::Demand;
 use crate::certificate::{Argument, Certificate};
 use crate::encoding::{Coordinator, Variant};
 use crate::export::data::{Data, Head, Id, Label, Sharing};
@@ -170,7 +170,15 @@ impl Sheaf {
         // These keep the numbers that Original.v defines them to have.
         terms.number_events(&goal.source);
         let imported = goal.source.events().len();
-        let tick = terms.event(&TICK.into());
+        let events = Vec::from_iter(certificates.iter().map(|c| c.question.events()));
+        let mut unused = String::from("_never");
+        while events
+            .iter()
+            .any(|all| all.contains(&unused.as_str().into()))
+        {
+            unused.push('\'');
+        }
+        let tick = terms.event(&unused.into());
         let values = Vec::from_iter(
             (1..)
                 .zip(certificates)
@@ -196,7 +204,8 @@ impl Sheaf {
         }
         let mention = |id: Id| SYNTAX.mention(&data, id, true).to_string();
         preamble += &format!(
-            "\n(** Termination. *)\nDefinition tick : event := {}.\n",
+            "\n(** No event is a signal that cannot be refused. As in FDR, termination is the\n    \
+             ordinary event _tick. *)\nDefinition tick : event := {}.\n",
             mention(tick)
         );
 

@@ -1,5 +1,7 @@
+mod assertions;
 mod generators;
 mod mutants;
+mod oracle;
 
 use super::generate::Case;
 use super::plan::{Plan, SIZE};

@@ -31,7 +31,13 @@ fn random_graph(random: &mut Gen) -> Graph {
                 0 => below(len),
                 _ => state + 1 + below(4),
             };
-            let label = Label(below(4));
+            let labels = [
+                Label::TAU,
+                Label::MARKED,
+                Label::visible(0),
+                Label::visible(1),
+            ];
+            let label = labels[below(4) as usize];
             edges.extend((to < len).then_some(Edge { label, to }));
         }
         graph.push(below(10) == 0, edges);

@@ -176,7 +176,7 @@ fn the_subset_construction_finds_a_shortest_difference() {
         let traces = (0..=LONGEST).flat_map(|length| {
             (0..1 << length).map(move |bits| {
                 (0..length)
-                    .map(|place| Label(2 + (bits >> place & 1)))
+                    .map(|place| Label::visible(bits >> place & 1))
                     .collect()
             })
         });

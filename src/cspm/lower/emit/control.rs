@@ -2,27 +2,23 @@
 
 use super::Emitter;
 use crate::csp::{Event, Node, Term};
-use crate::cspm::eval::Label;
 use crate::cspm::fault::Result;
-use crate::cspm::lower::alphabet::{Alphabet, has};
+use crate::cspm::lower::alphabet::{Labels, has};
 use crate::cspm::lower::control::{Control, Controller};
+use crate::lts::graph::Label;
 
 /// What a controller has to know of the two operands of its exception or interrupt.
 struct Sides {
-    left: Alphabet,
-    right: Alphabet,
-    /// Whether the left operand's termination is first an internal step, as it has to be if a
-    /// partner can make it wait while the right operand offers something.
-    decides: bool,
+    left: Labels,
+    right: Labels,
 }
 
 impl Emitter<'_, '_> {
-    fn sides(&self, whole: usize, is_interrupt: bool) -> Sides {
-        let operands = self.network.operands(whole);
+    fn sides(&self, whole: usize) -> Sides {
+        let operands = self.outline.operands(whole);
         Sides {
             left: self.alphabets[&operands[0]].clone(),
             right: self.alphabets[&operands[1]].clone(),
-            decides: is_interrupt && self.ends_alone[whole],
         }
     }
 
@@ -30,7 +26,7 @@ impl Emitter<'_, '_> {
     /// the event's own where the right operand, which shares nothing, needs that.
     fn watched(&mut self, label: Label, sides: &Sides) -> Result<Event> {
         let event = self.event(label)?;
-        if !matches!(label, Label::STEP | Label::TICK) && !has(&sides.right, label) {
+        if !matches!(label, Label::TAU | Label::TICK) && !has(&sides.right, label) {
             return Ok(event);
         }
         let copy = Event::from(format!("_in.{event}"));
@@ -44,21 +40,18 @@ impl Emitter<'_, '_> {
     fn watchable(&mut self, sides: &Sides) -> Result<Vec<Label>> {
         let mut labels = self.filter(&sides.left, |_, _| Ok(true))?;
         labels.extend(has(&sides.left, Label::TICK).then_some(Label::TICK));
-        labels.push(Label::STEP);
+        labels.push(Label::TAU);
         self.eval().spend(4 * labels.len()).map(|()| labels)
     }
 
     pub(super) fn controlled(&mut self, whole: usize, p: Term, controller: Term) -> Result<Term> {
-        let entry = self.network.operands(whole)[1];
-        let sides = self.sides(whole, self.network.is_interrupting(entry));
+        let sides = self.sides(whole);
         let (mut shared, mut inwards, mut outwards) = (Vec::new(), Vec::new(), Vec::new());
         for label in self.watchable(&sides)? {
             let (own, watched) = (self.event(label)?, self.watched(label, &sides)?);
             if own != watched {
-                let is_decision = label == Label::TICK && sides.decides;
-                let shown = self.event(if is_decision { Label::STEP } else { label })?;
-                inwards.push((own, watched.clone()));
-                outwards.push((watched.clone(), shown));
+                inwards.push((own.clone(), watched.clone()));
+                outwards.push((watched.clone(), own));
             }
             shared.push(watched);
         }
@@ -67,19 +60,17 @@ impl Emitter<'_, '_> {
     }
 
     pub(super) fn controller(&mut self, state: &Controller, operands: Vec<Term>) -> Result<Term> {
-        let whole = self.network.place(state.whole);
-        let sides = self.sides(whole, matches!(state.kind, Control::Interrupt(_)));
+        let sides = self.sides(self.outline.place(state.whole)?);
         let (itself, targets) = (&operands[0], &operands[1..]);
         let mut branches = Vec::new();
         for label in self.watchable(&sides)? {
             let next = match (&state.kind, label) {
-                (_, Label::STEP) => vec![itself.clone()],
-                (_, Label::TICK) if sides.decides => vec![self.finished()?],
+                (_, Label::TAU) => vec![itself.clone()],
                 (_, Label::TICK) => vec![Term::stop()],
-                (Control::Exception(thrown), _) if self.eval().has_event(thrown, label)? => {
+                (Control::Exception(thrown), _) if self.eval().has_event(*thrown, label)? => {
                     targets.to_vec()
                 }
-                (Control::Interrupt(shared), _) if self.eval().has_event(shared, label)? => {
+                (Control::Interrupt(shared), _) if self.eval().has_event(*shared, label)? => {
                     let partners = state
                         .own
                         .iter()
@@ -94,9 +85,7 @@ impl Emitter<'_, '_> {
         }
         if let Control::Interrupt(shared) = &state.kind {
             for (&label, next) in state.own.iter().zip(targets) {
-                if label == Label::TICK && sides.decides {
-                    branches.push((self.event(Label::STEP)?, self.finished()?));
-                } else if !self.eval().has_event(shared, label)? {
+                if !self.eval().has_event(*shared, label)? {
                     branches.push((self.event(label)?, next.clone()));
                 }
             }

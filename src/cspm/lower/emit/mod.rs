@@ -1,4 +1,4 @@
-//! Writes the network as a core term.
+//! Writes the outline as a core term.
 
 mod control;
 mod operator;
@@ -9,10 +9,12 @@ use super::Lowering;
 use super::alphabet::Alphabets;
 use super::graph::reach;
 use super::naming::Closed;
-use super::shape::{Network, Shape, Static};
+use super::shape::{Outline, Shape, Static};
 use crate::csp::{Event, Group, Node, Term, Variable};
-use crate::cspm::eval::{Evaluator, Label, with_room};
+use crate::cspm::eval::{Evaluator, with_room};
 use crate::cspm::fault::{Fault, Result};
+use crate::limit::Limit;
+use crate::lts::graph::Label;
 
 /// A shared part is copied if that adds no more than this to the term. Otherwise it becomes a
 /// definition, which costs an internal step at each call.
@@ -32,10 +34,8 @@ struct Piece {
 
 struct Emitter<'a, 'p> {
     lowering: &'a mut Lowering<'p>,
-    network: &'a Network,
+    outline: &'a Outline,
     alphabets: &'a Alphabets,
-    /// For each place, whether it terminates without waiting for a partner.
-    ends_alone: Vec<bool>,
     /// Whether a controller has to see the internal steps of what is being written.
     is_watched: bool,
     components: FxHashMap<(usize, bool), Piece>,
@@ -48,18 +48,13 @@ struct Emitter<'a, 'p> {
 
 pub(super) fn emit(
     lowering: &mut Lowering,
-    network: &Network,
+    outline: &Outline,
     alphabets: &Alphabets,
 ) -> Result<(Term, Vec<Closed>)> {
-    let ends_alone = match lowering.ends_together {
-        true => vec![false; network.shapes.len()],
-        false => under_parallel(network),
-    };
     let mut emitter = Emitter {
         lowering,
-        network,
+        outline,
         alphabets,
-        ends_alone,
         is_watched: false,
         components: Default::default(),
         copies: Default::default(),
@@ -68,7 +63,7 @@ pub(super) fn emit(
         closed: Vec::new(),
     };
     let term = emitter.component(0, 0)?.term;
-    let term = match emitter.events.remove(&Label::STEP) {
+    let term = match emitter.events.remove(&Label::TAU) {
         Some(step) => Term::hide([step], term),
         None => term,
     };
@@ -76,19 +71,6 @@ pub(super) fn emit(
         whole.term = term.clone();
     }
     Ok((term, emitter.closed))
-}
-
-fn under_parallel(network: &Network) -> Vec<bool> {
-    let is_parallel =
-        |place: &usize| matches!(network.shapes[*place], Shape::Static(Static::Parallel(_)));
-    let mut pending = Vec::from_iter((0..network.shapes.len()).filter(is_parallel));
-    let mut marked = vec![false; network.shapes.len()];
-    while let Some(place) = pending.pop() {
-        if !std::mem::replace(&mut marked[place], true) {
-            pending.extend(network.operands(place));
-        }
-    }
-    marked
 }
 
 fn internal(options: &[Term]) -> Term {
@@ -110,14 +92,14 @@ struct Variables {
 
 impl<'p> Emitter<'_, 'p> {
     fn eval(&mut self) -> &mut Evaluator<'p> {
-        &mut self.lowering.eval
+        &mut self.lowering.semantics.definitions
     }
 
     fn event(&mut self, label: Label) -> Result<Event> {
         if let Some(known) = self.events.get(&label) {
             return Ok(known.clone());
         }
-        let name = self.eval().event_name(label);
+        let name = self.eval().spell(label);
         self.eval().spend(name.len() / 8)?;
         let event = Event::from(name);
         self.claim(&event)?;
@@ -128,7 +110,7 @@ impl<'p> Emitter<'_, 'p> {
         if self.event_names.insert(event.clone()) {
             return Ok(());
         }
-        let help = "lowering uses `_tick`, `_done`, `_step`, `_in` and `_link0`, `_link1`, ...";
+        let help = "lowering uses `_done`, `_step`, `_ended`, `_in` and `_link0`, `_link1`, ...";
         Err(Fault::invalid(format!("two events are named `{event}`")).help(help))
     }
 
@@ -140,8 +122,9 @@ impl<'p> Emitter<'_, 'p> {
     /// The call of the definition at `place`, named after the model's own call if it has one.
     fn call(&self, variables: &mut Variables, place: usize) -> (Variable, Piece) {
         let variable = variables.by_place.entry(place).or_insert_with(|| {
-            let call = self.lowering.names.get(&self.network.point(place));
-            let name = call.and_then(|call| self.lowering.eval.call_name(*call));
+            let point = self.outline.own_point(place);
+            let call = point.and_then(|point| self.lowering.names.get(&point));
+            let name = call.and_then(|call| self.lowering.semantics.definitions.call_name(*call));
             let name = name.unwrap_or_else(|| "X".into());
             let uses = variables.uses_of_name.entry(name.clone()).or_default();
             *uses += 1;
@@ -164,24 +147,25 @@ impl<'p> Emitter<'_, 'p> {
 
     /// An operand of a static operator is a component of its own, unless it leads back there.
     fn is_separate(&self, place: usize, operand: usize) -> bool {
-        let network = self.network;
-        matches!(network.shapes[place], Shape::Static(_))
-            && network.cycles[operand] != network.cycles[place]
+        let outline = self.outline;
+        matches!(outline.shapes[place], Shape::Static(_))
+            && outline.cycles[operand] != outline.cycles[place]
     }
 
     fn check(&self, place: usize, size: usize, height: usize) -> Result<()> {
-        let eval = &self.lowering.eval;
+        let eval = &self.lowering.semantics.definitions;
         let (most, deepest) = (eval.limits.max_term_size, eval.limits.max_depth);
-        let limit = if size > most {
-            format!(
-                "the core term has more than {most} operators and listed events (--max-term-size)"
-            )
+        let fault = if size > most {
+            let statement =
+                format!("the core term has more than {most} operators and listed events");
+            Fault::beyond(Limit::TermSize, statement)
         } else if height > deepest {
-            format!("the core term is nested more than {deepest} deep (--max-depth)")
+            let statement = format!("the core term is nested more than {deepest} deep");
+            Fault::beyond(Limit::Depth, statement)
         } else {
             return Ok(());
         };
-        Err(Fault::growth(limit).at(eval.span(self.network.point(place))))
+        Err(fault.at(eval.span(self.outline.point(place))))
     }
 
     /// The closed term for the component that is entered at `entry`, under `depth` others.
@@ -191,8 +175,13 @@ impl<'p> Emitter<'_, 'p> {
         }
         self.check(entry, 0, depth)?;
         let piece = with_room(|| self.write_component(entry, depth));
-        let piece =
-            piece.map_err(|fault| fault.at(self.lowering.eval.span(self.network.point(entry))))?;
+        let piece = piece.map_err(|fault| {
+            fault.at(self
+                .lowering
+                .semantics
+                .definitions
+                .span(self.outline.point(entry)))
+        })?;
         self.check(entry, piece.term.size(), piece.height)?;
         self.note_closed(entry, &piece.term, true);
         Ok(self
@@ -206,27 +195,28 @@ impl<'p> Emitter<'_, 'p> {
     fn operand(&mut self, place: usize, operand: usize, depth: usize) -> Result<Piece> {
         let outer = self.is_watched;
         self.is_watched |= matches!(
-            self.network.shapes[place],
+            self.outline.shapes[place],
             Shape::Static(Static::Controlled)
-        ) && self.network.operands(place)[0] == operand;
+        ) && self.outline.operands(place)[0] == operand;
         let piece = self.component(operand, depth);
         self.is_watched = outer;
         piece
     }
 
     fn note_closed(&mut self, place: usize, term: &Term, is_operand: bool) {
-        self.closed.push(Closed {
-            point: self.network.point(place),
-            term: term.clone(),
-            is_operand,
-        });
+        self.closed
+            .extend(self.outline.own_point(place).map(|point| Closed {
+                point,
+                term: term.clone(),
+                is_operand,
+            }));
     }
 
     fn write_component(&mut self, entry: usize, depth: usize) -> Result<Piece> {
-        let network = self.network;
+        let outline = self.outline;
         let region = reach(entry, |place| {
-            self.eval().spend(10 + network.operands(place).len())?;
-            let operands = network.operands(place).iter().copied();
+            self.eval().spend(10 + outline.operands(place).len())?;
+            let operands = outline.operands(place).iter().copied();
             Ok(operands
                 .filter(|operand| !self.is_separate(place, *operand))
                 .collect())
@@ -245,7 +235,7 @@ impl<'p> Emitter<'_, 'p> {
         for &local in &region.finished {
             let place = region.nodes.keys()[local];
             let mut operands = Vec::new();
-            for &operand in network.operands(place) {
+            for &operand in outline.operands(place) {
                 operands.push(match pieces.get(&operand) {
                     _ if self.is_separate(place, operand) => {
                         self.operand(place, operand, depth + 1)?
@@ -263,7 +253,7 @@ impl<'p> Emitter<'_, 'p> {
                 .saturating_sub(1)
                 .saturating_mul(piece.term.size());
             let long = piece.height % LONGEST_CHAIN == 0
-                && matches!(network.shapes[place], Shape::Sum(_) | Shape::Internal);
+                && matches!(outline.shapes[place], Shape::Sum(_) | Shape::Internal);
             if variables.by_place.contains_key(&place)
                 || (copied > COPIED && piece.term.size() > 2)
                 || long
@@ -271,10 +261,10 @@ impl<'p> Emitter<'_, 'p> {
             {
                 // Unguarded recursion unfolds for ever, unless a controller can stop that too.
                 if self.is_watched
-                    && matches!(network.shapes[place], Shape::Static(_))
+                    && matches!(outline.shapes[place], Shape::Static(_))
                     && variables.by_place.contains_key(&place)
                 {
-                    piece.term = Term::prefix(self.event(Label::STEP)?, piece.term);
+                    piece.term = Term::prefix(self.event(Label::TAU)?, piece.term);
                 }
                 let (variable, call) = self.call(&mut variables, place);
                 definitions.push((local, variable, std::mem::replace(&mut piece, call)));
@@ -310,21 +300,21 @@ impl<'p> Emitter<'_, 'p> {
         let terms = Vec::from_iter(operands.into_iter().map(|operand| operand.term));
         self.eval()
             .spend(terms.iter().map(|term| term.free_variables().len()).sum())?;
-        let network = self.network;
-        let term = match &network.shapes[place] {
+        let outline = self.outline;
+        let term = match &outline.shapes[place] {
             Shape::Stop => Term::stop(),
             Shape::Div if self.is_watched => {
-                let again = Term::prefix(self.event(Label::STEP)?, Term::var("DIV"));
+                let again = Term::prefix(self.event(Label::TAU)?, Term::var("DIV"));
                 Term::rec("DIV", [("DIV".into(), again)])
             }
             Shape::Div => Term::div(),
             Shape::Success => Term::success(),
             Shape::Internal if self.is_watched => {
-                let step = self.event(Label::STEP)?;
+                let step = self.event(Label::TAU)?;
                 Term::sum(terms.into_iter().map(|next| (step.clone(), next)))
             }
             Shape::Internal => internal(&terms),
-            Shape::Sum(labels) => self.sum(place, labels, terms)?,
+            Shape::Sum(labels) => self.sum(labels, terms)?,
             Shape::Static(operator) => self.static_term(place, operator, &terms)?,
             Shape::Controller(state) => self.controller(state, terms)?,
         };
@@ -336,23 +326,8 @@ impl<'p> Emitter<'_, 'p> {
         })
     }
 
-    fn finished(&mut self) -> Result<Term> {
-        Ok(Term::prefix(self.event(Label::TICK)?, Term::stop()))
-    }
-
-    /// A process that can terminate may do so without waiting for those beside it. So under a
-    /// parallel, which shares termination, `SKIP [] P` first decides.
-    fn sum(&mut self, place: usize, labels: &[Label], targets: Vec<Term>) -> Result<Term> {
-        let decides = self.ends_alone[place] && labels.len() > 1;
-        let mut branches = Vec::new();
-        for (&label, next) in labels.iter().zip(targets) {
-            branches.push(if label == Label::TICK && decides {
-                let end = Term::prefix(self.event(label)?, next);
-                (self.event(Label::STEP)?, end)
-            } else {
-                (self.event(label)?, next)
-            });
-        }
-        Ok(Node::Sum(branches).into())
+    fn sum(&mut self, labels: &[Label], targets: Vec<Term>) -> Result<Term> {
+        let events = self.all_events(labels.to_vec())?;
+        Ok(Node::Sum(events.into_iter().zip(targets).collect()).into())
     }
 }

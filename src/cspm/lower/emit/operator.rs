@@ -2,23 +2,25 @@
 
 use super::Emitter;
 use crate::csp::{Event, Term};
-use crate::cspm::eval::{Evaluator, Label, Renaming, Selection};
+use crate::cspm::eval::{DONE, Evaluator, Selection};
 use crate::cspm::fault::Result;
 use crate::cspm::lower::alphabet::{has, merged};
 use crate::cspm::lower::shape::Static;
+use crate::lts::graph::Label;
+use crate::process::{Events, Lookup, Relabelling};
 
 /// A set or renaming of at most this many events is kept as it is written. A larger one keeps
 /// only the events that its operands can perform.
 const KEPT_AS_WRITTEN: usize = 64;
 
 impl Emitter<'_, '_> {
-    fn selected(&mut self, selection: &Selection, possible: &[Label]) -> Result<Vec<Label>> {
-        if let Selection::Written(set) = selection
+    fn selected(&mut self, selection: Events, possible: &[Label]) -> Result<Vec<Label>> {
+        if let Selection::Written(set) = self.eval().selection(selection).clone()
             && set.bound() <= KEPT_AS_WRITTEN as f64
         {
-            return self.eval().labels(set);
+            return self.eval().labels(&set);
         }
-        self.filter(possible, |eval, label| eval.selects(selection, label))
+        self.filter(possible, |eval, label| eval.has_event(selection, label))
     }
 
     pub(super) fn filter(
@@ -34,7 +36,11 @@ impl Emitter<'_, '_> {
         Ok(kept)
     }
 
-    fn relation(&mut self, renaming: &Renaming, possible: &[Label]) -> Result<Vec<(Event, Event)>> {
+    fn relation(
+        &mut self,
+        renaming: Relabelling,
+        possible: &[Label],
+    ) -> Result<Vec<(Event, Event)>> {
         let olds = match self.eval().mentioned(renaming, KEPT_AS_WRITTEN)? {
             Some(written) => written,
             None => self.filter(possible, |_, _| Ok(true))?,
@@ -43,7 +49,7 @@ impl Emitter<'_, '_> {
         for old in olds {
             // An event that cannot occur may be one that the new channel cannot carry.
             let images = match self.eval().images(renaming, old) {
-                Err(_) if !has(possible, old) => continue,
+                Err(fault) if fault.is_mistake() && !has(possible, old) => continue,
                 images => images?,
             };
             for new in images {
@@ -58,7 +64,7 @@ impl Emitter<'_, '_> {
         if !self.is_watched {
             return Ok(Term::hide(events, p));
         }
-        let step = self.event(Label::STEP)?;
+        let step = self.event(Label::TAU)?;
         Ok(Term::rename(
             events.into_iter().map(|event| (event, step.clone())),
             p,
@@ -71,40 +77,39 @@ impl Emitter<'_, '_> {
         operator: &Static,
         operands: &[Term],
     ) -> Result<Term> {
-        let alphabets = self.network.operands(place).iter();
+        let alphabets = self.outline.operands(place).iter();
         let alphabets = Vec::from_iter(alphabets.map(|operand| self.alphabets[operand].clone()));
         let (p, q) = (operands[0].clone(), operands[operands.len() - 1].clone());
         let possible = merged(&alphabets);
         Ok(match operator {
             Static::Parallel(shared) => {
-                let mut shared = self.selected(shared, &possible)?;
+                let mut shared = self.selected(*shared, &possible)?;
                 shared.extend(has(&possible, Label::TICK).then_some(Label::TICK));
                 Term::parallel(self.all_events(shared)?, p, q)
             }
             Static::Sequence if !has(&alphabets[0], Label::TICK) && q.is_closed() => p,
             Static::Sequence => {
-                let (tick, done) = (self.event(Label::TICK)?, self.event(Label::DONE)?);
+                let (tick, done) = (self.event(Label::TICK)?, self.event(DONE)?);
                 let first = Term::rename([(tick, done.clone())], p);
                 let both = Term::parallel([done.clone()], first, Term::prefix(done.clone(), q));
                 self.hide(vec![done], both)?
             }
             Static::Restrict(allowed) => {
-                match self.filter(
-                    &possible,
-                    |eval, label| Ok(!eval.has_event(allowed, label)?),
-                )? {
+                match self.filter(&possible, |eval, label| {
+                    Ok(!eval.has_event(*allowed, label)?)
+                })? {
                     blocked if blocked.is_empty() => p,
                     blocked => Term::parallel(self.all_events(blocked)?, p, Term::stop()),
                 }
             }
-            Static::Hide(hidden) => match self.selected(hidden, &possible)? {
+            Static::Hide(hidden) => match self.selected(*hidden, &possible)? {
                 hidden if hidden.is_empty() => p,
                 hidden => {
                     let events = self.all_events(hidden)?;
                     self.hide(events, p)?
                 }
             },
-            Static::Rename(renaming) => match self.relation(renaming, &possible)? {
+            Static::Rename(renaming) => match self.relation(*renaming, &possible)? {
                 pairs if pairs.is_empty() => p,
                 pairs => Term::rename(pairs, p),
             },

@@ -2,47 +2,46 @@
 //! that leaves a specification. Its state is the set of states that the specification can be in.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
-use super::Lowering;
-use super::graph::reach;
-use super::steps::Moves;
-use crate::cspm::eval::{Label, Op, Point, Watchdog};
-use crate::cspm::fault::{Fault, Result};
+use super::{Definitions, Op, Point, Semantics, Watchdog};
+use crate::fault::{Fault, Result};
+use crate::lts::graph::{Label, Numbered};
 
-type Events = BTreeSet<Label>;
+type Offer = BTreeSet<Label>;
 
-impl Lowering<'_> {
-    pub(super) fn watchdog_moves(
+impl<D: Definitions + ?Sized> Semantics<D> {
+    pub(super) fn watchdog_steps(
         &mut self,
         itself: Point,
-        dog: &Rc<Watchdog>,
+        dog: &Arc<Watchdog>,
         starts: &[Point],
-    ) -> Result<Moves> {
+    ) -> Result<Vec<(Label, Point)>> {
         let mut targets: BTreeMap<Label, BTreeSet<Point>> = BTreeMap::new();
-        let mut acceptances: BTreeSet<Events> = BTreeSet::new();
-        let all = self.eval.build(Op::Internal(starts.into()))?;
-        let closure = reach(all, |state| {
+        let mut acceptances: BTreeSet<Offer> = BTreeSet::new();
+        let (mut closure, mut done) = (Numbered::from_iter(starts.iter().copied()), 0);
+        while let Some(&state) = closure.get_index(done) {
             let steps = self.steps(state)?;
-            let (silent, visible): (Moves, Moves) = steps.iter().partition(|s| s.0 == Label::STEP);
-            if silent.is_empty() {
-                acceptances.insert(visible.iter().map(|(label, _)| *label).collect());
+            if steps.iter().all(|(label, _)| label.is_visible()) {
+                acceptances.insert(steps.iter().map(|(label, _)| *label).collect());
             }
-            for (label, next) in visible {
-                targets.entry(label).or_default().insert(next);
+            for &(label, next) in steps.iter() {
+                match label.is_visible() {
+                    true => targets.entry(label).or_default().insert(next),
+                    false => closure.insert(next),
+                };
             }
-            Ok(silent.into_iter().map(|(_, next)| next).collect())
-        });
-        closure.map_err(|(fault, _)| fault)?;
+            done += 1;
+        }
 
-        let stop = self.eval.build(Op::Stop)?;
-        let barking = self.eval.build(Op::Sum([(dog.bark, stop)].into()))?;
+        let stop = self.build(Op::Stop)?;
+        let barking = self.build(Op::Sum([(dog.bark, stop)].into()))?;
         let mut moves = Vec::new();
         for &event in &dog.events {
             let next = match targets.get(&event) {
-                Some(states) => self
-                    .eval
-                    .build(Op::Watchdog(dog.clone(), states.iter().copied().collect()))?,
+                Some(states) => {
+                    self.build(Op::Watchdog(dog.clone(), states.iter().copied().collect()))?
+                }
                 None => barking,
             };
             moves.push((event, next));
@@ -57,32 +56,32 @@ impl Lowering<'_> {
                 "`failure_watchdog` needs a specification that never terminates",
             ));
         }
-        let watched = Events::from_iter(dog.events.iter().copied());
+        let watched = Offer::from_iter(dog.events.iter().copied());
         acceptances.retain(|events| events.is_subset(&watched));
         let mut tests = Vec::new();
         for slice in self.slices(&acceptances)? {
             let offered = moves.iter().filter(|(event, _)| slice.contains(event));
-            tests.push(self.eval.build(Op::Sum(offered.copied().collect()))?);
+            tests.push(self.build(Op::Sum(offered.copied().collect()))?);
         }
         // Where the specification may refuse everything, no refusal must end in a deadlock.
         tests.extend(tests.is_empty().then_some(itself));
-        moves.extend(tests.into_iter().map(|test| (Label::STEP, test)));
+        moves.extend(tests.into_iter().map(|test| (Label::TAU, test)));
         Ok(moves)
     }
 
     /// Sets that meet each of `acceptances`, the least ones among them. A state that refuses all
     /// of one refuses too much.
-    fn slices(&mut self, acceptances: &BTreeSet<Events>) -> Result<BTreeSet<Events>> {
-        let mut slices = BTreeSet::from([Events::new()]);
+    fn slices(&mut self, acceptances: &BTreeSet<Offer>) -> Result<BTreeSet<Offer>> {
+        let mut slices = BTreeSet::from([Offer::new()]);
         for acceptance in acceptances {
             for slice in std::mem::take(&mut slices) {
-                self.eval
+                self.definitions
                     .spend((10 + slice.len()) * (1 + acceptance.len()))?;
                 if slice.is_disjoint(acceptance) {
                     slices.extend(
                         acceptance
                             .iter()
-                            .map(|event| &slice | &Events::from([*event])),
+                            .map(|event| &slice | &Offer::from([*event])),
                     );
                 } else {
                     slices.insert(slice);
