@@ -18,7 +18,7 @@ FOR_EACH_FILE := sh scripts/for-each-file.sh $(CSP2CCS)
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
         check-provers check-assertions merc extract bench bench-lean \
-        bench-behaviour bench-assert recorded fuzz clean
+        bench-behaviour bench-assert bench-monitor recorded fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
 unexport MAKEFLAGS MFLAGS
@@ -91,6 +91,9 @@ bench-assert: merc
 # RECORDED is a table of FDR's verdicts, and CHECKOUTS a folder with the repositories that it names.
 recorded:
 	$(CARGO) bench --locked --bench recorded -- "$(RECORDED)" "$(CHECKOUTS)"
+
+bench-monitor:
+	$(CARGO) bench --locked --bench monitor
 
 fuzz:
 	$(CARGO) run --locked --release -- fuzz --seed $(SEED) --tests 100000

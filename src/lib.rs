@@ -1,8 +1,34 @@
-//! Encodes CSP into the asynchronous pi calculus, as *Encoding CSP into CCS* (Hatzel, Wagner,
-//! Peters and Nestmann) does, and checks or proves that the encoding is right. Each command of the
-//! `csp2ccs` tool is a thin caller of a function here.
+//! A checker for CSPM. It decides a model's assertions, steps through its processes and checks logs
+//! against them. It also encodes CSP into the asynchronous pi calculus, as *Encoding CSP into CCS*
+//! (Hatzel, Wagner, Peters and Nestmann) does, and checks or proves that the encoding is right. Each
+//! command of the `csp2ccs` tool is a thin caller of a function here.
 //!
-//! # A tour
+//! # A tour: assertions
+//!
+//! ```
+//! use csp2ccs::assertion::{Checker, Truth};
+//! use csp2ccs::cspm::{Input, Script};
+//! use csp2ccs::probe::Probe;
+//!
+//! let text = "channel coin, tea
+//! MAIN = coin -> (tea -> MAIN |~| STOP)
+//! assert MAIN :[deadlock free]";
+//! let mut script = Script::new(&Input::from_bytes("machine.csp", text), &Default::default())?;
+//! let assertion = script.assertions(&[], &Default::default())?.remove(0);
+//!
+//! // Decide an assertion, and read its counterexample.
+//! let outcome = Checker::new(&script).check(&assertion, &Default::default());
+//! assert_eq!(outcome.truth, Truth::False);
+//! assert_eq!(outcome.witness.unwrap().trace, ["coin".into()]);
+//!
+//! // Go back from its end, to where the machine still has a choice.
+//! let mut probe = Probe::of_assertion(script, &assertion, Default::default())?.1.unwrap();
+//! probe.back();
+//! assert_eq!(probe.offer(1)?.choice.unwrap().to_string(), "`STOP` (line 2)");
+//! # Ok::<(), csp2ccs::cspm::Error>(())
+//! ```
+//!
+//! # A tour: the encoding
 //!
 //! ```
 //! use csp2ccs::cspm::{Input, Options, Script, Wanted};
@@ -49,6 +75,9 @@
 //! | To | Use |
 //! |---|---|
 //! | Read CSPM | [`cspm::Script`], or [`cspm::load`] for the terms alone |
+//! | Decide a model's assertions | [`assertion::Checker`], and [`notes::Reviewer`] for those that say little |
+//! | Step through a process, or check a log | [`probe::Probe`], [`monitor::monitor`] |
+//! | Give results as FDR's `refines` does | [`refines::check`] |
 //! | Build and step terms | [`csp::Term`], [`pi::Term`] |
 //! | Translate | [`encoding::encode`] |
 //! | Name a claim | [`property::Claim`] |
@@ -71,11 +100,15 @@ pub mod fuzz;
 mod limit;
 mod lts;
 mod machine;
+pub mod monitor;
 mod network;
+pub mod notes;
 pub mod pi;
+pub mod probe;
 mod process;
 pub mod property;
 pub mod prover;
+pub mod refines;
 mod report;
 
 pub use limit::Limit;

@@ -90,6 +90,11 @@ impl<'s> Checker<'s> {
         self.shared.as_mut().map(|(processes, ..)| processes)
     }
 
+    /// The same, for good.
+    pub(crate) fn into_processes(self) -> Option<Processes<'s>> {
+        self.shared.map(|(processes, ..)| processes)
+    }
+
     /// Decides one of the script's assertions, on all cores. Whatever goes wrong gives `Unknown`.
     /// A counterexample has a shortest trace, and has been replayed by the plain rules.
     pub fn check(&mut self, assertion: &Assertion, options: &Options) -> Outcome {
@@ -195,7 +200,7 @@ fn outcome(
     let shown = resolution.result.and_then(|(is_true, demonstration)| {
         let witness = demonstration
             .as_ref()
-            .map(|shown| Witness::new(shown, processes.semantics()));
+            .map(|shown| Witness::new(shown, &task, processes));
         let witness = witness.transpose().map_err(|fault| Stopped {
             fault,
             after: "while replaying a run".to_owned(),

@@ -27,6 +27,8 @@
 mod checker;
 mod core;
 mod evidence;
+mod json;
+mod place;
 mod question;
 pub(crate) mod search;
 pub(crate) mod task;
@@ -40,10 +42,14 @@ use crate::cspm::{self, Assertion, Script, Termination};
 use crate::lts::budget::Bounds;
 pub use checker::{Checker, Outcome};
 pub use evidence::{Conclusion, Evidence, Participant, Transition};
+pub(crate) use place::Calls;
+pub use place::Place;
 use question::Posed;
+pub(crate) use question::TICK;
 pub use question::{Demand, Model, Process, Question};
 pub use search::Effort;
 pub use witness::{Lifeline, Occurrence, Witness};
+pub(crate) use words::step_name;
 
 /// How, and how far, to search.
 #[derive(Clone)]
@@ -64,7 +70,7 @@ impl Options<'_> {
     pub const MAX_STATES: usize = 50_000_000;
 
     /// For reading that `began` then.
-    fn reading(&self, began: Instant) -> cspm::Options {
+    pub(crate) fn reading(&self, began: Instant) -> cspm::Options {
         cspm::Options {
             limits: self.limits.clone(),
             deadline: (self.bounds.timeout).and_then(|time| began.checked_add(time)),

@@ -9,6 +9,7 @@ use crate::fault::{Fault, Result};
 use crate::limit::Limit;
 use crate::lts::automaton::is_subset;
 use crate::lts::budget::Budget;
+use crate::lts::follower::Follower;
 use crate::lts::graph::Label;
 use crate::lts::observer::Ending;
 use crate::network::{Compiler, Memo, Network, Run, replay};
@@ -40,6 +41,10 @@ pub(crate) struct Demonstration {
     pub other: Option<Run>,
     /// It lists no other run.
     pub conclusion: Conclusion,
+    /// For a refusal in a refinement: the least that each stable state of the specification offers.
+    pub acceptances: Vec<Vec<Event>>,
+    /// For an impossible event: those that can come in its place.
+    pub possible: Vec<Event>,
 }
 
 /// Why a task has no answer.
@@ -64,7 +69,7 @@ fn counted(states: usize) -> String {
 }
 
 /// In an order that does not depend on what was evaluated first.
-pub(super) fn named(
+pub(crate) fn named(
     labels: impl IntoIterator<Item = Label>,
     semantics: &AnySemantics,
 ) -> Vec<Event> {
@@ -144,11 +149,38 @@ impl Search<'_, '_, '_> {
                 }
             }
         };
+        let (mut acceptances, mut possible) = (Vec::new(), Vec::new());
+        match (&conclusion, &self.task.requirement) {
+            (Conclusion::Refusal { .. }, Requirement::Refines(_)) => {
+                let sets = found.wanted.iter();
+                acceptances
+                    .extend(sets.map(|set| named(set.iter().copied(), self.compiler.semantics)));
+                acceptances.sort();
+            }
+            (Conclusion::Impossible { .. }, _) => possible = self.possible_after(network, &run)?,
+            _ => {}
+        }
         Ok(Demonstration {
             run,
             other,
             conclusion,
+            acceptances,
+            possible,
         })
+    }
+
+    /// The events that can follow the trace of `run`, in any state that it leads to.
+    fn possible_after(&mut self, network: Network, run: &Run) -> Result<Vec<Event>> {
+        let (most, meter) = (
+            self.compiler.budget.max_states,
+            self.compiler.budget.meter(),
+        );
+        let mut follower = Follower::new(network, most);
+        for &(label, ..) in run.steps.iter().filter(|step| step.0.is_visible()) {
+            follower.advance(label, &mut self.compiler, &meter)?;
+        }
+        let labels = follower.possible(&mut self.compiler, &meter)?;
+        Ok(named(labels, self.compiler.semantics))
     }
 
     /// A run with the trace of `run`, and then `last`.

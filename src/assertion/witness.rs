@@ -2,11 +2,12 @@
 
 use rustc_hash::FxHashMap;
 
-use super::task::{Demonstration, named};
-use super::{Conclusion, Evidence, Transition};
+use super::task::{Demonstration, Requirement, Task, named};
+use super::{Calls, Conclusion, Evidence, Place, Transition};
 use crate::csp::{Action, Event};
+use crate::cspm::Processes;
 use crate::fault::Result;
-use crate::lts::graph::Numbered;
+use crate::lts::graph::{Label, Numbered};
 use crate::network::Run;
 use crate::process::{Address, AnySemantics, Constituent, Op, Point};
 
@@ -20,6 +21,10 @@ pub struct Occurrence {
     pub hidden: Option<Event>,
     /// The numbers of the components that move, in order.
     pub components: Vec<usize>,
+    /// The last call that each of those has come to before it, if the model has names.
+    pub calls: Vec<Option<String>>,
+    /// The branch that an internal choice takes in it.
+    pub choice: Option<Place>,
 }
 
 /// A part of the process that runs beside others, and in which no parallel runs.
@@ -28,7 +33,9 @@ pub struct Occurrence {
 pub struct Lifeline {
     /// What the model calls it at its start, with a number if that is not enough.
     pub name: String,
-    /// What it is ready for at the end of the run, by its own names; none if it is gone by then.
+    /// Where it is at the end of the run; nowhere if it is gone by then.
+    pub place: Option<Place>,
+    /// What it is ready for there, by its own names, if the run ends in a refusal.
     pub offers: Option<Vec<Event>>,
 }
 
@@ -46,6 +53,14 @@ pub struct Witness {
     pub conclusion: Conclusion,
     /// For a nondeterminism: a run with the same trace, and then the event.
     pub other: Vec<Occurrence>,
+    /// For a refusal in a refinement: the least that each stable state of the specification offers.
+    pub acceptances: Vec<Vec<Event>>,
+    /// For `has trace`: the whole trace that is asked for.
+    pub sought: Option<Vec<Event>>,
+    /// For an impossible event of that: those that can come in its place.
+    pub possible: Option<Vec<Event>>,
+    /// Whether there is a specification.
+    pub is_refinement: bool,
 }
 
 /// Each of `names`, with a number where that is missing or occurs twice.
@@ -71,62 +86,89 @@ pub(super) fn distinguished(names: &[Option<String>]) -> Vec<String> {
 struct Cast {
     all: Numbered<(Address, Option<String>)>,
     running: FxHashMap<Address, usize>,
+    calls: Calls,
 }
 
 impl Cast {
-    fn meet(&mut self, point: Point, semantics: &mut AnySemantics) -> Result<Vec<(usize, Point)>> {
-        let number = |Constituent {
-                          address,
-                          point,
-                          call,
-                      }: Constituent| {
-            let new = || {
-                self.all
-                    .insert_full((address.clone(), call.map(|call| call.name)))
-                    .0
-            };
+    /// The components of `point`, each with its number.
+    fn meet(
+        &mut self,
+        point: Point,
+        semantics: &mut AnySemantics,
+    ) -> Result<Vec<(usize, Constituent)>> {
+        let constituents = semantics.constituents(point)?;
+        self.calls.meet(&constituents);
+        let number = |part: Constituent| {
+            let name = part.call.as_ref().map(|call| call.name.clone());
+            let new = || self.all.insert_full((part.address.clone(), name)).0;
             (
-                *self.running.entry(address.clone()).or_insert_with(new),
-                point,
+                *self.running.entry(part.address.clone()).or_insert_with(new),
+                part,
             )
         };
-        Ok(semantics
-            .constituents(point)?
-            .into_iter()
-            .map(number)
-            .collect())
+        Ok(constituents.into_iter().map(number).collect())
     }
 
-    fn follow(&mut self, run: &Run, semantics: &mut AnySemantics) -> Result<Vec<Occurrence>> {
+    fn follow(&mut self, run: &Run, processes: &mut Processes) -> Result<Vec<Occurrence>> {
         let (mut before, mut steps) = (run.start, Vec::new());
-        self.running.clear();
-        self.meet(before, semantics)?;
+        (self.running, self.calls) = Default::default();
+        self.meet(before, processes.semantics())?;
         for &(label, next, place) in &run.steps {
-            let derivation = semantics.derivation(before, place)?;
+            let derivation = processes.semantics().derivation(before, place)?;
+            let (choice, semantics) = (
+                Place::chosen(&derivation, processes)?,
+                processes.semantics(),
+            );
             let name = |label| semantics.definitions.event_name(label);
+            let mover = |at: &Address| Some((*self.running.get(at)?, self.calls.get(at).cloned()));
+            let mut movers = Vec::from_iter(derivation.movers.iter().filter_map(mover));
+            movers.sort_unstable();
+            let (components, calls) = movers.into_iter().unzip();
             steps.push(Occurrence {
                 action: label
                     .is_visible()
                     .then(|| name(label))
                     .map_or(Action::Tau, Action::Visible),
                 hidden: derivation.hidden.map(name),
-                components: derivation
-                    .movers
-                    .iter()
-                    .filter_map(|at| self.running.get(at).copied())
-                    .collect(),
+                components,
+                calls,
+                choice,
             });
+            self.calls.advance(&derivation, semantics);
             for gone in &derivation.replaced {
                 self.running.retain(|address, _| !address.starts_with(gone));
             }
-            if !derivation.replaced.is_empty() && label != crate::lts::graph::Label::TICK {
+            if !derivation.replaced.is_empty() && label != Label::TICK {
                 self.meet(next, semantics)?;
             }
             before = next;
         }
         Ok(steps)
     }
+
+    /// Where each component is at the end of the run that has been followed, and what it offers.
+    fn endings(
+        &mut self,
+        shown: &Demonstration,
+        processes: &mut Processes,
+    ) -> Result<FxHashMap<usize, Ending>> {
+        let mut endings: FxHashMap<usize, Ending> = FxHashMap::default();
+        if self.running.is_empty() {
+            return Ok(endings);
+        }
+        for (number, part) in self.meet(shown.run.end(), processes.semantics())? {
+            let place = Place::new(part.point, self.calls.get(&part.address), processes)?;
+            let offers = shown
+                .conclusion
+                .is_refusal()
+                .then(|| own_offers(part.point, processes.semantics()));
+            endings.insert(number, (place, offers.transpose()?));
+        }
+        Ok(endings)
+    }
 }
+
+type Ending = (Place, Option<Vec<Event>>);
 
 /// What `point` is ready for, before any hiding or renaming around it.
 fn own_offers(mut point: Point, semantics: &mut AnySemantics) -> Result<Vec<Event>> {
@@ -142,25 +184,40 @@ fn own_offers(mut point: Point, semantics: &mut AnySemantics) -> Result<Vec<Even
 }
 
 impl Witness {
-    pub(super) fn new(shown: &Demonstration, semantics: &mut AnySemantics) -> Result<Self> {
-        let (mut cast, mut offers) = (Cast::default(), FxHashMap::default());
-        let mut steps = cast.follow(&shown.run, semantics)?;
-        if shown.conclusion.is_refusal() && !cast.running.is_empty() {
-            for (number, point) in cast.meet(shown.run.end(), semantics)? {
-                offers.insert(number, own_offers(point, semantics)?);
-            }
-        }
-        let other = shown.other.as_ref().map(|run| cast.follow(run, semantics));
-        let mut other = other.transpose()?.unwrap_or_default();
-        steps
-            .iter_mut()
-            .chain(&mut other)
-            .for_each(|step| step.components.sort_unstable());
-        let names = Vec::from_iter(cast.all.into_iter().map(|(_, name)| name));
-        let lifeline = |(number, name): (usize, String)| Lifeline {
-            name,
-            offers: offers.remove(&number),
+    pub(super) fn new(
+        shown: &Demonstration,
+        task: &Task,
+        processes: &mut Processes,
+    ) -> Result<Self> {
+        let mut cast = Cast::default();
+        let steps = cast.follow(&shown.run, processes)?;
+        let mut endings = match cast.endings(shown, processes) {
+            // What follows a forbidden event has no part in the verdict, and may have any fault.
+            Err(_) if !shown.conclusion.is_refusal() => FxHashMap::default(),
+            other => other?,
         };
+        let other = shown.other.as_ref().map(|run| cast.follow(run, processes));
+        let other = other.transpose()?.unwrap_or_default();
+        let names = Vec::from_iter(cast.all.into_iter().map(|(_, name)| name));
+        let lifeline = |(number, name): (usize, String)| {
+            let (place, offers) = endings.remove(&number).unzip();
+            Lifeline {
+                name,
+                place,
+                offers: offers.flatten(),
+            }
+        };
+        let definitions = &processes.semantics().definitions;
+        let sought = match &task.requirement {
+            Requirement::HasTrace(labels) => Some(
+                labels
+                    .iter()
+                    .map(|&label| definitions.event_name(label))
+                    .collect(),
+            ),
+            _ => None,
+        };
+        let is_impossible = matches!(shown.conclusion, Conclusion::Impossible { .. });
         Ok(Witness {
             trace: steps
                 .iter()
@@ -175,6 +232,10 @@ impl Witness {
             conclusion: shown.conclusion.clone(),
             steps,
             other,
+            acceptances: shown.acceptances.clone(),
+            sought,
+            possible: is_impossible.then(|| shown.possible.clone()),
+            is_refinement: matches!(task.requirement, Requirement::Refines(_)),
         })
     }
 }
@@ -186,6 +247,8 @@ impl From<&Evidence> for Witness {
                 action: step.action.clone(),
                 hidden: step.hidden.clone(),
                 components: step.components.clone(),
+                calls: vec![None; step.components.len()],
+                choice: None,
             }))
         };
         let mut conclusion = evidence.conclusion.clone();
@@ -195,6 +258,7 @@ impl From<&Evidence> for Witness {
         };
         let lifelines = evidence.components.iter().map(|component| Lifeline {
             name: component.name.clone(),
+            place: None,
             offers: Some(component.offers()),
         });
         Witness {
@@ -203,6 +267,10 @@ impl From<&Evidence> for Witness {
             components: lifelines.collect(),
             conclusion,
             other,
+            acceptances: Vec::new(),
+            sought: None,
+            possible: None,
+            is_refinement: false,
         }
     }
 }

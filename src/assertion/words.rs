@@ -1,9 +1,24 @@
 //! A witness in the user's words.
 
 use super::question::TICK;
-use super::{Conclusion, Evidence, Occurrence, Witness};
-use crate::csp::{Action, Event, EventSet};
+use super::{Conclusion, Evidence, Lifeline, Occurrence, Witness};
+use crate::csp::{Event, EventSet};
 use crate::explore::witness::listed;
+
+/// How many choices and components a summary has.
+const MOST_CHOICES: usize = 3;
+const MOST_COMPONENTS: usize = 8;
+
+fn printable(name: &str) -> String {
+    name.replace(char::is_control, "\u{fffd}")
+}
+
+fn only(events: &[Event]) -> String {
+    match events {
+        [] => "no event".to_owned(),
+        _ => format!("only {}", all(events, "or")),
+    }
+}
 
 fn all(events: &[Event], conjunction: &str) -> String {
     listed(events.iter().map(Event::spell).collect(), conjunction)
@@ -18,7 +33,7 @@ fn offering(offers: &[Event]) -> String {
 
 impl Conclusion {
     /// Whether it is about what a stable state refuses.
-    pub(super) fn is_refusal(&self) -> bool {
+    pub(crate) fn is_refusal(&self) -> bool {
         use Conclusion::{Deadlock, Nondeterminism, Refusal};
         matches!(self, Deadlock | Refusal { .. } | Nondeterminism { .. })
     }
@@ -54,14 +69,42 @@ impl Evidence {
     }
 }
 
+/// The event of a step, or "a (hidden)", or "an internal step".
+pub(crate) fn step_name(event: Option<&Event>, hidden: Option<&Event>) -> String {
+    match (event, hidden) {
+        (Some(event), _) => event.spell(),
+        (None, Some(event)) => format!("{} (hidden)", event.spell()),
+        (None, None) => "an internal step".to_owned(),
+    }
+}
+
 impl Occurrence {
-    /// Its event, or "a (hidden)", or "an internal step".
     pub(crate) fn describe(&self) -> String {
-        match (&self.action, &self.hidden) {
-            (Action::Visible(event), _) => event.spell(),
-            (Action::Tau, Some(event)) => format!("{} (hidden)", event.spell()),
-            (Action::Tau, None) => "an internal step".to_owned(),
-        }
+        step_name(self.action.event(), self.hidden.as_ref())
+    }
+}
+
+impl Lifeline {
+    /// What tells it from others that started alike, such as " #2".
+    fn number(&self) -> &str {
+        let number = self.name.rfind(" #").map(|start| &self.name[start..]);
+        number
+            .filter(|number| number[2..].parse::<usize>().is_ok())
+            .unwrap_or_default()
+    }
+
+    /// What it is called once it has come to `call`.
+    fn called(&self, call: Option<&String>) -> String {
+        printable(&call.map_or(self.name.clone(), |call| format!("{call}{}", self.number())))
+    }
+
+    /// Where it is at the end of the run, if it is not gone.
+    pub(crate) fn whereabouts(&self) -> Option<String> {
+        let Some(mut place) = self.place.clone() else {
+            return self.offers.as_ref().map(|_| printable(&self.name));
+        };
+        place.call = Some(self.called(place.call.as_ref()));
+        Some(place.to_string())
     }
 }
 
@@ -88,27 +131,62 @@ impl Witness {
         }
     }
 
+    /// The event of a `has trace` that the run has not come to, with its number.
+    fn next_sought(&self) -> Option<String> {
+        let (sought, done) = (self.sought.as_ref()?, self.trace.len());
+        let next = sought.get(done)?.spell();
+        Some(format!(
+            "{next}, which is event {} of {}",
+            done + 1,
+            sought.len()
+        ))
+    }
+
+    /// A sentence on the acceptances, unless there is just one event to offer.
+    fn specified_offers(&self) -> String {
+        let set = |events: &Vec<Event>| {
+            format!(
+                "{{{}}}",
+                Vec::from_iter(events.iter().map(Event::spell)).join(", ")
+            )
+        };
+        match self.acceptances.concat().len() {
+            0 | 1 => String::new(),
+            _ => format!(
+                " The specification offers at least {} there.",
+                listed(self.acceptances.iter().map(set).collect(), "or")
+            ),
+        }
+    }
+
     /// The conclusion, for a person.
     pub fn sentence(&self) -> String {
         match &self.conclusion {
             Conclusion::Forbidden { allowed } => {
                 let last = self.trace.last().map(Event::spell).unwrap_or_default();
-                let instead = match allowed.is_empty() {
-                    true => "no event".to_owned(),
-                    false => format!("only {}", all(allowed, "or")),
-                };
+                let instead = only(allowed);
                 format!(
                     "The specification cannot end this trace with {last}. \
                      It allows {instead} there."
                 )
             }
             Conclusion::Refusal { offers, refuses } => {
+                if let Some(next) = self.next_sought() {
+                    return format!(
+                        "Then the process can refuse {next}: it {}.",
+                        offering(offers)
+                    );
+                }
                 let wrong = match &refuses[..] {
                     [] => "The specification has no stable state there.".to_owned(),
                     [only] => format!("It must not refuse {}.", only.spell()),
                     _ => format!("It must not refuse all of {}.", all(refuses, "and")),
                 };
-                format!("Then the process {}. {wrong}", offering(offers))
+                format!(
+                    "Then the process {}. {wrong}{}",
+                    offering(offers),
+                    self.specified_offers()
+                )
             }
             Conclusion::Deadlock if self.is_termination() => {
                 "Then the process has terminated, and FDR counts that as a deadlock.".to_owned()
@@ -127,7 +205,14 @@ impl Witness {
                         all(&Vec::from_iter(hidden.iter().cloned()), "and")
                     ),
                 };
-                format!("Then the process can take internal steps for ever{by}.")
+                let wrong = match self.next_sought() {
+                    Some(next) => format!(" That is before {next}."),
+                    None if self.is_refinement => {
+                        " The specification cannot diverge there.".to_owned()
+                    }
+                    None => String::new(),
+                };
+                format!("Then the process can take internal steps for ever{by}.{wrong}")
             }
             Conclusion::Nondeterminism { event, offers, .. } => format!(
                 "Then the process can both perform and refuse {}: it {}.",
@@ -135,7 +220,15 @@ impl Witness {
                 offering(offers)
             ),
             Conclusion::Impossible { event } => {
-                format!("Then the process cannot perform {}.", event.spell())
+                let next = self.next_sought().unwrap_or_else(|| event.spell());
+                let instead = self
+                    .possible
+                    .iter()
+                    .map(|possible| format!(" It can perform {} there.", only(possible)));
+                format!(
+                    "Then the process cannot perform {next}.{}",
+                    String::from_iter(instead)
+                )
             }
             Conclusion::Performed => "The process can perform this trace.".to_owned(),
         }
@@ -146,15 +239,20 @@ impl Witness {
         vec![format!("trace: {}", self.written_trace()), self.sentence()]
     }
 
-    /// The names of the components that make `step`.
-    pub(crate) fn movers(&self, step: &Occurrence) -> Vec<String> {
-        let names = step
-            .components
-            .iter()
-            .map(|&number| &self.components[number].name);
-        names
-            .map(|name| name.replace(char::is_control, "\u{fffd}"))
-            .collect()
+    /// The components that make `step`, as they are called by then, and what they choose in it.
+    pub(crate) fn movers(&self, step: &Occurrence) -> String {
+        let name = |(&number, call): (&usize, &Option<String>)| {
+            self.components[number].called(call.as_ref())
+        };
+        let names = listed(
+            step.components.iter().zip(&step.calls).map(name).collect(),
+            "and",
+        );
+        match &step.choice {
+            Some(branch) if step.components.is_empty() => format!("the process chooses {branch}"),
+            Some(branch) => format!("{names} chooses {branch}"),
+            None => names,
+        }
     }
 
     fn narrate(&self, steps: &[Occurrence], cycle_start: Option<usize>, lines: &mut Vec<String>) {
@@ -171,36 +269,81 @@ impl Witness {
                 lines.push(format!(
                     "  {:width$}  {}",
                     step.describe(),
-                    listed(self.movers(step), "and")
+                    self.movers(step)
                 ));
             }
         }
     }
 
-    /// What each component is waiting for, if the run ends in a refusal of some kind.
-    pub(crate) fn waiting(&self) -> Vec<(usize, String)> {
-        let components = self.components.iter().enumerate();
-        let waiting = components.filter(|_| self.conclusion.is_refusal() && !self.is_termination());
-        let offers = |(number, component): (usize, &super::Lifeline)| {
-            Some((number, all(component.offers.as_ref()?, "or")))
+    /// Each component that is left at the end, with where it is, and for a refusal what it offers.
+    pub(crate) fn endings(&self) -> Vec<(&Lifeline, String, Option<String>)> {
+        let ending = |component| {
+            let (whereabouts, offers) =
+                (Lifeline::whereabouts(component)?, component.offers.as_ref());
+            let offers = offers.filter(|_| self.conclusion.is_refusal());
+            let has_news = offers.is_some() || component.place.is_some();
+            has_news.then(|| {
+                (
+                    component,
+                    whereabouts,
+                    offers.map(|offers| all(offers, "or")),
+                )
+            })
         };
-        waiting.filter_map(offers).collect()
+        self.components
+            .iter()
+            .filter(|_| !self.is_termination())
+            .filter_map(ending)
+            .collect()
     }
 
-    /// Each step, the hidden ones too, with the components that make it.
+    fn list_endings(&self, most: usize, lines: &mut Vec<String>) {
+        let endings = self.endings();
+        lines.extend((!endings.is_empty()).then(|| "At its end:".to_owned()));
+        for (_, whereabouts, offers) in endings.iter().take(most) {
+            let offers = offers.iter().map(|offers| format!(" offers {offers}"));
+            lines.push(format!("  {whereabouts}{}", String::from_iter(offers)));
+        }
+        if let Some(more @ 1..) = endings.len().checked_sub(most) {
+            lines.push(format!("  and {more} more"));
+        }
+    }
+
+    /// The last internal choices, and where the first few components are at the end.
+    pub fn summary(&self) -> Vec<String> {
+        let (mut lines, mut events) = (Vec::new(), 0);
+        for step in &self.steps {
+            if step.choice.is_some() {
+                let when = match events {
+                    0 => "At the start".to_owned(),
+                    _ => format!("After event {events}"),
+                };
+                lines.push(format!("{when}, {}.", self.movers(step)));
+            }
+            events += usize::from(step.action.event().is_some());
+        }
+        lines.drain(..lines.len().saturating_sub(MOST_CHOICES));
+        // A process that is given as text, and has no parts, has nothing more to tell.
+        let is_placed = |component: &Lifeline| {
+            component
+                .place
+                .iter()
+                .any(|place| place.call.is_some() || place.position.is_some())
+        };
+        if self.components.iter().any(is_placed) {
+            self.list_endings(MOST_COMPONENTS, &mut lines);
+        }
+        lines
+    }
+
+    /// Each step, the hidden ones too, with the components that make it; and where all are at the end.
     pub fn explanation(&self) -> Vec<String> {
         let mut lines = Vec::new();
         if self.steps.iter().any(|step| !step.components.is_empty()) {
             lines.push("The run, and who takes part:".to_owned());
             self.narrate(&self.steps, self.cycle_start(), &mut lines);
         }
-        for (place, (number, offers)) in self.waiting().into_iter().enumerate() {
-            lines.extend((place == 0).then(|| "At its end:".to_owned()));
-            let name = self.components[number]
-                .name
-                .replace(char::is_control, "\u{fffd}");
-            lines.push(format!("  {name} offers {offers}"));
-        }
+        self.list_endings(usize::MAX, &mut lines);
         if let Conclusion::Nondeterminism { event, .. } = &self.conclusion {
             lines.push(format!("A run that performs {}:", event.spell()));
             self.narrate(&self.other, None, &mut lines);

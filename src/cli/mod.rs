@@ -12,10 +12,12 @@ mod print;
 mod progress;
 mod proofs;
 mod report;
-mod selection;
 mod typecheck;
 mod values;
 
+use std::env;
+use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::mpsc;
 use std::thread;
@@ -29,10 +31,12 @@ const STACK_BYTES: usize = 256 << 20;
 
 const HELP: &str = "\
 Examples:
-  csp2ccs prove model.csp              have Coq prove the properties of its translation
-  csp2ccs check model.csp -p 'SYS(3)'  decide them by exploring states
-  csp2ccs assert model.csp             decide the model's own assertions
-  csp2ccs encode model.csp             print the translation
+  csp2ccs assert model.csp             decide the model's assertions
+  csp2ccs assert model.csp --prove     have Coq prove the verdicts
+  csp2ccs probe model.csp -p 'SYS(3)'  step through a process
+  csp2ccs monitor model.csp today.log  check a system's log against the model
+  csp2ccs encode model.csp             print its translation into the pi calculus
+  csp2ccs prove model.csp              have Coq prove that translation right
 
 Exit codes:
   0  everything asked for is proved or holds
@@ -41,7 +45,7 @@ Exit codes:
   3  nothing is refuted, but something is unknown
   4  the prover is missing, crashed or rejected an obligation";
 
-/// Encodes CSP into the asynchronous pi calculus, and proves or checks the encoding's properties
+/// A checker for CSPM: decides a model's assertions, has Coq prove them, and encodes CSP into the pi calculus
 #[derive(Parser)]
 #[command(name = "csp2ccs", version, after_help = HELP)]
 struct Arguments {
@@ -51,13 +55,13 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
+    #[command(flatten)]
+    Behaviour(behaviour::Command),
+    Typecheck(typecheck::Typecheck),
     Prove(proofs::Prove),
     Export(proofs::Export),
     Encode(print::Encode),
     Lower(print::Lower),
-    Typecheck(typecheck::Typecheck),
-    #[command(flatten)]
-    Behaviour(behaviour::Command),
     Library(proofs::LibraryCommand),
     Cache(proofs::CacheCommand),
     /// Print a completion script for a shell
@@ -89,10 +93,23 @@ impl Command {
     }
 }
 
+/// This process's arguments. Under the name `refines` it is that command.
+fn arguments() -> Vec<OsString> {
+    let mut given = Vec::from_iter(env::args_os());
+    if given
+        .first()
+        .and_then(|program| Path::new(program).file_stem())
+        == Some("refines".as_ref())
+    {
+        given.splice(..1, ["csp2ccs".into(), "refines".into()]);
+    }
+    given
+}
+
 /// Runs the command that this process's arguments ask for.
 pub fn main() -> ExitCode {
     crate::limit::name_settings(limits::flag);
-    let matches = Arguments::command().get_matches();
+    let matches = Arguments::command().get_matches_from(arguments());
     let wants_json = (matches.subcommand())
         .is_some_and(|(_, options)| matches!(options.try_get_one("json"), Ok(Some(&true))));
     let arguments = Arguments::from_arg_matches(&matches);

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::{Args, ValueHint};
 use miette::{Diagnostic, LabeledSpan, Severity, SourceCode};
 
 use super::{json, output};
+use crate::assertion;
 use crate::cspm::{self, Error, Note, Options, Script, Termination, Wanted};
 
 pub(super) const MOST_WARNINGS: usize = 5;
@@ -44,6 +45,17 @@ impl Reading {
             max_memory: Some(self.max_memory()),
             termination: self.termination,
         }
+    }
+
+    /// For a search that may take `timeout`.
+    pub(super) fn search_options(&self, timeout: Option<Duration>) -> assertion::Options<'static> {
+        let mut options = assertion::Options {
+            limits: self.limits.clone(),
+            termination: self.termination,
+            ..Default::default()
+        };
+        (options.bounds.timeout, options.bounds.max_memory) = (timeout, Some(self.max_memory()));
+        options
     }
 
     /// In bytes.

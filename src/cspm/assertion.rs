@@ -125,6 +125,23 @@ pub enum Form {
     Unsupported { reason: String },
 }
 
+impl Form {
+    /// The process that it is about, which in a refinement is the implementation.
+    pub fn process(&self) -> Option<&Operand> {
+        match self {
+            Form::Refinement {
+                implementation: process,
+                ..
+            }
+            | Form::DeadlockFree { process, .. }
+            | Form::DivergenceFree { process, .. }
+            | Form::Deterministic { process, .. }
+            | Form::HasTrace { process, .. } => Some(process),
+            Form::Boolean(_) | Form::Unsupported { .. } => None,
+        }
+    }
+}
+
 /// One assertion, in one instance of its module.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -6,7 +6,7 @@ use super::eval::{Evaluator, Sort};
 use super::fault::{Fault, Result};
 use super::script::{MAIN, expect_main};
 use super::syntax::{BlockId, Body, Entry};
-use super::{Error, Lowered, Operand, Options, Script, Wanted};
+use super::{Error, Operand, Options, Script, Wanted};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reason {
@@ -35,8 +35,8 @@ impl Choice {
     }
 
     /// Says that `taken` were chosen, if others could have been.
-    pub fn note(&self, taken: &[Lowered]) -> Option<String> {
-        let names = Vec::from_iter(taken.iter().map(|process| process.name.as_str())).join(", ");
+    pub fn note(&self, taken: &[&str]) -> Option<String> {
+        let names = taken.join(", ");
         let count = self.operands.len();
         let why = match self.reason {
             Reason::Given(given) if taken.len() < given => {
@@ -53,7 +53,33 @@ impl Choice {
     }
 }
 
+/// The one process of a command that runs it.
+pub(crate) struct Chosen {
+    pub operand: Operand,
+    /// Says that it was chosen, if another could have been.
+    pub note: Option<String>,
+    pub warnings: Vec<Error>,
+}
+
 impl Script {
+    /// `expression`, or else the first default process.
+    pub(crate) fn first_process(
+        &mut self,
+        expression: Option<&str>,
+        options: &Options,
+    ) -> std::result::Result<Chosen, Error> {
+        let mut choice = self.choose(
+            &Vec::from_iter(expression.map(str::to_owned)),
+            Wanted::First,
+            options,
+        )?;
+        Ok(Chosen {
+            note: choice.note(&[&choice.operands[0].text]),
+            operand: choice.operands.swap_remove(0),
+            warnings: choice.warnings,
+        })
+    }
+
     /// The expressions; else `MAIN`; else the processes in assertions; else the last process.
     pub(super) fn choose(
         &mut self,

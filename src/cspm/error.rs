@@ -51,7 +51,7 @@ fn printable(text: &str) -> String {
 }
 
 impl Error {
-    pub(super) fn new(message: impl AsRef<str>) -> Self {
+    pub(crate) fn new(message: impl AsRef<str>) -> Self {
         Self {
             message: printable(message.as_ref()),
             help: None,
@@ -137,9 +137,18 @@ impl Error {
         self
     }
 
-    pub(super) fn help(self, help: Option<&str>) -> Self {
+    pub(crate) fn help(self, help: Option<&str>) -> Self {
         let help = help.map(printable);
         Self { help, ..self }
+    }
+
+    /// Places the error on all of `text`, which is this line of `file`.
+    pub(crate) fn on_line(self, file: &str, line: u64, text: &str) -> Self {
+        let mut placed = self.at(file, text, 0..text.len());
+        if let Some(excerpt) = placed.excerpt.as_mut().and_then(Arc::get_mut) {
+            excerpt.line = line as usize - 1;
+        }
+        placed
     }
 
     /// Places the error at the bytes `at` of `text`, which is the content of `file`.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{Error, Input, Position};
 pub(super) use crate::fault::{Cause, Fault, Result, Span};
 
+#[derive(Clone)]
 struct Source {
     /// The position of its first byte.
     start: u32,
@@ -14,7 +15,7 @@ struct Source {
 }
 
 /// Every file read so far.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Sources(Vec<Source>);
 
 impl Sources {

@@ -21,9 +21,11 @@ mod choice;
 mod component;
 mod error;
 mod eval;
+mod event;
 mod fault;
 mod input;
 mod limits;
+mod line;
 mod lower;
 mod note;
 mod print;
@@ -38,10 +40,12 @@ pub use component::{Component, Components, Position};
 pub use error::Error;
 pub use input::Input;
 pub use limits::{Limits, Options, Termination};
+pub use line::LineNumber;
 pub use note::{Note, NoteKind};
 pub use print::Printed;
 pub(crate) use processes::Processes;
 pub use script::{Loaded, Lowered, Script, Skipped};
+pub(crate) use suggestion::nearest;
 
 use crate::csp::Term;
 

@@ -29,6 +29,13 @@ pub enum NoteKind {
     BlockedByAlphabet,
 }
 
+impl NoteKind {
+    /// Whether such a note says why one assertion is true.
+    pub fn is_about_a_verdict(self) -> bool {
+        matches!(self, NoteKind::NeverHappens | NoteKind::RestsOnDivergence)
+    }
+}
+
 /// A remark that changes no verdict. It displays as its text.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]

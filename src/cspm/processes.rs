@@ -109,6 +109,18 @@ impl<'s> Processes<'s> {
     }
 
     #[allow(dead_code)]
+    /// None for what was given as text.
+    pub fn position_in_file(&self, span: Span) -> Option<Position> {
+        let position = self.position(span);
+        let is_listed = |file: &std::path::PathBuf| file.display().to_string() == position.file;
+        (!self.is_included(&position) || self.script.files().iter().any(is_listed))
+            .then_some(position)
+    }
+
+    pub fn is_included(&self, position: &Position) -> bool {
+        self.script.included_file(position).is_some()
+    }
+
     pub fn position(&self, span: Span) -> Position {
         self.script.program.sources.position(span)
     }

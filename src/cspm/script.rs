@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::fault::Fault;
-use super::syntax::Program;
+use super::syntax::{BlockId, Program};
 use super::{Components, Error, Input, Operand, Options, Wanted, lower, types};
 use crate::csp::{Term, sexp};
 use crate::limit::Limit;
@@ -12,6 +12,7 @@ use crate::limit::Limit;
 pub(super) const MAIN: &str = "MAIN";
 
 /// A model with all that it includes, parsed but not yet evaluated.
+#[derive(Clone)]
 pub struct Script {
     pub(super) name: String,
     /// Without definitions, if the file holds a core term.
@@ -86,6 +87,17 @@ impl Script {
         &self.program.files
     }
 
+    /// The names that the file defines outside its modules.
+    pub fn names(&self) -> Vec<String> {
+        let definitions = self.program.block(BlockId::FILE).definitions.iter();
+        let names = definitions.map(|definition| self.program.spelling(definition.name));
+        // Those of a `Timed` section's clock and delay cannot be written.
+        names
+            .filter(|name| !name.contains(' '))
+            .map(str::to_owned)
+            .collect()
+    }
+
     /// How many `assert` lines these files have.
     pub fn assert_lines(&self) -> usize {
         self.program.assertions_in_files
@@ -136,7 +148,8 @@ impl Script {
             let all = last.with_related(skipped.into_iter().map(|other| other.reason));
             return Err(with_first(all, warnings));
         }
-        let notes = Vec::from_iter(choice.note(&processes));
+        let notes =
+            Vec::from_iter(choice.note(&Vec::from_iter(processes.iter().map(|p| p.name.as_str()))));
         warnings.extend(choice.warnings);
         warnings.extend(processes.iter().flat_map(|p| &p.warnings).cloned());
         let mut seen = rustc_hash::FxHashSet::default();

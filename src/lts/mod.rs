@@ -6,6 +6,7 @@ pub(crate) mod budget;
 pub(crate) mod compress;
 pub(crate) mod cycles;
 pub(crate) mod equivalence;
+pub(crate) mod follower;
 pub(crate) mod graph;
 mod memory;
 pub(crate) mod minimise;

@@ -26,6 +26,14 @@ pub(crate) struct Call {
     pub span: Option<Span>,
 }
 
+/// How an operator stands in a model's text.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Written {
+    pub span: Span,
+    /// Whether it is a prefix that starts with the name of a channel, and not with a variable.
+    pub names_channel: bool,
+}
+
 /// A graph of control points that is unfolded on demand. Each of its cycles has an `Alias` or
 /// passes through an operand that does not run.
 pub(crate) trait Definitions: Lookup {
@@ -62,6 +70,11 @@ pub(crate) trait Definitions: Lookup {
 
     /// The call that `point` is, if the language has names.
     fn call(&self, _point: Point) -> Option<Call> {
+        None
+    }
+
+    /// None for a call, and for what the rules have built.
+    fn written(&self, _point: Point) -> Option<Written> {
         None
     }
 

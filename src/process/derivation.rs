@@ -23,6 +23,8 @@ pub(crate) struct Constituent {
 pub(crate) struct Derivation {
     /// The constituents that move, from left to right. None does when `[>` gives up on a parallel.
     pub movers: Vec<Address>,
+    /// What each of them becomes.
+    pub arrivals: Vec<Point>,
     /// The event that a hiding has made this internal step of, as it is called at that hiding.
     pub hidden: Option<Label>,
     /// The internal choice that this step resolves, and the number of the branch that it takes.
@@ -122,13 +124,15 @@ impl<D: Definitions + ?Sized> Semantics<D> {
     }
 
     /// The outermost call that `point` is, but for operators that only ever have one operand.
-    fn own_call(&mut self, mut point: Point) -> Result<Option<Call>> {
+    pub fn own_call(&mut self, mut point: Point) -> Result<Option<Call>> {
         loop {
             if let call @ Some(_) = self.definitions.call(point) {
                 return Ok(call);
             }
             match self.op(point)? {
                 Op::Alias(p) | Op::Compress(_, p) | Op::Unary(_, p) => point = p,
+                // What makes termination a signal.
+                Op::Binary(Binary::Sequence, p, q) if q == self.build(Op::Skip)? => point = p,
                 _ => return Ok(None),
             }
         }
@@ -149,6 +153,7 @@ impl<D: Definitions + ?Sized> Semantics<D> {
                     .replaced
                     .extend(address.clone().filter(|_| spawns));
                 derivation.movers.extend(address.take());
+                derivation.arrivals.push(step.1);
             }
             let mut derived = self.derive(point)?.into_iter().enumerate();
             let (branch, derived) = derived

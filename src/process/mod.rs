@@ -9,17 +9,21 @@
 mod core;
 mod definitions;
 mod derivation;
+mod division;
 mod operator;
 mod recursion;
 pub(crate) mod rules;
 mod semantics;
+mod sketch;
 mod tidy;
 mod watchdog;
 
 pub(crate) use self::core::{Alphabet, CoreTerms};
-pub(crate) use definitions::{Call, Definitions, Images, Lookup};
-pub(crate) use derivation::{Address, Constituent};
+pub(crate) use definitions::{Call, Definitions, Images, Lookup, Written};
+pub(crate) use derivation::{Address, Constituent, Derivation};
+pub(crate) use division::{Division, Share};
 pub(crate) use operator::{
     Binary, Compression, Events, Op, Point, Priority, Relabelling, Unary, Watchdog,
 };
 pub(crate) use semantics::{AnySemantics, Semantics};
+pub(crate) use sketch::channel_of;

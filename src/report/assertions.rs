@@ -37,12 +37,18 @@ fn write_witness(f: &mut Formatter<'_>, witness: &Witness) -> fmt::Result {
             Sequence::plain(witness, &witness.other),
         )?;
     }
-    let waiting = witness.waiting();
-    if !waiting.is_empty() {
-        writeln!(f, "<table>\n<tr><th>At the end</th><th>offers</th></tr>")?;
-        for (number, offers) in waiting {
-            let name = escaped(&witness.components[number].name);
-            writeln!(f, "<tr><td>{name}</td><td>{}</td></tr>", escaped(&offers))?;
+    let endings = witness.endings();
+    if !endings.is_empty() {
+        let has_offers = endings.iter().any(|(.., offers)| offers.is_some());
+        let offering = if has_offers { "<th>offers</th>" } else { "" };
+        writeln!(
+            f,
+            "<table class=\"endings\">\n<tr><th>Started as</th><th>At the end</th>{offering}</tr>"
+        )?;
+        for (component, whereabouts, offers) in endings {
+            let cells = [&component.name, &whereabouts].into_iter().chain(&offers);
+            let cells = cells.map(|cell| format!("<td>{}</td>", escaped(cell)));
+            writeln!(f, "<tr>{}</tr>", String::from_iter(cells))?;
         }
         writeln!(f, "</table>")?;
     }
@@ -55,7 +61,7 @@ pub(crate) struct AssertionRow<'a> {
     pub(crate) text: String,
     /// The word that the command prints.
     pub(crate) verdict: &'static str,
-    /// What Coq made of it.
+    /// What Coq made of it, and the notes on it.
     pub(crate) remarks: Vec<String>,
     pub(crate) outcome: &'a Outcome,
 }

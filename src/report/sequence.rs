@@ -22,6 +22,15 @@ struct Row<'a> {
     is_wrong: bool,
 }
 
+impl Row<'_> {
+    fn text(&self) -> String {
+        match &self.step.choice {
+            Some(branch) => format!("chooses {branch}"),
+            None => self.step.describe(),
+        }
+    }
+}
+
 pub(super) struct Sequence<'a> {
     witness: &'a Witness,
     rows: Vec<Row<'a>>,
@@ -84,7 +93,7 @@ fn draw_row(f: &mut Formatter<'_>, row: &Row, y: f64, label: f64, ends: &[f64]) 
         (false, true) => INK,
         (false, false) => GREY,
     };
-    let text = row.step.describe();
+    let text = row.text();
     caption(
         f,
         Point {
@@ -123,7 +132,7 @@ impl Display for Sequence<'_> {
         let label = self
             .rows
             .iter()
-            .map(|row| width(&row.step.describe()))
+            .map(|row| width(&row.text()))
             .fold(0.0, f64::max)
             + GAP;
         let mut right = label;

@@ -55,9 +55,10 @@ fn a_broken_mutex_lets_two_threads_enter() {
         (code, &first["assertion"]),
         (1, &json!("EXCLUSION [T= SYSTEM"))
     );
+    let witness = &first["witness"];
     assert_eq!(
-        first["witness"],
-        json!({"kind": "trace", "trace": ["enter.0", "enter.1"]})
+        json!([witness["kind"], witness["trace"], witness["allowed"]]),
+        json!(["trace", ["enter.0", "enter.1"], ["leave.0"]])
     );
     assert!(first["line"].is_u64() && first["states"].is_u64());
     assert_eq!(first["counterexample"][0], "trace: <enter.0, enter.1>");
@@ -79,7 +80,7 @@ fn an_explanation_names_hidden_events_and_components() {
         .unwrap();
     assert_eq!(
         *last,
-        json!({"event": "enter.1", "hidden": null, "components": ["THREAD(1)"]})
+        json!({"event": "enter.1", "hidden": null, "components": ["THREAD(1)"], "calls": ["THREAD(1)"]})
     );
     let (_, out, _) = call(
         &[
@@ -89,7 +90,10 @@ fn an_explanation_names_hidden_events_and_components() {
         ],
         "",
     );
-    assert!(out.contains("PHIL(0,0,1) offers up.0.1"), "{out}");
+    assert!(
+        out.contains("PHIL(0,0,1) at `up.0.1 -> ...` (line 9) offers up.0.1"),
+        "{out}"
+    );
 }
 
 #[test]

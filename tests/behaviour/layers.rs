@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 20] = [
+const LAYERS: [&str; 24] = [
     "limit",
     "fault",
     "deadline",
@@ -19,6 +19,10 @@ const LAYERS: [&str; 20] = [
     "machine",
     "explore",
     "assertion",
+    "notes",
+    "probe",
+    "monitor",
+    "refines",
     "certificate",
     "fuzz",
     "report",

@@ -39,8 +39,13 @@ fn run_page(page: &Path) -> usize {
     let folder = Path::new(BINARY).parent().unwrap().display();
     let path = format!("{folder}:{}", std::env::var("PATH").unwrap());
     let (text, mut count) = (read(page), 0);
-    for block in text.split("```console").skip(1) {
-        let block = block.split("```").next().unwrap();
+    for block in text.split("```").skip(1).step_by(2) {
+        if let Some(model) = block.strip_prefix("csp\n-- ") {
+            scratch.write(model.lines().next().unwrap(), &block["csp\n".len()..]);
+        }
+        let Some(block) = block.strip_prefix("console") else {
+            continue;
+        };
         for session in block.split("\n$ ").skip(1) {
             let (command, shown) = session.split_once('\n').unwrap_or((session, ""));
             let mut shell = limited("sh");

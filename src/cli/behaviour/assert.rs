@@ -2,24 +2,23 @@
 
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
+use std::time::Instant;
 
 use clap::{Args, ValueHint};
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
+use super::asides::Asides;
 use super::reserve;
 use super::search::{Clock, Search};
-use crate::assertion::{
-    Checked, Checker, Conclusion, Occurrence, Options, Outcome, Truth, Witness, check,
-};
+use crate::assertion::{Checked, Checker, Options, Outcome, Truth, Witness, check};
 use crate::cli::model::{Noting, Reading};
 use crate::cli::options::limit_threads;
 use crate::cli::proofs::{Certifying, Standing};
 use crate::cli::report::{Judgement, Style};
-use crate::cli::selection::{LineNumber, included};
 use crate::cli::{Exit, Failure, output, progress};
-use crate::csp::Event;
-use crate::cspm::{self, Assertion, Form, Note, Position, Printed, Script};
+use crate::cspm::{self, Assertion, Form, LineNumber, Position, Script};
+use crate::notes::Reviewer;
 use crate::report::{AssertionRow, assertions_page};
 
 /// Decide a model's own assertions: refinement, deadlock, divergence, determinism
@@ -89,60 +88,15 @@ struct Line {
     witness: Option<Value>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     remarks: Vec<String>,
+    /// Why it may be true for a poor reason.
+    #[serde(skip)]
+    notes: Vec<String>,
     /// What is shown under the verdict.
     #[serde(skip)]
     details: Vec<String>,
     /// A boolean expression is evaluated, so Coq has nothing to add.
     #[serde(skip)]
     is_boolean: bool,
-}
-
-/// What a run tells beside its verdicts.
-#[derive(Default, Serialize)]
-struct Asides {
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    prints: Vec<Value>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    notes: Vec<Note>,
-}
-
-fn witness(evidence: &Witness, explains: bool) -> Value {
-    let events = |events: &[Event]| Value::from_iter(events.iter().map(Event::spell));
-    let run = |steps: &[Occurrence]| {
-        let step = |step: &Occurrence| {
-            let (event, hidden) = (
-                step.action.event().map(Event::spell),
-                step.hidden.as_ref().map(Event::spell),
-            );
-            json!({"event": event, "hidden": hidden, "components": evidence.movers(step)})
-        };
-        Value::from_iter(
-            steps
-                .iter()
-                .filter(|step| !step.components.is_empty())
-                .map(step),
-        )
-    };
-    let mut witness = json!({"kind": evidence.conclusion.kind(), "trace": events(&evidence.trace)});
-    match &evidence.conclusion {
-        Conclusion::Refusal { offers, refuses } => {
-            (witness["offers"], witness["refuses"]) = (events(offers), events(refuses));
-        }
-        Conclusion::Nondeterminism { event, offers, .. } => {
-            (witness["offers"], witness["event"]) = (events(offers), event.spell().into());
-        }
-        Conclusion::Impossible { event } => witness["event"] = event.spell().into(),
-        _ => {}
-    }
-    if explains {
-        let (stem, cycle) =
-            (evidence.steps).split_at(evidence.cycle_start().unwrap_or(evidence.steps.len()));
-        witness["run"] = run(stem);
-        if !cycle.is_empty() {
-            witness["cycle"] = run(cycle);
-        }
-    }
-    witness
 }
 
 /// Where the error is that kept an assertion from being decided. It has been shown as a warning.
@@ -193,13 +147,14 @@ impl Display for Line {
             .details
             .iter()
             .chain(&self.remarks)
+            .chain(&self.notes)
             .flat_map(|detail| detail.lines());
         details.try_for_each(|detail| writeln!(f, "{:9}{detail}", ""))
     }
 }
 
 impl Assert {
-    fn line(&self, assertion: &Assertion, outcome: &Outcome) -> Line {
+    fn line(&self, script: &Script, assertion: &Assertion, outcome: &Outcome) -> Line {
         let (truth, evidence) = (&outcome.truth, outcome.witness.as_ref());
         let mut details = match (truth, evidence) {
             (Truth::Unknown(reason), _) => vec![warned_at(outcome).map_or(reason.clone(), |at| {
@@ -222,17 +177,16 @@ impl Assert {
                 process.text
             ));
         }
-        details.extend(
-            evidence
-                .filter(|_| self.explain)
-                .map(Witness::explanation)
-                .unwrap_or_default(),
-        );
+        match evidence {
+            Some(witness) if self.explain => details.extend(witness.explanation()),
+            Some(witness) if *truth == Truth::False => details.extend(witness.summary()),
+            _ => {}
+        }
         let position = assertion.position.as_ref();
         Line {
             assertion: assertion.text.clone(),
             line: position.map(|position| position.line),
-            file: position.and_then(|at| Some(included(at, &self.file)?.to_owned())),
+            file: position.and_then(|at| Some(script.included_file(at)?.to_owned())),
             module: assertion.module.clone(),
             verdict: match truth {
                 Truth::True => Judgement::Holds,
@@ -246,7 +200,8 @@ impl Assert {
             standing: None,
             states: outcome.effort.states,
             remarks: outcome.remarks.clone(),
-            witness: evidence.map(|evidence| witness(evidence, self.explain)),
+            witness: evidence.map(|evidence| evidence.to_json(self.explain)),
+            notes: Vec::new(),
             details,
             is_boolean: matches!(assertion.form, Form::Boolean(_)),
         }
@@ -261,64 +216,14 @@ impl Assert {
         if self.lines.is_empty() {
             return Ok(script.assertions(&self.assertions, options)?);
         }
-        let (all, mut chosen) = (script.assertions(&[], options)?, Vec::new());
+        let mut chosen: Vec<Assertion> = Vec::new();
         for line in &self.lines {
-            chosen.extend(line.choose(&all, &self.file)?);
+            chosen.extend(script.assertions_at(line, options)?);
         }
         if !self.assertions.is_empty() {
             chosen.extend(script.assertions(&self.assertions, options)?);
         }
         Ok(chosen)
-    }
-
-    fn place(&self, at: &Position) -> String {
-        match included(at, &self.file) {
-            Some(file) => format!("{file}:{}", at.line),
-            None => format!("line {}", at.line),
-        }
-    }
-
-    /// Shows the notes on the text, and for a whole file its `print` lines.
-    fn asides(&self, script: &Script, options: &cspm::Options) -> Result<Asides, Failure> {
-        let mut asides = Asides {
-            notes: self.noting.of_text(script, options),
-            ..Asides::default()
-        };
-        if !self.style.json {
-            asides.notes.iter().for_each(Noting::show);
-        }
-        if !(self.assertions.is_empty() && self.lines.is_empty()) {
-            return Ok(asides);
-        }
-        for Printed {
-            text,
-            position,
-            value,
-        } in script.prints(options)
-        {
-            let (key, shown) = match value {
-                Ok(value) => ("value", value),
-                Err(error) => ("error", error.to_string()),
-            };
-            if !self.style.json {
-                let lead = if key == "error" {
-                    "It has no value: "
-                } else {
-                    ""
-                };
-                let place = self.place(&position);
-                output::print(format_args!(
-                    "print    {place}: {text}\n{:9}{lead}{shown}\n",
-                    ""
-                ))?;
-            }
-            let mut fields = json!({"expression": text, "line": position.line, key: shown});
-            if let Some(file) = included(&position, &self.file) {
-                fields["file"] = file.into();
-            }
-            asides.prints.push(fields);
-        }
-        Ok(asides)
     }
 
     /// Prints what is left of the output, and gives the exit code that the verdicts call for.
@@ -399,8 +304,12 @@ impl Assert {
             self.reading.options(deadline),
         );
         let assertions = self.chosen(&mut script, &reading)?;
-        let asides = self.asides(&script, &reading)?;
-        if !asides.prints.is_empty() {
+        let mut asides = Asides::new(!self.style.json);
+        asides.review(self.noting.of_text(&script, &reading));
+        if self.assertions.is_empty() && self.lines.is_empty() {
+            asides.print_all(&script, &reading)?;
+        }
+        if asides.has_prints() {
             // An endless `print` must not use up the first assertion's time.
             clock = Clock::start(self.search.timeout);
         }
@@ -419,6 +328,7 @@ impl Assert {
         let (mut lines, mut results, mut lowered) = (Vec::new(), Vec::new(), Vec::new());
         // Freeing all that it has evaluated can take seconds, and the program ends soon.
         let mut checker = std::mem::ManuallyDrop::new(Checker::new(&script));
+        let mut reviewer = std::mem::ManuallyDrop::new(Reviewer::new(&script));
         for assertion in &assertions {
             let text = &assertion.text;
             progress::doing(text);
@@ -431,14 +341,18 @@ impl Assert {
                 limits: reading.limits.clone(),
                 termination: reading.termination,
             };
-            let outcome = checker.check(assertion, &options);
+            let (began, outcome) = (Instant::now(), checker.check(assertion, &options));
             let faults = outcome
                 .warnings
                 .iter()
                 .chain(&outcome.error)
                 .filter(|e| !e.is_exhaustion());
             self.reading.warn(&Vec::from_iter(faults.cloned()))?;
-            let line = self.line(assertion, &outcome);
+            let mut line = self.line(&script, assertion, &outcome);
+            if !self.noting.no_notes {
+                reviewer.allow_for(began.elapsed());
+                line.notes = asides.review(reviewer.review(assertion, &outcome, &options));
+            }
             if self.certifying.prove {
                 lowered.push(match outcome.truth {
                     Truth::Unknown(_) => Checked {
@@ -474,7 +388,12 @@ impl Assert {
                 .map(|(line, outcome)| AssertionRow {
                     text: line.heading(),
                     verdict: line.verdict.word(),
-                    remarks: line.standing.iter().flat_map(Standing::lines).collect(),
+                    remarks: line
+                        .standing
+                        .iter()
+                        .flat_map(Standing::lines)
+                        .chain(line.notes.clone())
+                        .collect(),
                     outcome,
                 });
             report.write(assertions_page(&title, &Vec::from_iter(rows)))?;

@@ -1,9 +1,13 @@
 //! The commands that explore or run a model or its translation.
 
+mod asides;
 mod assert;
 mod check;
 mod fuzz;
 mod lts;
+mod monitor;
+mod probe;
+mod refines;
 mod run;
 mod search;
 
@@ -16,6 +20,9 @@ use super::{Exit, Failure};
 #[derive(clap::Subcommand)]
 pub(super) enum Command {
     Assert(assert::Assert),
+    Probe(probe::Probe),
+    Monitor(monitor::Monitor),
+    Refines(refines::Refines),
     Check(check::Check),
     Run(run::Run),
     Lts(lts::Lts),
@@ -26,6 +33,9 @@ impl Command {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         match self {
             Command::Assert(command) => command.run(),
+            Command::Probe(command) => command.run(),
+            Command::Monitor(command) => command.run(),
+            Command::Refines(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Run(command) => command.run(),
             Command::Lts(command) => command.run(),

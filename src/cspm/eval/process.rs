@@ -15,7 +15,7 @@ use crate::cspm::syntax::{Expr, ExprId, Process};
 use crate::limit::Limit;
 use crate::lts::budget::Meter;
 use crate::lts::graph::{Graph, Label, State};
-use crate::process::{Call, Definitions, Op, Point};
+use crate::process::{Call, Definitions, Op, Point, Written};
 
 /// The built-in processes that call themselves.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -264,6 +264,16 @@ impl Definitions for Evaluator<'_> {
     fn call(&self, point: Point) -> Option<Call> {
         let (name, span) = (self.call_name(point)?, Some(self.span(point)));
         Some(Call { name, span })
+    }
+
+    fn written(&self, point: Point) -> Option<Written> {
+        let Source::Written(closure) = self.source(point) else {
+            return None;
+        };
+        Some(Written {
+            span: self.program.span(closure.expr),
+            names_channel: self.program.names_channel(closure.expr),
+        })
     }
 
     fn growing_argument(&self, path: &[Point]) -> Option<Fault> {

@@ -13,6 +13,7 @@ use crate::cspm::fault::{Cause, Fault, Span};
 #[derive(Clone, Copy)]
 pub(in crate::cspm) struct TypeId(pub(super) u32);
 
+#[derive(Clone)]
 pub(in crate::cspm) enum TypeExpr {
     /// A built-in type, a datatype or a type variable.
     Named(Vec<Name>),

@@ -33,6 +33,7 @@ impl BlockId {
     pub const FILE: Self = Self(0);
 }
 
+#[derive(Clone)]
 pub(super) enum Expr {
     Int(i64),
     Bool(bool),
@@ -95,6 +96,7 @@ pub(super) enum Binary {
 }
 
 /// `{...}`, `<...>` or `{| ... |}`, with or without a comprehension.
+#[derive(Clone)]
 pub(super) struct Collection {
     pub brackets: Brackets,
     pub items: Items,
@@ -108,16 +110,19 @@ pub(super) enum Brackets {
     Productions,
 }
 
+#[derive(Clone)]
 pub(super) enum Items {
     Listed(Vec<ExprId>),
     Range(ExprId, Option<ExprId>),
 }
 
+#[derive(Clone)]
 pub(super) enum Statement {
     Generator { pattern: ExprId, source: ExprId },
     Condition(ExprId),
 }
 
+#[derive(Clone)]
 pub(super) enum Process {
     Prefix(Prefix),
     Choice(Vec<ExprId>),
@@ -129,12 +134,14 @@ pub(super) enum Process {
     Replicated(Replicated, Vec<Statement>, ExprId),
 }
 
+#[derive(Clone)]
 pub(super) struct Prefix {
     pub head: ExprId,
     pub fields: Vec<Field>,
     pub next: ExprId,
 }
 
+#[derive(Clone)]
 pub(super) enum Field {
     Output(ExprId),
     /// `?pattern:set`, or `$pattern:set` if `internal`.
@@ -148,11 +155,13 @@ pub(super) enum Field {
 }
 
 /// The inside of a renaming or of a linked parallel.
+#[derive(Clone)]
 pub(super) struct Pairs {
     pub pairs: Vec<(ExprId, ExprId)>,
     pub statements: Vec<Statement>,
 }
 
+#[derive(Clone)]
 pub(super) enum Infix {
     Internal,
     Sequence,
@@ -167,6 +176,7 @@ pub(super) enum Infix {
     SharedInterrupt(ExprId),
 }
 
+#[derive(Clone)]
 pub(super) enum Replicated {
     Choice,
     Internal,
@@ -180,7 +190,7 @@ pub(super) enum Replicated {
 }
 
 /// The definitions of the file, of a module or of a `let`.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Block {
     pub definitions: Vec<Definition>,
     pub index: FxHashMap<Name, u32>,
@@ -194,12 +204,14 @@ pub(super) struct Block {
 }
 
 /// What brings assertions into a block.
+#[derive(Clone)]
 pub(super) enum Entry {
     Assertion(Assertion),
     /// A module or an instance.
     Module(Name),
 }
 
+#[derive(Clone)]
 pub(super) struct Definition {
     pub name: Name,
     pub span: Span,
@@ -210,6 +222,7 @@ pub(super) struct Definition {
     pub body: Body,
 }
 
+#[derive(Clone)]
 pub(super) enum Body {
     Value(ExprId),
     Function(Vec<Clause>),
@@ -241,6 +254,7 @@ pub(super) enum Body {
     },
 }
 
+#[derive(Clone)]
 pub(super) struct Clause {
     /// One list for each pair of brackets.
     pub parameters: Vec<Vec<ExprId>>,
@@ -255,6 +269,7 @@ pub(super) struct Timing {
 }
 
 /// A `print` line.
+#[derive(Clone)]
 pub(super) struct Print {
     pub span: Span,
     pub text: String,
@@ -263,7 +278,7 @@ pub(super) struct Print {
 }
 
 /// A file with all that it includes.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Program {
     pub sources: Sources,
     pub files: Vec<PathBuf>,
@@ -342,6 +357,33 @@ impl Program {
     /// A use of `name`.
     pub fn reference(&mut self, name: Name, span: Span) -> ExprId {
         self.add(Expr::Name(name), span)
+    }
+
+    /// `process |\ {| channels |}`.
+    pub fn projection(&mut self, process: ExprId, channels: Vec<ExprId>) -> ExprId {
+        let (span, items) = (self.span(process), Items::Listed(channels));
+        let kept = Collection {
+            brackets: Brackets::Productions,
+            items,
+            statements: Vec::new(),
+        };
+        let kept = self.add(Expr::Collection(kept.into()), span);
+        self.add(Expr::Process(Process::Project(process, kept).into()), span)
+    }
+
+    /// Whether `expr` is a prefix that starts with the name of a channel.
+    pub fn names_channel(&self, expr: ExprId) -> bool {
+        let Expr::Process(process) = self.expr(expr) else {
+            return false;
+        };
+        let Process::Prefix(prefix) = &**process else {
+            return false;
+        };
+        match self.expr(self.spine(prefix.head, false)[0]) {
+            Expr::Name(name) => self.is_symbol(*name),
+            Expr::Qualified(path) => path.last().is_some_and(|name| self.is_symbol(*name)),
+            _ => false,
+        }
     }
 
     /// The items of a sequence as they are written, for a file that declares no channels.
