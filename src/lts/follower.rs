@@ -11,7 +11,7 @@ use super::system::{Gap, Lazy, Packed, System, widened};
 use crate::fault::Result;
 
 /// The most steps that are remembered, and the most states in their sets.
-const MOST_STEPS: usize = 1 << 12;
+const MOST_STEPS: usize = 1 << 10;
 const MOST_STATES: usize = 1 << 20;
 /// States between two looks at the meter.
 const METERED: usize = 1 << 10;

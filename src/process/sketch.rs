@@ -102,6 +102,9 @@ impl<D: Definitions + ?Sized> Semantics<D> {
         let has_brackets = is_nested && operands.len() > 1 && between != sign(Binary::Sequence);
         sketch.text += if has_brackets { "(" } else { "" };
         for (place, &operand) in operands.iter().enumerate() {
+            if sketch.is_full() && sketch.text.ends_with(REST) {
+                break;
+            }
             sketch.text += if place > 0 { between } else { "" };
             if sketch.is_full() {
                 sketch.text += REST;
@@ -118,9 +121,12 @@ impl<D: Definitions + ?Sized> Semantics<D> {
 
     /// What does not run yet is not evaluated for a sketch.
     fn mention(&mut self, point: Point, sketch: &mut Sketch) -> Result<()> {
-        match self.definitions.written(point) {
-            Some(_) => sketch.text += REST,
-            None => self.draw(point, true, sketch)?,
+        let is_short = self.definitions.call(point).is_some()
+            || (self.definitions.written(point).is_none()
+                && matches!(self.op(point), Ok(Op::Stop | Op::Skip | Op::Div)));
+        match is_short {
+            true => self.draw(point, true, sketch)?,
+            false => sketch.text += REST,
         }
         Ok(())
     }

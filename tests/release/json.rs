@@ -6,8 +6,10 @@ use std::time::Duration;
 use assert_cmd::cargo::cargo_bin_cmd;
 use serde_json::Value;
 
-/// Words for a person, and measures of effort. Only their types are kept.
-const FREE: [&str; 7] = [
+/// Words for a person, measures of effort, and which of several runs is shown. Only their types are kept.
+const FREE: [&str; 9] = [
+    "run",
+    "cycle",
     "counterexample",
     "conclusion",
     "components",

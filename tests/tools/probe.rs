@@ -161,3 +161,9 @@ fn reloading_repeats_the_steps_and_a_bad_file_loses_nothing() {
         &["Step 4 of 4, deny, is no longer possible", "trace: <ask>"],
     );
 }
+
+#[test]
+fn a_state_that_lets_time_pass_is_written_briefly() {
+    let model = "channel tock, a\nNone(_) = 0\nTimed(None) { MAIN = a -> STOP }";
+    assert_mentions(&last(model, "a", &[]), &["* MAIN at `tock -> ...`"]);
+}

@@ -78,7 +78,10 @@ fn in_words(outcome: &Outcome, log: &str) -> (&'static str, Vec<String>) {
                 true => "No event was possible there.".to_owned(),
                 false => format!("Possible there: {}.", listed(spelled(possible), "or")),
             };
-            let cause = format!("{process} cannot perform this after the {before} before it.");
+            let cause = match outcome.events {
+                0 => format!("{process} cannot start with this."),
+                _ => format!("{process} cannot perform this after the {before} before it."),
+            };
             (
                 "refuted",
                 vec![format!("{log}, line {line}: {text}"), cause, instead],
