@@ -212,10 +212,9 @@ fn outcome(
             ..Truth::from(is_true).into()
         })
     });
-    let ignored = |reason: &str| format!("`:[partial order reduce]` was ignored: {reason}.");
     Outcome {
         effort: resolution.effort,
-        remarks: Vec::from_iter(resolution.without_partial_order.map(ignored)),
+        remarks: resolution.remarks,
         task: Some(task),
         ..shown.unwrap_or_else(|stopped| unknown(stopped, operand, processes))
     }

@@ -58,6 +58,8 @@ pub(crate) struct Search<'t, 'a, 'd> {
     pub growth: Option<Fault>,
     /// Why the search has no partial-order reduction, although its method asks for one.
     pub without_partial_order: Option<&'static str>,
+    /// Whether a counterexample with one event fewer has not been ruled out.
+    pub may_miss_shorter: bool,
     /// Whether the system grew in the later part of the last search.
     has_grown: bool,
 }
@@ -89,8 +91,21 @@ impl<'t, 'a, 'd> Search<'t, 'a, 'd> {
             effort: Effort::default(),
             growth: None,
             without_partial_order: None,
+            may_miss_shorter: false,
             has_grown: false,
         }
+    }
+
+    /// Sentences on how the answer was found.
+    pub fn remarks(&self) -> Vec<String> {
+        let ignored = |reason: &str| format!("`:[partial order reduce]` was ignored: {reason}.");
+        let shorter = "A limit or an error ended the search early, so a counterexample with one event fewer may exist.";
+        let shorter = self.may_miss_shorter.then(|| shorter.to_owned());
+        self.without_partial_order
+            .map(ignored)
+            .into_iter()
+            .chain(shorter)
+            .collect()
     }
 
     pub fn network(&mut self, point: Point, is_searched: bool) -> Result<Network> {
@@ -126,6 +141,7 @@ impl<'t, 'a, 'd> Search<'t, 'a, 'd> {
                 self.effort.transitions,
                 self.effort.levels,
             ] = sweep.counts();
+            self.may_miss_shorter |= sweep.may_miss_shorter;
             self.has_grown = sweep.has_grown_lately();
             match found? {
                 None if !self.compiler.try_harder()? => {}
@@ -281,6 +297,9 @@ impl<'t, 'a, 'd> Search<'t, 'a, 'd> {
 
     /// What the search finds, and the network of the process that it finds it in.
     pub fn run(&mut self) -> Result<(Network, Found)> {
+        if self.method == Method::PartialOrder {
+            self.compiler.insist_on_tables();
+        }
         loop {
             let mut network = self.network(self.task.process, true)?;
             let mut found = None;

@@ -61,7 +61,7 @@ pub(crate) struct Resolution {
     /// There is a demonstration for a false task, and for a true `has trace`.
     pub result: Result<(bool, Option<Demonstration>), Stopped>,
     pub effort: Effort,
-    pub without_partial_order: Option<&'static str>,
+    pub remarks: Vec<String>,
 }
 
 fn counted(states: usize) -> String {
@@ -250,7 +250,7 @@ impl Task {
                 },
             )),
         };
-        let growth = search.growth;
+        let (remarks, growth) = (search.remarks(), search.growth);
         Resolution {
             result: result.map_err(|(fault, after)| Stopped {
                 fault,
@@ -258,7 +258,7 @@ impl Task {
                 growth,
             }),
             effort,
-            without_partial_order: search.without_partial_order,
+            remarks,
         }
     }
 }

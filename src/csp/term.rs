@@ -11,9 +11,9 @@ use super::{Event, EventSet, Relation, Variable, deep};
 
 /// A core CSP process. Equality is structural.
 #[derive(Clone)]
-pub struct Term(Arc<Shared>);
+pub struct Term(Arc<Annotated>);
 
-struct Shared {
+struct Annotated {
     node: Node,
     hash: u64,
     free: Vec<Variable>,
@@ -47,10 +47,10 @@ pub enum Node {
 
 /// The definitions of a `Rec`, in order, with distinct variables.
 #[derive(Clone, Debug)]
-pub struct Group(Arc<Definitions>);
+pub struct Group(Arc<Bodies>);
 
 #[derive(Debug)]
-struct Definitions {
+struct Bodies {
     bodies: IndexMap<Variable, Term, FxBuildHasher>,
     hash: u64,
     free: Vec<Variable>,
@@ -91,7 +91,7 @@ impl FromIterator<(Variable, Term)> for Group {
         }
         let mut free = free_in(bodies.values());
         free.retain(|variable| !bodies.contains_key(variable));
-        Self(Arc::new(Definitions {
+        Self(Arc::new(Bodies {
             hash: FxBuildHasher.hash_one(bodies.as_slice()),
             size: size_of(bodies.values()),
             free,
@@ -179,7 +179,7 @@ impl From<Node> for Term {
             Node::Rename(relation, _) => relation.pairs().len(),
             _ => 0,
         };
-        Self(Arc::new(Shared {
+        Self(Arc::new(Annotated {
             hash: FxBuildHasher.hash_one(&node),
             size: below.saturating_add(1 + listed),
             free,
@@ -331,7 +331,7 @@ impl fmt::Debug for Term {
     }
 }
 
-impl Drop for Shared {
+impl Drop for Annotated {
     fn drop(&mut self) {
         let node = std::mem::replace(&mut self.node, Node::Stop);
         deep(|| drop(node));

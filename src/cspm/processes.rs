@@ -8,7 +8,7 @@ use crate::fault::{Fault, Span};
 use crate::lts::graph::Label;
 use crate::process::{Alphabet, AnySemantics, CoreTerms, Point, Semantics};
 
-enum Language<'s> {
+enum Calculus<'s> {
     Cspm(Box<Semantics<Evaluator<'s>>>),
     Core(Box<Semantics<CoreTerms>>, &'s Term),
 }
@@ -16,7 +16,7 @@ enum Language<'s> {
 /// All operands share what is evaluated. The limit on evaluation is for each operator.
 pub(crate) struct Processes<'s> {
     script: &'s Script,
-    language: Language<'s>,
+    language: Calculus<'s>,
 }
 
 impl<'s> Processes<'s> {
@@ -24,12 +24,12 @@ impl<'s> Processes<'s> {
         let language = match &script.core {
             Some(term) => {
                 let terms = CoreTerms::new(Alphabet(term.events()), true, options.meter());
-                Language::Core(Box::new(Semantics::new(terms)), term)
+                Calculus::Core(Box::new(Semantics::new(terms)), term)
             }
             None => {
                 let mut evaluator = Evaluator::new(&script.program, options);
                 evaluator.is_searched = true;
-                Language::Cspm(Box::new(Semantics::new(evaluator)))
+                Calculus::Cspm(Box::new(Semantics::new(evaluator)))
             }
         };
         Processes { script, language }
@@ -38,31 +38,31 @@ impl<'s> Processes<'s> {
     /// Takes the limits, the deadline and the memory of `options` from now on.
     pub fn renew(&mut self, options: &Options) {
         match &mut self.language {
-            Language::Cspm(semantics) => semantics.definitions.renew(options),
-            Language::Core(semantics, _) => semantics.definitions.meter = options.meter(),
+            Calculus::Cspm(semantics) => semantics.definitions.renew(options),
+            Calculus::Core(semantics, _) => semantics.definitions.meter = options.meter(),
         }
     }
 
     pub fn semantics(&mut self) -> &mut AnySemantics<'s> {
         match &mut self.language {
-            Language::Cspm(semantics) => &mut **semantics,
-            Language::Core(semantics, _) => &mut **semantics,
+            Calculus::Cspm(semantics) => &mut **semantics,
+            Calculus::Core(semantics, _) => &mut **semantics,
         }
     }
 
     /// How many control points have been met.
     pub fn len(&self) -> usize {
         match &self.language {
-            Language::Cspm(semantics) => semantics.definitions.point_count(),
-            Language::Core(semantics, _) => semantics.definitions.len(),
+            Calculus::Cspm(semantics) => semantics.definitions.point_count(),
+            Calculus::Core(semantics, _) => semantics.definitions.len(),
         }
     }
 
     pub fn root(&mut self, operand: &Operand) -> Result<Point, Error> {
         match &mut self.language {
-            Language::Cspm(semantics) => (semantics.definitions.root(operand))
+            Calculus::Cspm(semantics) => (semantics.definitions.root(operand))
                 .map_err(|fault| self.script.blame(fault, operand)),
-            Language::Core(semantics, term) => {
+            Calculus::Core(semantics, term) => {
                 expect_main(&operand.text).map(|()| semantics.definitions.point(term))
             }
         }
@@ -71,9 +71,9 @@ impl<'s> Processes<'s> {
     /// The events that `has trace` lists.
     pub fn trace(&mut self, trace: &Operand) -> Result<Vec<Label>, Error> {
         match &mut self.language {
-            Language::Cspm(semantics) => (semantics.definitions.trace(trace))
+            Calculus::Cspm(semantics) => (semantics.definitions.trace(trace))
                 .map_err(|fault| self.script.blame(fault, trace)),
-            Language::Core(semantics, _) => {
+            Calculus::Core(semantics, _) => {
                 let events = self.script.trace(trace, &Options::default())?;
                 let alphabet = &mut semantics.definitions.alphabet;
                 alphabet.0 = alphabet.0.iter().chain(&events).cloned().collect();
@@ -88,15 +88,15 @@ impl<'s> Processes<'s> {
     /// The value of a boolean assertion.
     pub fn truth(&mut self, condition: &Operand, options: &Options) -> Result<bool, Error> {
         match &mut self.language {
-            Language::Cspm(semantics) => (semantics.definitions.truth(condition))
+            Calculus::Cspm(semantics) => (semantics.definitions.truth(condition))
                 .map_err(|fault| self.script.blame(fault, condition)),
-            Language::Core(..) => self.script.truth(condition, options),
+            Calculus::Core(..) => self.script.truth(condition, options),
         }
     }
 
     /// What FDR would have refused in what has been evaluated since the last call.
     pub fn take_warnings(&mut self) -> Vec<Error> {
-        let Language::Cspm(semantics) = &mut self.language else {
+        let Calculus::Cspm(semantics) = &mut self.language else {
             return Vec::new();
         };
         let warnings = semantics.definitions.take_warnings().into_iter();

@@ -27,7 +27,7 @@ pub(super) enum Piece {
 }
 
 /// What later sources are likely to have in common with earlier ones.
-pub(super) struct Memo {
+pub(super) struct Translated {
     variant: Variant,
     sums: FxHashMap<csp::Term, Term>,
     pieces: FxHashMap<Piece, Term>,
@@ -35,9 +35,9 @@ pub(super) struct Memo {
     assumed: Option<EventSet>,
 }
 
-impl Memo {
+impl Translated {
     pub(super) fn new(variant: Variant) -> Self {
-        Memo {
+        Translated {
             variant,
             sums: FxHashMap::default(),
             pieces: FxHashMap::default(),
@@ -52,7 +52,7 @@ impl Memo {
             .as_ref()
             .is_some_and(|all| *all != source.events())
         {
-            *self = Memo::new(self.variant);
+            *self = Translated::new(self.variant);
         }
         let mut inner = Inner {
             source,
@@ -61,7 +61,7 @@ impl Memo {
             others: FxHashMap::default(),
         };
         let whole = meter.unless_spent(inner.of(source));
-        whole.inspect_err(|_| *self = Memo::new(self.variant))
+        whole.inspect_err(|_| *self = Translated::new(self.variant))
     }
 }
 
@@ -69,7 +69,7 @@ impl Memo {
 pub(super) struct Inner<'a> {
     source: &'a csp::Term,
     meter: &'a Meter,
-    memo: &'a mut Memo,
+    memo: &'a mut Translated,
     /// The subterms that are no sums.
     others: FxHashMap<csp::Term, Term>,
 }

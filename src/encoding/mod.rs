@@ -63,7 +63,7 @@ pub(crate) type Encoder<'a> = Box<dyn Fn(&csp::Term, &Meter) -> Result<pi::Term,
 
 /// An encoder that keeps what its terms are likely to have in common.
 pub(crate) fn encoder(variant: Variant, coordinator: Coordinator) -> Encoder<'static> {
-    let memo = RefCell::new(memo::Memo::new(variant));
+    let memo = RefCell::new(memo::Translated::new(variant));
     let outer = match coordinator {
         Coordinator::Central => coordinators::central,
         Coordinator::Decentral => coordinators::decentral,

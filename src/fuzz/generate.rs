@@ -28,21 +28,21 @@ fn events(g: &mut Gen, least: usize) -> Vec<Event> {
 }
 
 /// `count` terms that share `size` operators between them.
-fn terms(g: &mut Gen, count: usize, size: usize, scope: Scope) -> Vec<Term> {
+fn terms(g: &mut Gen, count: usize, size: usize, scope: Surroundings) -> Vec<Term> {
     let mut sizes = vec![1; count];
     (count..size).for_each(|_| sizes[below(g, count)] += 1);
     sizes.into_iter().map(|size| term(g, size, scope)).collect()
 }
 
 #[derive(Clone, Copy)]
-struct Scope<'a> {
+struct Surroundings<'a> {
     variables: &'a [Variable],
     /// Whether a prefix or a choice stands between here and the nearest `rec`.
     is_guarded: bool,
 }
 
 /// Three sums that must agree on one event, which chance alone seldom makes.
-fn rendezvous(g: &mut Gen, size: usize, scope: Scope) -> Term {
+fn rendezvous(g: &mut Gen, size: usize, scope: Surroundings) -> Term {
     let shared = event(g);
     let mut parties: Vec<Term> = Vec::new();
     for next in terms(g, 3, size - 5, scope) {
@@ -61,8 +61,8 @@ fn rendezvous(g: &mut Gen, size: usize, scope: Scope) -> Term {
 }
 
 /// A term of about `size` operators.
-fn term(g: &mut Gen, size: usize, scope: Scope) -> Term {
-    let guarded = Scope {
+fn term(g: &mut Gen, size: usize, scope: Surroundings) -> Term {
+    let guarded = Surroundings {
         is_guarded: true,
         ..scope
     };
@@ -116,7 +116,7 @@ fn term(g: &mut Gen, size: usize, scope: Scope) -> Term {
             let own: Vec<Variable> = (first..first + count)
                 .map(|n| VARIABLES[n % 3].into())
                 .collect();
-            let inner = Scope {
+            let inner = Surroundings {
                 variables: &[scope.variables, &own].concat(),
                 is_guarded: false,
             };
@@ -138,7 +138,7 @@ fn term(g: &mut Gen, size: usize, scope: Scope) -> Term {
 impl Arbitrary for Term {
     fn arbitrary(g: &mut Gen) -> Self {
         let size = 1 + below(g, g.size()).max(below(g, g.size()));
-        let scope = Scope {
+        let scope = Surroundings {
             variables: &[],
             is_guarded: false,
         };

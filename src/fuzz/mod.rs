@@ -32,7 +32,7 @@ use crate::encoding::{Coordinator, DEFAULT_MAX_SIZE, Variant, admit, encoder};
 use crate::lts::budget::Bounds;
 pub use crate::machine::run::Expectation;
 use crate::property::{Claim, ClaimKind};
-use plan::Plan;
+use plan::Campaign;
 
 /// What to test.
 #[derive(Clone)]
@@ -176,7 +176,7 @@ pub fn fuzz(options: &Options) -> Outcome {
         let possible = Claim::all().filter(|&claim| can_try(claim, source.is_some()));
         (coordinator, possible.filter(is_asked).collect())
     };
-    let plan = Plan {
+    let plan = Campaign {
         encoder: Box::new(move |coordinator| encoder(variant, coordinator)),
         claims: options.coordinators.iter().map(claims).collect(),
         tries_assertions: options.tries_assertions && variant == Variant::Repaired,

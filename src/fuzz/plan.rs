@@ -27,7 +27,7 @@ const SHRINK_TRIALS: usize = 20_000;
 /// How long a test that is under way, and then shrinking, may go on after the deadline.
 const GRACE: Duration = Duration::from_secs(1);
 
-pub(super) struct Plan<'a> {
+pub(super) struct Campaign<'a> {
     /// Tests put broken encoders here.
     pub(super) encoder: Box<dyn Fn(Coordinator) -> Encoder<'a> + Sync + 'a>,
     pub(super) claims: Vec<(Coordinator, Vec<Claim>)>,
@@ -88,7 +88,7 @@ fn watch(
     })?)
 }
 
-impl Plan<'_> {
+impl Campaign<'_> {
     /// The test of this number, which depends on nothing but the seed.
     pub(super) fn case(&self, number: u64) -> Case {
         let seed = Scheduler::new(Scheduler::new(self.seed).bits() ^ number).bits();

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 
-use super::memory::Usage;
+use super::memory::Footprint;
 pub(crate) use crate::limit::Limit;
 
 /// Hears what is being searched, and how many states have been found.
@@ -180,7 +180,7 @@ impl Meter {
         if let Some(most) = self.max_memory
             && self.next_reading.load(Ordering::Relaxed) <= tick
             && self.next_reading.fetch_max(tick + 1, Ordering::Relaxed) <= tick
-            && let Some(usage) = Usage::now()
+            && let Some(usage) = Footprint::now()
         {
             // The allocator keeps what earlier work freed. Only growth is this work's fault.
             let (first, bytes) = (&self.first_reading, usage.resident);

@@ -4,7 +4,7 @@ use std::fs;
 use std::sync::LazyLock;
 
 /// In bytes.
-pub(super) struct Usage {
+pub(super) struct Footprint {
     pub(super) resident: u64,
     address_space: u64,
     data: u64,
@@ -22,11 +22,11 @@ static ULIMITS: LazyLock<[Option<u64>; 2]> = LazyLock::new(|| {
     ["Max address space", "Max data size"].map(|name| field(&limits, name))
 });
 
-impl Usage {
+impl Footprint {
     pub(super) fn now() -> Option<Self> {
         let status = fs::read_to_string("/proc/self/status").ok()?;
         let bytes = |name: &str| field(&status, name).map(|kilobytes| kilobytes << 10);
-        Some(Usage {
+        Some(Footprint {
             resident: bytes("VmRSS:")?,
             address_space: bytes("VmSize:")?,
             data: bytes("VmData:")?,

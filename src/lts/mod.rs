@@ -15,6 +15,7 @@ pub(crate) mod observer;
 mod refinement;
 pub(crate) mod search;
 mod store;
+mod subsets;
 pub(crate) mod sweep;
 pub(crate) mod system;
 #[cfg(test)]

@@ -1,18 +1,16 @@
-//! The subset construction, as far as it is asked for.
+//! The normal form of a system, as far as it is asked for.
 //!
 //! A node is the set of states that a trace leads to. As the normal form of a specification it is
 //! an observer, whose memory of a trace is that node.
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-use smallvec::{SmallVec, smallvec};
-
 use super::automaton::{Acceptance, covers, keep_least};
 use super::budget::{Limit, Meter};
 use super::cycles::find_cycle;
 use super::graph::{Edge, Label, Numbered, State};
 use super::observer::{Memory, Observer, Reaction};
+use super::subsets::{Members, Subsets, visible_steps};
 use super::system::{Lazy, System};
 use super::unfolding::{Unfolding, stable_offer};
 use crate::fault::Result;
@@ -36,12 +34,11 @@ pub(crate) enum Divergences {
     Chaotic,
 }
 
-type Members = SmallVec<[State; 4]>;
-
-const NONE: Memory = Memory::MAX;
+/// How many states closures may visit between two looks at the limits.
+const STRIDE: usize = 1 << 8;
 
 #[derive(Clone)]
-struct Node {
+struct NormalState {
     /// Where the next node for each event is in `after`, in order of label.
     after: Range<u32>,
     /// The number of the least sets that its states can insist on; none if that is all it can do.
@@ -54,16 +51,11 @@ pub(crate) struct Normal<S> {
     refusals: Refusals,
     divergences: Divergences,
     max_nodes: usize,
-    /// The states of each node, sorted, and the rest of it once it is prepared.
-    nodes: Vec<(Members, Option<Node>)>,
+    subsets: Subsets,
+    /// For each subset, once it is prepared.
+    nodes: Vec<Option<NormalState>>,
     after: Vec<Edge>,
     acceptances: Numbered<Vec<Acceptance>>,
-    /// The node that internal steps lead to from one state, or from a sorted set of several.
-    closure_of: Vec<Memory>,
-    closures: FxHashMap<Members, Memory>,
-    /// For each state, the last closure that had it.
-    marks: Vec<usize>,
-    closed: usize,
 }
 
 impl<S: System> Normal<S> {
@@ -77,10 +69,7 @@ impl<S: System> Normal<S> {
             nodes: Vec::new(),
             after: Vec::new(),
             acceptances: Numbered::default(),
-            closure_of: Vec::new(),
-            closures: FxHashMap::default(),
-            marks: Vec::new(),
-            closed: 0,
+            subsets: Subsets::default(),
         }
     }
 
@@ -91,52 +80,18 @@ impl<S: System> Normal<S> {
 
     /// The states of a node, sorted.
     pub fn members(&self, memory: Memory) -> &[State] {
-        &self.nodes[memory as usize].0
-    }
-
-    fn known(&self, states: &[State]) -> Option<Memory> {
-        match states {
-            [only] => Some(self.closure_of[*only as usize]).filter(|node| *node != NONE),
-            _ => self.closures.get(states).copied(),
-        }
-    }
-
-    fn remember(&mut self, states: &[State], node: Memory) {
-        match states {
-            [only] => self.closure_of[*only as usize] = node,
-            _ => drop(self.closures.insert(states.into(), node)),
-        }
+        self.subsets.members(memory)
     }
 
     /// The node of all states that internal steps reach from `seeds`, which are sorted.
     fn close(&mut self, seeds: &[State], meter: &Meter) -> Result<Memory, Limit> {
-        if let Some(node) = self.known(seeds) {
-            return Ok(node);
-        }
-        self.closed += 1;
-        let (mut set, mut done) = (Members::from_slice(seeds), 0);
-        seeds
-            .iter()
-            .for_each(|&seed| self.marks[seed as usize] = self.closed);
-        while let Some(&state) = set.get(done) {
-            let steps = self.unfolding.edges(state).iter();
-            for edge in steps.take_while(|edge| !edge.label.is_visible()) {
-                if std::mem::replace(&mut self.marks[edge.to as usize], self.closed) != self.closed
-                {
-                    set.push(edge.to);
-                }
-            }
-            done += 1;
-        }
-        if set.len() > 1 << 6 || self.closed.is_multiple_of(1 << 8) {
+        let node = self
+            .subsets
+            .close(seeds, |state| self.unfolding.edges(state));
+        self.nodes.resize(self.subsets.len(), None);
+        if self.subsets.work > STRIDE {
+            self.subsets.work = 0;
             meter.check()?;
-        }
-        set.sort_unstable();
-        let node = self.known(&set).unwrap_or(self.nodes.len() as Memory);
-        self.remember(seeds, node);
-        if node as usize == self.nodes.len() {
-            self.remember(&set, node);
-            self.nodes.push((set, None));
         }
         match self.nodes.len() > self.max_nodes {
             true => Err(Limit::States),
@@ -177,28 +132,25 @@ impl<S: System> Normal<S> {
     }
 
     /// The targets of its states' steps have been expanded.
-    fn build(&mut self, memory: Memory, diverges: bool, meter: &Meter) -> Result<Node, Limit> {
+    fn build(
+        &mut self,
+        memory: Memory,
+        diverges: bool,
+        meter: &Meter,
+    ) -> Result<NormalState, Limit> {
         let (set, first) = (
-            self.nodes[memory as usize].0.clone(),
+            Members::from_slice(self.members(memory)),
             self.after.len() as u32,
         );
-        let steps = set.iter().flat_map(|&state| self.unfolding.edges(state));
-        let mut steps: SmallVec<[Edge; 32]> = steps
-            .filter(|edge| edge.label.is_visible())
-            .copied()
-            .collect();
-        if set.len() > 1 {
-            steps.sort_unstable();
-            steps.dedup();
-        }
-        let mut seeds: Members = smallvec![];
+        let steps = visible_steps(&set, |state| self.unfolding.edges(state));
+        let mut seeds = Members::new();
         for alike in steps.chunk_by(|a, b| a.label == b.label) {
             seeds.clear();
             seeds.extend(alike.iter().map(|edge| edge.to));
             let (label, to) = (alike[0].label, self.close(&seeds, meter)?);
             self.after.push(Edge { label, to });
         }
-        Ok(Node {
+        Ok(NormalState {
             after: first..u32::try_from(self.after.len()).map_err(|_| Limit::States)?,
             acceptances: self.least_offers(&set, meter)?,
             diverges,
@@ -210,13 +162,12 @@ impl<S: System> Normal<S> {
         S: Lazy<C>,
     {
         self.unfolding.expand(states, context, meter)?;
-        self.closure_of.resize(self.unfolding.len(), NONE);
-        self.marks.resize(self.unfolding.len(), 0);
+        self.subsets.cover(self.unfolding.len());
         Ok(())
     }
 
-    fn node(&self, memory: Memory) -> &Node {
-        (self.nodes[memory as usize].1.as_ref()).expect("it is prepared")
+    fn node(&self, memory: Memory) -> &NormalState {
+        (self.nodes[memory as usize].as_ref()).expect("it is prepared")
     }
 
     /// The next node for each event, in order of label.
@@ -252,7 +203,7 @@ impl<C, S: Lazy<C>> Observer<C> for Normal<S> {
             self.close(&[0], meter)?;
         }
         let mut new = memories.to_vec();
-        new.retain(|&memory| self.nodes[memory as usize].1.is_none());
+        new.retain(|&memory| self.nodes[memory as usize].is_none());
         new.sort_unstable();
         new.dedup();
         let (mut due, mut targets) = (Vec::new(), Vec::new());
@@ -261,7 +212,7 @@ impl<C, S: Lazy<C>> Observer<C> for Normal<S> {
             let diverges = self.divergences != Divergences::Ignored && self.has_cycle(set);
             if diverges && self.divergences == Divergences::Chaotic {
                 let (after, acceptances) = (0..0, None);
-                self.nodes[memory as usize].1 = Some(Node {
+                self.nodes[memory as usize] = Some(NormalState {
                     after,
                     acceptances,
                     diverges,
@@ -278,7 +229,7 @@ impl<C, S: Lazy<C>> Observer<C> for Normal<S> {
         }
         self.expand(targets, context, meter)?;
         for (memory, diverges) in due {
-            self.nodes[memory as usize].1 = Some(self.build(memory, diverges, meter)?);
+            self.nodes[memory as usize] = Some(self.build(memory, diverges, meter)?);
         }
         Ok(())
     }

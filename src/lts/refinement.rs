@@ -17,12 +17,12 @@ use super::graph::{Edge, Graph, Label, Numbered, State};
 const INERT: Label = Label::MARKED;
 
 /// For each state, the sources of some of the edges into it.
-struct Sources {
+struct Predecessors {
     ends: Vec<usize>,
     sources: Vec<State>,
 }
 
-impl Sources {
+impl Predecessors {
     fn new(graph: &Graph, edges: impl for<'g> Fn(&'g Graph, State) -> &'g [Edge]) -> Self {
         let mut ends = vec![0; graph.len + 1];
         for edge in graph.states().flat_map(|state| edges(graph, state)) {
@@ -36,7 +36,7 @@ impl Sources {
                 sources[ends[edge.to as usize]] = state;
             }
         }
-        Sources { ends, sources }
+        Predecessors { ends, sources }
     }
 
     fn of(&self, state: State) -> &[State] {
@@ -46,14 +46,14 @@ impl Sources {
 
 /// A range of places, whose marked states come last.
 #[derive(Clone, Copy)]
-struct Block {
+struct Class {
     start: u32,
     marked: u32,
     end: u32,
 }
 
 struct Blocks {
-    blocks: Vec<Block>,
+    blocks: Vec<Class>,
     block_of: Vec<State>,
     states: Vec<State>,
     places: Vec<u32>,
@@ -104,9 +104,9 @@ impl Blocks {
         for (start, end) in parts.into_iter().filter(|(start, end)| start < end) {
             let (marked, fresh) = (end, self.blocks.len() as State);
             if Some((start, end)) == largest {
-                self.blocks[number as usize] = Block { start, marked, end };
+                self.blocks[number as usize] = Class { start, marked, end };
             } else {
-                self.blocks.push(Block { start, marked, end });
+                self.blocks.push(Class { start, marked, end });
                 let moved = self.states[start as usize..end as usize].iter();
                 moved.for_each(|&state| self.block_of[state as usize] = fresh);
             }
@@ -163,12 +163,12 @@ fn group(
 /// The block of each state. Each internal step of `graph` is `TAU`, and leads to a lower number.
 /// It gives up once it has read more than `fuel` states and edges.
 pub(super) fn refine(graph: &Graph, mut fuel: usize, meter: &Meter) -> Result<Vec<State>, Limit> {
-    let internal = Sources::new(graph, |graph, state| graph.split_edges(state).0);
+    let internal = Predecessors::new(graph, |graph, state| graph.split_edges(state).0);
     meter.check()?;
-    let visible = Sources::new(graph, |graph, state| graph.split_edges(state).1);
+    let visible = Predecessors::new(graph, |graph, state| graph.split_edges(state).1);
     let (start, marked, end) = (0, 0, graph.len as u32);
     let mut blocks = Blocks {
-        blocks: vec![Block { start, marked, end }],
+        blocks: vec![Class { start, marked, end }],
         block_of: vec![0; graph.len],
         states: graph.states().collect(),
         places: graph.states().collect(),

@@ -31,7 +31,7 @@ pub(crate) trait Space: Sync {
     ) -> Result<Self::Facts, Limit>;
 }
 
-enum Found<S: Space> {
+enum Successor<S: Space> {
     Known(State),
     New(S::Key, S::Content),
 }
@@ -65,11 +65,11 @@ pub(crate) fn search<S: Space>(
         let batch: Vec<_> = frontier.drain(..size).collect();
         let expand = |scratch: &mut S::Scratch, state: &(S::Key, S::Content)| {
             meter.check()?;
-            let mut found: Vec<(Label, Found<S>)> = Vec::new();
+            let mut found: Vec<(Label, Successor<S>)> = Vec::new();
             let facts = space.expand(state, scratch, &meter, |label, key, content| {
                 found.push(match keys.get_index_of(&key) {
-                    Some(number) => (label, Found::Known(number as State)),
-                    None => (label, Found::New(key, content())),
+                    Some(number) => (label, Successor::Known(number as State)),
+                    None => (label, Successor::New(key, content())),
                 });
             })?;
             Ok((facts, found))
@@ -92,8 +92,8 @@ pub(crate) fn search<S: Space>(
             };
             let edges = found.into_iter().map(|(label, found)| {
                 let to = match found {
-                    Found::Known(state) => state,
-                    Found::New(key, content) => admit(&mut keys, &mut frontier, key, content),
+                    Successor::Known(state) => state,
+                    Successor::New(key, content) => admit(&mut keys, &mut frontier, key, content),
                 };
                 Edge { label, to }
             });

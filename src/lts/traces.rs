@@ -6,7 +6,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::budget::{Budget, Limit};
-use super::graph::{Graph, Label, Numbered, Observable, State};
+use super::graph::{Graph, Label, Observable, State};
+use super::subsets::{Subset, Subsets, visible_steps};
 
 pub(crate) type Trace = Vec<Label>;
 
@@ -18,64 +19,20 @@ pub(crate) struct After<'a> {
     pub(crate) is_open: bool,
 }
 
-/// The subset construction, as far as it is asked for.
-struct Subsets<'a, F> {
-    graph: &'a Graph<F>,
-    sets: Numbered<Box<[State]>>,
-    /// For each state, the last closure that had it.
-    marks: Vec<usize>,
-    closures: usize,
-}
-
-impl<'a, F: Observable> Subsets<'a, F> {
-    fn new(graph: &'a Graph<F>) -> Self {
-        Subsets {
-            graph,
-            sets: Numbered::default(),
-            marks: vec![0; graph.len],
-            closures: 0,
-        }
-    }
-
-    /// The number of the set of all states that internal steps reach from `seeds`.
-    fn close(&mut self, seeds: &[State]) -> usize {
-        self.closures += 1;
-        let mut is_new = |state: &State| {
-            std::mem::replace(&mut self.marks[*state as usize], self.closures) != self.closures
-        };
-        let mut set: Vec<State> = seeds.iter().copied().filter(&mut is_new).collect();
-        let mut done = 0;
-        while let Some(&state) = set.get(done) {
-            let edges = self.graph.edges(state).iter();
-            let internal = edges.take_while(|edge| !edge.label.is_visible());
-            set.extend(internal.map(|edge| edge.to).filter(&mut is_new));
-            done += 1;
-        }
-        set.sort_unstable();
-        self.sets.insert_full(set.into()).0
-    }
-
-    fn after(&self, set: usize) -> After<'_> {
-        let states = &self.sets[set];
+impl<'a> After<'a> {
+    fn new<F: Observable>(states: &'a [State], graph: &Graph<F>) -> Self {
         let mut next: BTreeMap<Label, Vec<State>> = BTreeMap::new();
-        for edge in states
-            .iter()
-            .flat_map(|&state| self.graph.split_edges(state).1)
-        {
+        for edge in visible_steps(states, |state| graph.edges(state)) {
             next.entry(edge.label).or_default().push(edge.to);
         }
-        let is_open = states
-            .iter()
-            .any(|&state| self.graph.facts(state).is_none());
+        let is_open = states.iter().any(|&state| graph.facts(state).is_none());
         After {
             states,
             next,
             is_open,
         }
     }
-}
 
-impl After<'_> {
     /// The first of the states that is `wanted`.
     pub(crate) fn find(&self, wanted: impl Fn(State) -> bool) -> Option<State> {
         self.states.iter().copied().find(|&state| wanted(state))
@@ -91,18 +48,27 @@ pub(crate) fn find_difference<F: Observable, D>(
     budget: Budget,
 ) -> Result<Option<(Trace, D)>, (Limit, usize)> {
     let meter = budget.meter();
-    let mut sides = [first, second].map(Subsets::new);
+    let graphs = [first, second];
+    let mut sides = graphs.map(|graph| {
+        let mut subsets = Subsets::default();
+        subsets.cover(graph.len);
+        subsets
+    });
+    let close = |sides: &mut [Subsets; 2], seeds: [&[State]; 2]| {
+        [0, 1].map(|side| sides[side].close(seeds[side], |state| graphs[side].edges(state)))
+    };
     // Each pair of sets, and the pair and the event that first led to it.
-    let mut pairs: IndexMap<[usize; 2], Option<(usize, Label)>, FxBuildHasher> =
+    let mut pairs: IndexMap<[Subset; 2], Option<(usize, Label)>, FxBuildHasher> =
         IndexMap::default();
-    pairs.insert(sides.each_mut().map(|side| side.close(&[0])), None);
+    pairs.insert(close(&mut sides, [&[0], &[0]]), None);
     let mut done = 0;
     while let Some((&[left, right], &came_by)) = pairs.get_index(done) {
         meter.check().map_err(|limit| (limit, done))?;
         if done >= budget.max_states {
             return Err((Limit::States, done));
         }
-        let (left, right) = (sides[0].after(left), sides[1].after(right));
+        let left = After::new(sides[0].members(left), first);
+        let right = After::new(sides[1].members(right), second);
         if let Some(difference) = differ(&left, &right) {
             let back = std::iter::successors(came_by, |&(before, _)| pairs[before]);
             let mut trace: Vec<Label> = back.map(|(_, label)| label).collect();
@@ -114,9 +80,9 @@ pub(crate) fn find_difference<F: Observable, D>(
             let only_right = right.keys().filter(|label| !left.contains_key(label));
             for label in left.keys().chain(only_right) {
                 meter.check().map_err(|limit| (limit, done))?;
-                let [ours, theirs] =
+                let seeds =
                     [&left, &right].map(|next| next.get(label).map_or(&[][..], Vec::as_slice));
-                let pair = [sides[0].close(ours), sides[1].close(theirs)];
+                let pair = close(&mut sides, seeds);
                 pairs.entry(pair).or_insert(Some((done, *label)));
             }
         }

@@ -9,9 +9,9 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Network;
+use super::assembly::Assembly;
 use super::fire::Workspace;
-use super::plan::{Kind, Plan, Scrutiny};
-use super::vectors::Assembly;
+use super::plan::{Construct, Plan, Scrutiny};
 use crate::fault::Result;
 use crate::lts::budget::Budget;
 use crate::process::{AnySemantics, Binary, Events, Op, Point, Unary};
@@ -53,9 +53,10 @@ pub(crate) struct Compiler<'a, 'd> {
     pub budget: Budget<'a>,
     pub(super) memo: &'a mut Memo,
     pub(super) workspace: Workspace,
-    /// The whole allowance, and what is left of it.
+    /// The whole allowance, and what is left of it for minimising and for listing.
     pub(super) effort: usize,
     pub(super) allowance: usize,
+    pub(super) listing_allowance: usize,
     /// What was given up for want of allowance, inner parts first.
     pub(super) abandoned: Vec<Key>,
     /// How many attempts have been given up, and how many have gained something.
@@ -84,6 +85,7 @@ impl<'a, 'd> Compiler<'a, 'd> {
             workspace: Workspace::default(),
             effort,
             allowance: effort,
+            listing_allowance: effort,
             abandoned: Vec::new(),
             failures: 0,
             gains: 0,
@@ -110,7 +112,12 @@ impl<'a, 'd> Compiler<'a, 'd> {
 
     /// One component, which takes its steps by the plain rules.
     pub fn plain_network(&mut self, point: Point) -> Result<Network> {
-        Network::new(&Kind::Plain(point).shared(), self)
+        Network::new(&Construct::Plain(point).shared(), self)
+    }
+
+    /// Tries much harder to list each component, as stubborn sets need them all as tables.
+    pub fn insist_on_tables(&mut self) {
+        self.listing_allowance = self.effort.saturating_mul(GROWTH.pow(3));
     }
 
     /// How many steps a search should take before it has the compiler [`try_harder`](Self::try_harder).
@@ -123,6 +130,7 @@ impl<'a, 'd> Compiler<'a, 'd> {
     pub fn try_harder(&mut self) -> Result<bool> {
         self.effort = self.effort.saturating_mul(GROWTH);
         (self.allowance, self.gains) = (self.effort, 0);
+        self.listing_allowance = self.listing_allowance.max(self.effort);
         self.provisional.clear();
         for key in std::mem::take(&mut self.abandoned) {
             self.plan(key)?;
@@ -153,7 +161,7 @@ impl<'a, 'd> Compiler<'a, 'd> {
         }
         // Exploring a recursion can lead back to it.
         if !self.under_way.insert(key) {
-            return Ok(Kind::Slot(key.0, scrutiny).shared());
+            return Ok(Construct::Slot(key.0, scrutiny).shared());
         }
         let plan = self
             .semantics
@@ -162,7 +170,7 @@ impl<'a, 'd> Compiler<'a, 'd> {
         self.under_way.remove(&key);
         let plan = plan?;
         match plan.kind {
-            Kind::Table(_) => self.memo.plans.insert(key, plan.clone()),
+            Construct::Table(_) => self.memo.plans.insert(key, plan.clone()),
             _ => self.provisional.insert(key, plan.clone()),
         };
         Ok(plan)
@@ -190,20 +198,20 @@ impl<'a, 'd> Compiler<'a, 'd> {
                     self.plan((p, scrutiny, true))?,
                     self.plan((q, scrutiny, true))?,
                 ];
-                (Kind::Binary(operator, operands).shared(), false)
+                (Construct::Binary(operator, operands).shared(), false)
             }
             Op::Unary(operator @ (Unary::Restrict(_) | Unary::Hide(_)), p) => {
                 let hides = matches!(operator, Unary::Hide(_));
                 let operand = self.plan((p, scrutiny, minimises && !hides))?;
-                (Kind::Unary(operator, operand).shared(), hides)
+                (Construct::Unary(operator, operand).shared(), hides)
             }
             Op::Unary(operator @ Unary::Rename(_), p) if !keeps_order => (
-                Kind::Unary(operator, self.plan((p, scrutiny, minimises))?).shared(),
+                Construct::Unary(operator, self.plan((p, scrutiny, minimises))?).shared(),
                 false,
             ),
             Op::Unary(operator @ Unary::Prioritise(_), p) if !keeps_order => {
                 let operand = self.plan((p, scrutiny.max(Scrutiny::Stability), false))?;
-                (Kind::Unary(operator, operand).shared(), true)
+                (Construct::Unary(operator, operand).shared(), true)
             }
             Op::Unary(Unary::Chase, p) if !keeps_order => (self.chased(point, p)?, false),
             _ => self.component(key)?,
@@ -220,15 +228,15 @@ impl<'a, 'd> Compiler<'a, 'd> {
             && plan.size < 1 << 20
             && Assembly::new(&plan, &mut self.semantics.definitions)?.is_some();
         Ok(match has_vectors {
-            true => Kind::Unary(Unary::Chase, plan).shared(),
-            false => Kind::Plain(whole).shared(),
+            true => Construct::Unary(Unary::Chase, plan).shared(),
+            false => Construct::Plain(whole).shared(),
         })
     }
 
     /// The plan of a point in which a large parallel runs, for the slot that is at it. An operand
     /// that can take the place of its operator has to be a slot too.
-    pub(super) fn variant(&mut self, point: Point, scrutiny: Scrutiny) -> Result<Arc<Plan>> {
-        let slot = |point: Point| Kind::Slot(point, scrutiny).shared();
+    pub(super) fn format(&mut self, point: Point, scrutiny: Scrutiny) -> Result<Arc<Plan>> {
+        let slot = |point: Point| Construct::Slot(point, scrutiny).shared();
         let kind = match self.semantics.op(point)? {
             Op::Choice(operands) => {
                 let (left, right) = operands.split_at(operands.len() / 2);
@@ -236,17 +244,17 @@ impl<'a, 'd> Compiler<'a, 'd> {
                     [only] => Ok(slot(*only)),
                     _ => self.semantics.build(Op::Choice(operands.into())).map(slot),
                 };
-                Kind::Binary(Binary::Choice(Events::NONE), [half(left)?, half(right)?])
+                Construct::Binary(Binary::Choice(Events::NONE), [half(left)?, half(right)?])
             }
             Op::Binary(operator @ Binary::Choice(_), p, q) => {
-                Kind::Binary(operator, [p, q].map(slot))
+                Construct::Binary(operator, [p, q].map(slot))
             }
             Op::Binary(operator @ Binary::Interrupt(_), p, q) => {
-                Kind::Binary(operator, [self.plan((p, scrutiny, true))?, slot(q)])
+                Construct::Binary(operator, [self.plan((p, scrutiny, true))?, slot(q)])
             }
-            Op::Binary(Binary::Timeout, p, q) => Kind::Handover(Binary::Timeout, slot(p), q),
+            Op::Binary(Binary::Timeout, p, q) => Construct::Handover(Binary::Timeout, slot(p), q),
             Op::Binary(operator @ (Binary::Sequence | Binary::Exception(_)), p, q) => {
-                Kind::Handover(operator, self.plan((p, scrutiny, true))?, q)
+                Construct::Handover(operator, self.plan((p, scrutiny, true))?, q)
             }
             _ => return self.plan((point, scrutiny, true)),
         };

@@ -2,10 +2,12 @@
 
 use std::ops::Range;
 
-use super::layout::Field;
+use smallvec::{SmallVec, smallvec};
+
+use super::chase::Flip;
+use super::layout::BitField;
 use super::moves::{Effect, Move, Moves};
-use super::tree::{Known, Network, Node, NodeId, Position, Row, Slot};
-use super::vectors::Vectors;
+use super::tree::{Combinator, Known, Location, Network, NodeId, Slot, SlotRow};
 use crate::csp::deep;
 use crate::fault::Result;
 use crate::limit::Limit;
@@ -17,12 +19,16 @@ use crate::process::{Binary, Events, Images, Lookup, Point, Relabelling};
 /// The most combinations of acceptances that are tried for one state.
 const MOST_FORMS: usize = 1 << 20;
 
+/// A running table whose state has acceptances: its field, the row that offers nothing, and the rows
+/// of the acceptances.
+type Undecided = (BitField, State, Range<State>);
+
 /// What a node lacks.
 #[derive(Clone, Copy)]
-pub(super) enum Demand {
-    Row(State),
+pub(super) enum Lack {
+    SlotRow(State),
     /// With the state that leads there.
-    Number(Position, State),
+    Number(Location, State),
     Member(Events, Label),
     Images(Relabelling, Label),
 }
@@ -30,7 +36,7 @@ pub(super) enum Demand {
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub(super) moves: Moves,
-    demands: Vec<(NodeId, Demand)>,
+    demands: Vec<(NodeId, Lack)>,
     is_too_large: bool,
     partners: Partners,
     inferences: Vec<Inference>,
@@ -42,7 +48,7 @@ pub(crate) struct Workspace {
 struct Asking<'a> {
     node: NodeId,
     known: &'a Known,
-    demands: &'a mut Vec<(NodeId, Demand)>,
+    demands: &'a mut Vec<(NodeId, Lack)>,
 }
 
 impl Lookup for Asking<'_> {
@@ -51,7 +57,7 @@ impl Lookup for Asking<'_> {
         let members = self.known.members.iter().find(|(other, _)| *other == set);
         let known = members.and_then(|(_, members)| *members.get(event.0 as usize)?);
         Ok(known.unwrap_or_else(|| {
-            self.demands.push((self.node, Demand::Member(set, event)));
+            self.demands.push((self.node, Lack::Member(set, event)));
             false
         }))
     }
@@ -60,7 +66,7 @@ impl Lookup for Asking<'_> {
     fn images(&mut self, relation: Relabelling, event: Label) -> Result<Images> {
         Ok(self.known.images.get(&event).cloned().unwrap_or_else(|| {
             self.demands
-                .push((self.node, Demand::Images(relation, event)));
+                .push((self.node, Lack::Images(relation, event)));
             Images::new()
         }))
     }
@@ -81,7 +87,7 @@ impl Network {
     #[inline]
     fn fire(&self, node: NodeId, state: &[u64], work: &mut Workspace) {
         match &self.nodes[node as usize] {
-            Node::Vectors(vectors, _) => vectors.fire(node, state, &mut work.moves),
+            Combinator::Vectors(vectors, _) => vectors.fire(node, state, &mut work.moves),
             _ => deep(|| self.fire_operator(node, state, work)),
         }
         work.is_too_large |= work.moves.all.len() > self.most;
@@ -90,10 +96,9 @@ impl Network {
     fn fire_operator(&self, node: NodeId, state: &[u64], work: &mut Workspace) {
         let (first, demanded) = (work.moves.all.len(), work.demands.len());
         match &self.nodes[node as usize] {
-            Node::Vectors(vectors, _) => vectors.fire(node, state, &mut work.moves),
-            Node::Chase(all, internal, _) => chase(node, [all, internal], state, &mut work.moves),
-            Node::Slot(slot) => self.fire_slot(node, slot, state, work),
-            Node::Unary(operator, p, known) => {
+            Combinator::Vectors(vectors, _) => vectors.fire(node, state, &mut work.moves),
+            Combinator::Slot(slot) => self.fire_slot(node, slot, state, work),
+            Combinator::Unary(operator, p, known) => {
                 self.fire(*p, state, work);
                 if work.demands.len() == demanded && !work.is_too_large {
                     let demands = &mut work.demands;
@@ -105,7 +110,7 @@ impl Network {
                     work.is_too_large = operator.apply(&mut work.moves.all, first, lookup).is_err();
                 }
             }
-            Node::Binary(operator, p, q, known) => {
+            Combinator::Binary(operator, p, q, known) => {
                 self.fire(*p, state, work);
                 let middle = work.moves.all.len();
                 q.iter().for_each(|q| self.fire(*q, state, work));
@@ -156,8 +161,8 @@ impl Network {
                 (Fate::Resolves(_), _) => step.exit,
                 // Both operands of a parallel have ended, and no slot need be around it.
                 (Fate::Stays, _) | (Fate::Ends, Binary::Parallel(_)) => None,
-                (Fate::HandsOver, _) => heir.map(Position::At),
-                (Fate::Ends, _) => Some(Position::At(self.stop)),
+                (Fate::HandsOver, _) => heir.map(Location::At),
+                (Fate::Ends, _) => Some(Location::At(self.stop)),
             };
             all.push(step);
             made += 1;
@@ -168,10 +173,10 @@ impl Network {
 
     fn fire_slot(&self, node: NodeId, slot: &Slot, state: &[u64], work: &mut Workspace) {
         let (own, first) = (slot.get(state), work.moves.all.len());
-        let variant = match &slot.rows[own as usize] {
-            Row::Unknown => return work.demands.push((node, Demand::Row(own))),
-            Row::Variant(variant) => *variant,
-            Row::Edges(edges) => {
+        let format = match &slot.rows[own as usize] {
+            SlotRow::Unknown => return work.demands.push((node, Lack::SlotRow(own))),
+            SlotRow::Format(format) => *format,
+            SlotRow::Edges(edges) => {
                 for edge in edges {
                     let mut step = Move::new(edge.label);
                     slot.change(&mut step, own ^ edge.to, &mut work.moves);
@@ -182,7 +187,7 @@ impl Network {
             }
         };
         let demanded = work.demands.len();
-        self.fire(self.variants[variant as usize].root, state, work);
+        self.fire(self.formats[format as usize].root, state, work);
         let end = if work.demands.len() == demanded {
             work.moves.all.len()
         } else {
@@ -190,18 +195,18 @@ impl Network {
         };
         for place in first..end {
             let Some(exit) = work.moves.all[place].exit else {
-                work.moves.all[place].exit = slot.resolves.then_some(Position::In(variant));
+                work.moves.all[place].exit = slot.resolves.then_some(Location::In(format));
                 continue;
             };
             let Some(number) = slot.find(exit) else {
-                work.demands.push((node, Demand::Number(exit, own)));
+                work.demands.push((node, Lack::Number(exit, own)));
                 continue;
             };
             let mut step = work.moves.all[place];
             slot.change(&mut step, own ^ number, &mut work.moves);
             let kept = match exit {
-                Position::In(variant) => Some(variant),
-                Position::At(_) | Position::Plain(_) => None,
+                Location::In(format) => Some(format),
+                Location::At(_) | Location::Plain(_) => None,
             };
             (work.moves.effects).add(&mut step, Effect::Clear { slot: node, kept });
             step.exit = slot.resolves.then_some(exit);
@@ -224,7 +229,7 @@ impl Network {
         }
     }
 
-    pub(super) fn demands(&self, state: &[u64], work: &mut Workspace) -> Vec<(NodeId, Demand)> {
+    pub(super) fn demands(&self, state: &[u64], work: &mut Workspace) -> Vec<(NodeId, Lack)> {
         self.moves(state, work)
             .map_or_else(|_| std::mem::take(&mut work.demands), |()| Vec::new())
     }
@@ -244,18 +249,31 @@ impl Network {
         moves.effects.visit(step, |effect| match effect {
             Effect::Flip { word, bits } => state[word as usize] ^= bits,
             Effect::Clear { .. } => clears = true,
-            Effect::Settle(_) => settles = true,
+            Effect::Settle { .. } => settles = true,
             Effect::Port { .. } => {}
         });
         if !clears && !settles {
             return;
         }
+        let mut flips: SmallVec<[Flip; 8]> = smallvec![(step.word, step.bits)];
+        moves.effects.visit(step, |effect| {
+            if let Effect::Flip { word, bits } = effect {
+                flips.push((word, bits));
+            }
+        });
         moves.effects.visit(step, |effect| match (effect, clears) {
             (Effect::Clear { slot, kept }, _) => self.clear(slot, kept, state),
             // After a clearing it may be gone. If not, its steps are left to the search.
-            (Effect::Settle(node), false) => {
-                if let Node::Chase(_, internal, _) = &self.nodes[node as usize] {
-                    settle(internal, state, &mut between);
+            (
+                Effect::Settle {
+                    node,
+                    chase,
+                    was_stable,
+                },
+                false,
+            ) => {
+                if let Combinator::Vectors(vectors, _) = &self.nodes[node as usize] {
+                    vectors.settle(chase, was_stable.then_some(&flips), state, &mut between);
                 }
             }
             _ => {}
@@ -263,10 +281,8 @@ impl Network {
     }
 
     fn clear(&self, slot: NodeId, kept: Option<u32>, state: &mut [u64]) {
-        if let Node::Slot(slot) = &self.nodes[slot as usize] {
-            let kept = kept.map_or(&[][..], |variant| {
-                &self.layout.areas[variant as usize].mask.0
-            });
+        if let Combinator::Slot(slot) = &self.nodes[slot as usize] {
+            let kept = kept.map_or(&[][..], |format| &self.layout.areas[format as usize].mask.0);
             for (word, bits) in self.layout.pools[slot.pool].mask.0.iter().enumerate() {
                 state[word] &= !bits | kept.get(word).unwrap_or(&0);
             }
@@ -301,12 +317,10 @@ impl Network {
         }
     }
 
-    /// The running tables whose states have acceptances: the field, the row that offers nothing,
-    /// and the rows of the acceptances.
-    fn undecided(&self, state: &[u64]) -> Vec<(Field, State, Range<State>)> {
+    fn undecided(&self, state: &[u64]) -> Vec<Undecided> {
         let mut found = Vec::new();
         self.visit_running(self.root(), state, |node| {
-            if let Node::Vectors(vectors, _) = &self.nodes[node as usize] {
+            if let Combinator::Vectors(vectors, _) = &self.nodes[node as usize] {
                 found.extend(vectors.members.iter().filter_map(|member| {
                     let forms = member.table.forms(member.field.get(state))?;
                     Some((member.field, member.table.states as State, forms))
@@ -315,39 +329,45 @@ impl Network {
         });
         found
     }
-}
 
-fn chase(node: NodeId, [all, internal]: [&Vectors; 2], state: &[u64], moves: &mut Moves) {
-    let first = moves.all.len();
-    match internal.first(state) {
-        Some(targets) => {
-            let mut step = Move::new(Label::TAU);
-            for (field, to) in targets {
-                moves
-                    .effects
-                    .change(&mut step, field, field.get(state) ^ to);
+    fn judge(
+        &self,
+        form: &[u64],
+        work: &mut Workspace,
+        is_tolerated: Tolerance,
+    ) -> Result<Option<Stable>, Gap> {
+        self.moves(form, work)?;
+        work.offer.clear();
+        (work.offer).extend(work.moves.all.iter().map(|step| step.label));
+        Ok(Stable::unless(is_tolerated, &mut work.offer, form))
+    }
+
+    /// Whether each acceptance of some table is tolerated even if the other tables offer nothing.
+    fn one_table_suffices(
+        &self,
+        tables: &[Undecided],
+        state: &[u64],
+        work: &mut Workspace,
+        is_tolerated: Tolerance,
+    ) -> Result<bool, Gap> {
+        'tables: for (field, _, rows) in tables {
+            let mut form = offering_nothing(tables, state);
+            for row in rows.clone() {
+                field.set(&mut form, row);
+                if self.judge(&form, work, is_tolerated)?.is_some() {
+                    continue 'tables;
+                }
             }
-            moves.all.push(step);
+            return Ok(true);
         }
-        None => all.fire(node, state, moves),
-    }
-    for step in moves.all[first..]
-        .iter_mut()
-        .filter(|step| step.bits != 0 || !step.is_simple())
-    {
-        moves.effects.add(step, Effect::Settle(node));
+        Ok(false)
     }
 }
 
-/// The steps may have no end. Those that it leaves are the search's, which finds the cycle.
-fn settle(internal: &Vectors, state: &mut [u64], between: &mut impl FnMut(&[u64])) {
-    for _ in 0..16 + 4 * internal.members.len() {
-        let Some(targets) = internal.first(state) else {
-            return;
-        };
-        between(state);
-        targets.for_each(|(field, to)| field.set(state, to));
-    }
+fn offering_nothing(tables: &[Undecided], state: &[u64]) -> Packed {
+    let mut form = Packed::from_slice(state);
+    (tables.iter()).for_each(|(field, nothing, _)| field.set(&mut form, *nothing));
+    form
 }
 
 impl System for Network {
@@ -387,17 +407,16 @@ impl System for Network {
         work: &mut Workspace,
         is_tolerated: Tolerance,
     ) -> Result<Option<Stable>, Gap> {
-        let (tables, mut form) = (self.undecided(state), Packed::from_slice(state));
-        tables
-            .iter()
-            .for_each(|(field, nothing, _)| field.set(&mut form, *nothing));
+        let tables = self.undecided(state);
+        let mut form = offering_nothing(&tables, state);
         let mut untried: Vec<Range<State>> = Vec::new();
-        for _ in 0..MOST_FORMS {
-            self.moves(&form, work)?;
-            work.offer.clear();
-            work.offer
-                .extend(work.moves.all.iter().map(|step| step.label));
-            if let Some(stable) = Stable::unless(is_tolerated, &mut work.offer, &form) {
+        for tries in 0..MOST_FORMS {
+            if tries == 4 * tables.len() + 1
+                && self.one_table_suffices(&tables, state, work, is_tolerated)?
+            {
+                return Ok(None);
+            }
+            if let Some(stable) = self.judge(&form, work, is_tolerated)? {
                 match tables.get(untried.len()) {
                     Some((_, _, forms)) => untried.push(forms.clone()),
                     None => return Ok(Some(stable)),

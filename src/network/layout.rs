@@ -4,13 +4,13 @@ use crate::lts::graph::State;
 
 /// Some bits of one word.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Field {
+pub(super) struct BitField {
     pub word: u32,
     pub shift: u32,
     pub mask: u64,
 }
 
-impl Field {
+impl BitField {
     pub fn bits(self) -> u32 {
         self.mask.count_ones()
     }
@@ -30,8 +30,8 @@ impl Field {
         (u64::from(difference) & self.mask) << self.shift
     }
 
-    fn part(self, from: u32, bits: u32) -> Field {
-        Field {
+    fn part(self, from: u32, bits: u32) -> BitField {
+        BitField {
             word: self.word,
             shift: self.shift + from,
             mask: (1 << bits) - 1,
@@ -44,7 +44,7 @@ impl Field {
 pub(super) struct Mask(pub Vec<u64>);
 
 impl Mask {
-    fn add(&mut self, field: Field) {
+    fn add(&mut self, field: BitField) {
         self.0.resize(self.0.len().max(field.word as usize + 1), 0);
         self.0[field.word as usize] |= field.mask << field.shift;
     }
@@ -53,11 +53,11 @@ impl Mask {
 /// Bits that several areas share, since only one of those is in use at a time.
 pub(super) struct Pool {
     area: usize,
-    fields: Vec<Field>,
+    fields: Vec<BitField>,
     pub mask: Mask,
 }
 
-/// The bits of the whole network, which is the first area, or of one variant.
+/// The bits of the whole network, which is the first area, or of one format.
 #[derive(Default)]
 pub(super) struct Area {
     pool: Option<usize>,
@@ -67,16 +67,16 @@ pub(super) struct Area {
     pub mask: Mask,
 }
 
-pub(super) struct Layout {
+pub(super) struct Packing {
     /// How many bits of each word are taken.
     words: Vec<u32>,
     pub areas: Vec<Area>,
     pub pools: Vec<Pool>,
 }
 
-impl Default for Layout {
+impl Default for Packing {
     fn default() -> Self {
-        Layout {
+        Packing {
             words: vec![0],
             areas: vec![Area::default()],
             pools: Vec::new(),
@@ -84,7 +84,7 @@ impl Default for Layout {
     }
 }
 
-impl Layout {
+impl Packing {
     pub fn width(&self) -> usize {
         self.words.len()
     }
@@ -107,9 +107,9 @@ impl Layout {
         self.areas.len() - 1
     }
 
-    pub fn allocate(&mut self, area: usize, bits: u32) -> Field {
+    pub fn allocate(&mut self, area: usize, bits: u32) -> BitField {
         let field = match self.areas[area].pool {
-            _ if bits == 0 => Field::default(),
+            _ if bits == 0 => BitField::default(),
             Some(pool) => self.draw(area, pool, bits),
             None => self.append(bits),
         };
@@ -117,20 +117,20 @@ impl Layout {
         field
     }
 
-    fn append(&mut self, bits: u32) -> Field {
+    fn append(&mut self, bits: u32) -> BitField {
         let recent = self.words.len().saturating_sub(4)..self.words.len();
         let fitting = { recent }.find(|&word| self.words[word] + bits <= u64::BITS);
         let word = fitting.unwrap_or(self.words.len());
         self.words.resize(self.words.len().max(word + 1), 0);
         self.words[word] += bits;
-        Field {
+        BitField {
             word: word as u32,
             shift: self.words[word] - bits,
             mask: (1 << bits) - 1,
         }
     }
 
-    fn draw(&mut self, area: usize, pool: usize, bits: u32) -> Field {
+    fn draw(&mut self, area: usize, pool: usize, bits: u32) -> BitField {
         loop {
             let own = &mut self.areas[area];
             match self.pools[pool].fields.get(own.next) {

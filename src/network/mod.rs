@@ -2,13 +2,15 @@
 //!
 //! The [`Compiler`] makes a `plan` of a process: operators over `table`s of small components, which
 //! it minimises, and over *slots*, which are filled on demand. A [`Network`] is a plan with a place
-//! in the state for each part. Parallels, hidings and renamings over tables become synchronisation
+//! in the state for each part. Parallels, hidings, renamings and `chase` over tables become synchronisation
 //! `vectors`. Every other operator is a node that applies its rule to its operands' moves.
 //!
 //! A slot holds a control point. If a large parallel runs in that point, the slot opens a
-//! *variant*: a network of its own, in bits that all variants of the slot share. When an operator
-//! at the top of a variant is resolved, the slot moves on, and those bits are cleared.
+//! *format*: a network of its own, in bits that all formats of the slot share. When an operator
+//! at the top of a format is resolved, the slot moves on, and those bits are cleared.
 
+mod assembly;
+mod chase;
 mod compiler;
 mod fire;
 mod growth;

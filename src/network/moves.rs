@@ -1,8 +1,8 @@
 //! The steps from one state, as changes to it. Few of an operand's steps survive the operators
 //! above it, so a change is only described, and is made once it is known to.
 
-use super::layout::Field;
-use super::tree::{NodeId, Position};
+use super::layout::BitField;
+use super::tree::{Location, NodeId};
 use crate::lts::graph::{Label, State};
 use crate::process::rules::Labelled;
 
@@ -14,13 +14,18 @@ pub(super) enum Effect {
         word: u32,
         bits: u64,
     },
-    /// Clears the bits of a slot's variants, but for those of one variant.
+    /// Clears the bits of a slot's formats, but for those of one format.
     Clear {
         slot: NodeId,
         kept: Option<u32>,
     },
-    /// Takes the internal steps of this `chase`.
-    Settle(NodeId),
+    /// Takes the internal steps of a `chase` in these vectors.
+    Settle {
+        node: NodeId,
+        chase: u32,
+        /// Whether it had none before the move.
+        was_stable: bool,
+    },
     /// Changes nothing, but tells a replay that a member of these vectors takes part.
     Port {
         node: NodeId,
@@ -33,7 +38,7 @@ pub(super) enum Effect {
 pub(super) struct Move {
     pub label: Label,
     /// What the part that makes the move becomes as a whole, if its parent has to know.
-    pub exit: Option<Position>,
+    pub exit: Option<Location>,
     /// Most moves flip bits of one word, and do nothing else.
     pub word: u32,
     pub bits: u64,
@@ -72,7 +77,7 @@ impl Move {
     }
 }
 
-enum Cell {
+enum Link {
     One(Effect),
     /// The head of another list.
     All(u32),
@@ -80,7 +85,7 @@ enum Cell {
 
 /// Lists of effects, which share their tails.
 #[derive(Default)]
-pub(super) struct Effects(Vec<(Cell, u32)>);
+pub(super) struct Effects(Vec<(Link, u32)>);
 
 impl Effects {
     pub fn clear(&mut self) {
@@ -88,14 +93,14 @@ impl Effects {
     }
 
     #[inline]
-    fn push(&mut self, step: &mut Move, cell: Cell) {
+    fn push(&mut self, step: &mut Move, cell: Link) {
         let head = self.0.len() as u32;
         self.0.push((cell, std::mem::replace(&mut step.more, head)));
     }
 
     #[inline]
     pub fn add(&mut self, step: &mut Move, effect: Effect) {
-        self.push(step, Cell::One(effect));
+        self.push(step, Link::One(effect));
     }
 
     #[inline]
@@ -109,7 +114,7 @@ impl Effects {
 
     /// Has `step` flip the bits of `difference` in the value of `field`.
     #[inline]
-    pub fn change(&mut self, step: &mut Move, field: Field, difference: State) {
+    pub fn change(&mut self, step: &mut Move, field: BitField, difference: State) {
         self.flip(step, field.word, field.flips(difference));
     }
 
@@ -120,7 +125,7 @@ impl Effects {
         match (step.more, partner.more) {
             (_, NONE) => {}
             (NONE, head) => step.more = head,
-            (_, head) => self.push(step, Cell::All(head)),
+            (_, head) => self.push(step, Link::All(head)),
         }
     }
 
@@ -131,8 +136,8 @@ impl Effects {
         loop {
             while let Some((cell, next)) = self.0.get(at as usize) {
                 match cell {
-                    Cell::One(effect) => visit(*effect),
-                    Cell::All(head) => pending.push(*head),
+                    Link::One(effect) => visit(*effect),
+                    Link::All(head) => pending.push(*head),
                 }
                 at = *next;
             }

@@ -20,7 +20,7 @@ pub(crate) enum Scrutiny {
     Order,
 }
 
-pub(super) enum Kind {
+pub(super) enum Construct {
     Table(Arc<Table>),
     /// Filled on demand, from this point on.
     Slot(Point, Scrutiny),
@@ -34,21 +34,26 @@ pub(super) enum Kind {
 }
 
 pub(super) struct Plan {
-    pub kind: Kind,
-    /// Whether it has nothing but parallels, restrictions, hidings and renamings over tables.
+    pub kind: Construct,
+    /// Whether it has nothing but parallels, restrictions, hidings, renamings and `chase` over tables.
     pub is_static: bool,
     /// How many parts it has, as a tree.
     pub size: usize,
 }
 
-impl From<Kind> for Plan {
-    fn from(kind: Kind) -> Self {
+impl From<Construct> for Plan {
+    fn from(kind: Construct) -> Self {
         let (is_static, operands) = match &kind {
-            Kind::Table(_) => (true, &[][..]),
-            Kind::Slot(..) | Kind::Plain(_) => (false, &[][..]),
-            Kind::Unary(operator, p) => (operator.is_relabelling(), std::slice::from_ref(p)),
-            Kind::Binary(operator, both) => (matches!(operator, Binary::Parallel(_)), &both[..]),
-            Kind::Handover(_, p, _) => (false, std::slice::from_ref(p)),
+            Construct::Table(_) => (true, &[][..]),
+            Construct::Slot(..) | Construct::Plain(_) => (false, &[][..]),
+            Construct::Unary(operator, p) => (
+                operator.is_relabelling() || *operator == Unary::Chase,
+                std::slice::from_ref(p),
+            ),
+            Construct::Binary(operator, both) => {
+                (matches!(operator, Binary::Parallel(_)), &both[..])
+            }
+            Construct::Handover(_, p, _) => (false, std::slice::from_ref(p)),
         };
         Plan {
             is_static: is_static && operands.iter().all(|operand| operand.is_static),
@@ -58,7 +63,7 @@ impl From<Kind> for Plan {
     }
 }
 
-impl Kind {
+impl Construct {
     pub fn shared(self) -> Arc<Plan> {
         Arc::new(self.into())
     }
@@ -66,7 +71,7 @@ impl Kind {
 
 impl Drop for Plan {
     fn drop(&mut self) {
-        let kind = std::mem::replace(&mut self.kind, Kind::Plain(Point(0)));
+        let kind = std::mem::replace(&mut self.kind, Construct::Plain(Point(0)));
         deep(|| drop(kind));
     }
 }

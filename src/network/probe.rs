@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::compiler::{Compiler, Granularity, Key};
-use super::plan::{Kind, Plan, Scrutiny};
+use super::plan::{Construct, Plan, Scrutiny};
 use super::table::Table;
 use crate::csp::deep;
 use crate::fault::{Cause, Result};
@@ -18,7 +18,7 @@ const SMALL: usize = 4000;
 /// So many running parallels are not small.
 const MANY_PARALLELS: usize = 6;
 
-enum Listing {
+enum Enumeration {
     Whole(Numbered<Point>, Vec<Vec<Edge>>),
     /// A large parallel runs in one of the states.
     Opens,
@@ -28,23 +28,23 @@ enum Listing {
 impl Compiler<'_, '_> {
     /// A fault in the model, or a limit of its evaluation, ends a listing. It may lie in a state
     /// that the partners never allow.
-    fn list(&mut self, start: Point, most: usize, opens: bool) -> Result<Listing> {
+    fn list(&mut self, start: Point, most: usize, opens: bool) -> Result<Enumeration> {
         match self.try_list(start, most, opens) {
-            Err(fault) if fault.0.cause != Cause::Exhausted => Ok(Listing::Unfinished),
+            Err(fault) if fault.0.cause != Cause::Exhausted => Ok(Enumeration::Unfinished),
             other => other,
         }
     }
 
-    fn try_list(&mut self, start: Point, most: usize, opens: bool) -> Result<Listing> {
+    fn try_list(&mut self, start: Point, most: usize, opens: bool) -> Result<Enumeration> {
         let (mut points, mut rows, mut steps) = (Numbered::from_iter([start]), Vec::new(), 0);
         while let Some(&point) = points.get_index(rows.len()) {
             if opens && self.is_large(point)? {
-                return Ok(Listing::Opens);
+                return Ok(Enumeration::Opens);
             }
             let mut row: Vec<Edge> = Vec::new();
             for &(label, next) in self.semantics.steps(point)?.iter() {
                 if steps + STATE_COST * points.len() > most {
-                    return Ok(Listing::Unfinished);
+                    return Ok(Enumeration::Unfinished);
                 }
                 let to = points.insert_full(self.body(next)?).0 as State;
                 row.push(Edge { label, to });
@@ -52,28 +52,31 @@ impl Compiler<'_, '_> {
             }
             rows.push(row);
         }
-        Ok(Listing::Whole(points, rows))
+        Ok(Enumeration::Whole(points, rows))
     }
 
     /// A table or a slot for what is no static operator, and whether minimising it may be worth it.
     pub(super) fn component(&mut self, key: Key) -> Result<(Arc<Plan>, bool)> {
         let (point, scrutiny, _) = key;
-        let (most, keeps_order) = ((self.allowance / 4).max(SMALL), scrutiny == Scrutiny::Order);
+        let (most, keeps_order) = (
+            (self.listing_allowance / 4).max(SMALL),
+            scrutiny == Scrutiny::Order,
+        );
         if self.memo.granularity == Granularity::Finest {
-            return Ok((Kind::Slot(point, scrutiny).shared(), false));
+            return Ok((Construct::Slot(point, scrutiny).shared(), false));
         }
         Ok(match self.list(point, most, !keeps_order)? {
-            Listing::Whole(points, rows) => {
+            Enumeration::Whole(points, rows) => {
                 self.gains += usize::from(STATE_COST * points.len() > SMALL);
                 let table = Table::of_points(points.into_iter().collect(), rows, keeps_order);
-                (Kind::Table(Arc::new(table)).shared(), true)
+                (Construct::Table(Arc::new(table)).shared(), true)
             }
-            Listing::Opens => (Kind::Slot(point, scrutiny).shared(), true),
-            Listing::Unfinished => {
-                self.allowance = self.allowance.saturating_sub(most);
+            Enumeration::Opens => (Construct::Slot(point, scrutiny).shared(), true),
+            Enumeration::Unfinished => {
+                self.listing_allowance = self.listing_allowance.saturating_sub(most);
                 self.failures += 1;
                 self.abandoned.push(key);
-                (Kind::Slot(point, scrutiny).shared(), false)
+                (Construct::Slot(point, scrutiny).shared(), false)
             }
         })
     }
@@ -116,7 +119,7 @@ impl Compiler<'_, '_> {
                 return Ok(false);
             }
         }
-        let Listing::Whole(points, _) = self.list(point, SMALL, false)? else {
+        let Enumeration::Whole(points, _) = self.list(point, SMALL, false)? else {
             return Ok(false);
         };
         (self.memo.is_large).extend(points.into_iter().map(|state| (state, false)));

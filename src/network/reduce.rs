@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Network;
 use super::compiler::{Compiler, Key};
-use super::plan::{Kind, Plan, Scrutiny};
+use super::plan::{Construct, Plan, Scrutiny};
 use super::table::Table;
 use crate::fault::Result;
 use crate::limit::Limit;
@@ -130,7 +130,7 @@ impl Compiler<'_, '_> {
         failures: u32,
     ) -> Result<Arc<Plan>> {
         let own = match &plan.kind {
-            Kind::Table(table) => Some(table.clone()),
+            Construct::Table(table) => Some(table.clone()),
             _ => None,
         };
         let most = match (request, &own) {
@@ -173,6 +173,6 @@ impl Compiler<'_, '_> {
             false if request.is_some() || own.is_some() => {}
             false => self.allowance = self.allowance.saturating_sub(2 * table.graph.edge_count()),
         }
-        Ok(Kind::Table(Arc::new(table)).shared())
+        Ok(Construct::Table(Arc::new(table)).shared())
     }
 }

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use super::Network;
 use super::fire::Workspace;
 use super::moves::Effect;
-use super::plan::{Kind, Plan};
+use super::plan::{Construct, Plan};
 use super::script::{Beat, Cue, Itinerary, follow};
 use super::table::Origin;
-use super::tree::{Node, NodeId, Position, Row};
+use super::tree::{Combinator, Location, NodeId, SlotRow};
 use super::vectors::Member;
 use crate::csp::deep;
 use crate::fault::{Fault, Result};
@@ -19,7 +19,7 @@ use crate::lts::budget::Meter;
 use crate::lts::graph::Label;
 use crate::lts::observer::{Ending, Finding};
 use crate::lts::system::{Packed, System, widened};
-use crate::process::{AnySemantics, Op, Point, Unary};
+use crate::process::{AnySemantics, Op, Point};
 
 /// A run by the plain rules.
 #[derive(Clone, Debug)]
@@ -66,7 +66,7 @@ impl Network {
     fn instances(&self, node: NodeId, state: &[u64]) -> Vec<(Instance, &Member, &Network)> {
         let mut found = Vec::new();
         self.visit_running(node, state, |node| {
-            if let Node::Vectors(vectors, _) = &self.nodes[node as usize] {
+            if let Combinator::Vectors(vectors, _) = &self.nodes[node as usize] {
                 for (number, member) in (0..).zip(&vectors.members) {
                     if let Origin::Compressed(_, inner) = &member.table.origin {
                         found.push(((node, number), member, &**inner));
@@ -80,12 +80,12 @@ impl Network {
     /// The process in `state`. Nothing may be compressed.
     pub(crate) fn point(&self, state: &[u64], semantics: &mut AnySemantics) -> Result<Point> {
         let state = &widened(state, self.width());
-        Term::new(self, state, &FxHashMap::default(), semantics).of_node(self.root())
+        Unpacker::new(self, state, &FxHashMap::default(), semantics).of_node(self.root())
     }
 }
 
 /// Puts the process of a state together.
-struct Term<'a, 'd> {
+struct Unpacker<'a, 'd> {
     network: &'a Network,
     state: &'a [u64],
     /// Where the subsystem of each compressed table is, once it has moved.
@@ -93,14 +93,14 @@ struct Term<'a, 'd> {
     semantics: &'a mut AnySemantics<'d>,
 }
 
-impl<'a, 'd> Term<'a, 'd> {
+impl<'a, 'd> Unpacker<'a, 'd> {
     fn new(
         network: &'a Network,
         state: &'a [u64],
         inner: &'a FxHashMap<Instance, Point>,
         semantics: &'a mut AnySemantics<'d>,
     ) -> Self {
-        Term {
+        Unpacker {
             network,
             state,
             inner,
@@ -111,23 +111,23 @@ impl<'a, 'd> Term<'a, 'd> {
     fn of_node(&mut self, node: NodeId) -> Result<Point> {
         let network = self.network;
         let op = match &network.nodes[node as usize] {
-            Node::Vectors(all, plan) => return self.of_plan(plan, &all.members, &mut (node, 0)),
-            Node::Chase(all, _, plan) => Op::Unary(
-                Unary::Chase,
-                self.of_plan(plan, &all.members, &mut (node, 0))?,
-            ),
-            Node::Unary(operator, p, _) => Op::Unary(operator.clone(), deep(|| self.of_node(*p))?),
-            Node::Binary(operator, p, q, _) => {
+            Combinator::Vectors(all, plan) => {
+                return self.of_plan(plan, &all.members, &mut (node, 0));
+            }
+            Combinator::Unary(operator, p, _) => {
+                Op::Unary(operator.clone(), deep(|| self.of_node(*p))?)
+            }
+            Combinator::Binary(operator, p, q, _) => {
                 let q = q.map_or_else(Ok, |q| deep(|| self.of_node(q)))?;
                 Op::Binary(*operator, deep(|| self.of_node(*p))?, q)
             }
-            Node::Slot(slot) => {
+            Combinator::Slot(slot) => {
                 let own = slot.get(self.state) as usize;
                 return match (&slot.rows[own], slot.positions[own]) {
-                    (&Row::Variant(variant), _) | (_, Position::In(variant)) => {
-                        deep(|| self.of_node(network.variants[variant as usize].root))
+                    (&SlotRow::Format(format), _) | (_, Location::In(format)) => {
+                        deep(|| self.of_node(network.formats[format as usize].root))
                     }
-                    (_, Position::At(point) | Position::Plain(point)) => Ok(point),
+                    (_, Location::At(point) | Location::Plain(point)) => Ok(point),
                 };
             }
         };
@@ -137,8 +137,8 @@ impl<'a, 'd> Term<'a, 'd> {
     fn of_plan(&mut self, plan: &Plan, members: &[Member], next: &mut Instance) -> Result<Point> {
         let mut operand = |plan: &Plan| deep(|| self.of_plan(plan, members, next));
         let op = match &plan.kind {
-            Kind::Unary(operator, p) => Op::Unary(operator.clone(), operand(p)?),
-            Kind::Binary(operator, [p, q]) => Op::Binary(*operator, operand(p)?, operand(q)?),
+            Construct::Unary(operator, p) => Op::Unary(operator.clone(), operand(p)?),
+            Construct::Binary(operator, [p, q]) => Op::Binary(*operator, operand(p)?, operand(q)?),
             _ => {
                 let (own, member) = (*next, &members[next.1 as usize]);
                 next.1 += 1;
@@ -177,7 +177,11 @@ impl<'n> Director<'n> {
         for (instance, member, inner) in self.network.instances(self.network.root(), form) {
             let offer = member.table.graph.stable_offer(member.field.get(form));
             if let Some(offer) = offer.filter(|_| is_concerned(member)) {
-                let (episode, cue) = (self.episode(instance, inner), Cue::Rest(offer));
+                let episode = self.episode(instance, inner);
+                let cue = match member.table.keeps_stability {
+                    true => Cue::Offer(offer),
+                    false => Cue::Rest(offer),
+                };
                 if self.episodes[episode].script.last() != Some(&cue) {
                     self.episodes[episode].script.push(cue);
                     scene.cues.push((instance, episode, false));
@@ -222,13 +226,13 @@ impl<'n> Director<'n> {
                             .into_iter()
                             .map(|found| found.0)
                     };
-                    let kept = kept.map(|variant| network.variants[variant as usize].root);
+                    let kept = kept.map(|format| network.formats[format as usize].root);
                     let kept = Vec::from_iter(kept.into_iter().flat_map(under));
                     scene
                         .cleared
                         .extend(under(slot).filter(|instance| !kept.contains(instance)));
                 }
-                Effect::Flip { .. } | Effect::Settle(_) => {}
+                Effect::Flip { .. } | Effect::Settle { .. } => {}
             }
         }
         for instance in &scene.cleared {
@@ -238,7 +242,7 @@ impl<'n> Director<'n> {
     }
 
     fn take_part(&mut self, instance: Instance, label: Label, loops: bool, scene: &mut Scene) {
-        if let Node::Vectors(vectors, _) = &self.network.nodes[instance.0 as usize]
+        if let Combinator::Vectors(vectors, _) = &self.network.nodes[instance.0 as usize]
             && let Origin::Compressed(_, inner) = &vectors.members[instance.1 as usize].table.origin
         {
             let episode = self.episode(instance, inner);
@@ -321,7 +325,7 @@ impl Weaver<'_, '_> {
 
         let (mut inner, mut woven, mut state) = (FxHashMap::default(), Vec::new(), &start);
         let mut term = |state: &[u64], inner: &FxHashMap<Instance, Point>| {
-            Term::new(network, state, inner, self.semantics).of_node(network.root())
+            Unpacker::new(network, state, inner, self.semantics).of_node(network.root())
         };
         for (beat, scene) in beats.into_iter().zip(scenes) {
             let (mut leg, mut finals, mut is_real) = (Leg::new(), Vec::new(), true);

@@ -18,6 +18,8 @@ pub(super) enum Cue {
     Perform(Label),
     /// To be stable, and offer no more than these sorted labels.
     Rest(Vec<Label>),
+    /// To be stable, and offer just these. Under a priority a smaller offer can let more through.
+    Offer(Vec<Label>),
     /// To go round a cycle of internal steps. This comes last.
     Diverge,
 }
@@ -39,7 +41,7 @@ pub(super) struct Itinerary {
 }
 
 /// A state of the subsystem, and how many cues have been followed.
-type Place = (State, u32);
+type Stage = (State, u32);
 
 /// A shortest run that follows `script`, and for each cue how much of the stem has then passed.
 pub(super) fn follow(
@@ -51,7 +53,7 @@ pub(super) fn follow(
         Unfolding::new(network, false, usize::MAX),
         Workspace::default(),
     );
-    let mut places: Numbered<Place> = Numbered::from_iter([(0, 0)]);
+    let mut places: Numbered<Stage> = Numbered::from_iter([(0, 0)]);
     let (mut parents, mut forms) = (vec![(0, Label::TAU)], FxHashMap::<usize, Packed>::default());
     let (mut done, mut spinning) = (0, Vec::new());
     let (end, cycle) = loop {
@@ -68,14 +70,18 @@ pub(super) fn follow(
             let frontier = places[done..].iter().take(1 << 8).map(|(state, _)| *state);
             graph.expand_only(frontier.collect(), &mut (), meter)?;
         }
-        let mut reach = |place: Place, label: Label| {
+        let mut reach = |place: Stage, label: Label| {
             let (number, is_new) = places.insert_full(place);
             parents.extend(is_new.then_some((done, label)));
             (number, is_new)
         };
-        if let Cue::Rest(allowed) = cue {
-            let is_too_much = &mut |offer: &mut Vec<Label>| !is_subset(offer, allowed);
-            if let Some(stable) = network.intolerable(graph.words(state), &mut work, is_too_much)?
+        if let Cue::Rest(allowed) | Cue::Offer(allowed) = cue {
+            let is_wrong = &mut |offer: &mut Vec<Label>| {
+                offer.sort_unstable();
+                offer.dedup();
+                !is_subset(offer, allowed) || matches!(cue, Cue::Offer(_)) && offer != allowed
+            };
+            if let Some(stable) = network.intolerable(graph.words(state), &mut work, is_wrong)?
                 && let (number, true) = reach((state, cues + 1), Label::TAU)
             {
                 forms.insert(number, stable.form);

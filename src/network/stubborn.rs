@@ -8,8 +8,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fire::Workspace;
 use super::moves::Move;
-use super::tree::{Network, Node};
-use super::vectors::{Port, Vectors};
+use super::tree::{Combinator, Network};
+use super::vectors::{Port, Vector, Vectors};
 use crate::lts::budget::Limit;
 use crate::lts::graph::{Edge, Graph, Label, State};
 use crate::lts::system::{Gap, Lazy, System};
@@ -27,21 +27,23 @@ pub(crate) enum Kept {
 pub(crate) struct Stubborn<'n> {
     network: &'n Network,
     vectors: &'n Vectors,
+    all: &'n [Vector],
     /// For each member and each of its labels, the vectors with that port.
     uses: Vec<FxHashMap<Label, Vec<u32>>>,
     pub kept: Kept,
 }
 
 impl<'n> Stubborn<'n> {
-    /// None if the network has more than vectors, or has acceptances.
+    /// None if the network has more than vectors, or has acceptances or a `chase`.
     pub fn new(network: &'n Network, kept: Kept) -> Option<Self> {
-        let Node::Vectors(vectors, _) = &network.nodes[network.root() as usize] else {
+        let Combinator::Vectors(vectors, _) = &network.nodes[network.root() as usize] else {
             return None;
         };
+        let all = vectors.all()?;
         let mut uses: Vec<FxHashMap<Label, Vec<u32>>> =
             vec![Default::default(); vectors.members.len()];
-        for (number, vector) in (0..).zip(&vectors.vectors) {
-            for port in &vector.ports {
+        for (number, vector) in (0..).zip(all) {
+            for port in vectors.ports(vector) {
                 uses[port.member as usize]
                     .entry(port.label)
                     .or_default()
@@ -51,6 +53,7 @@ impl<'n> Stubborn<'n> {
         (!network.has_acceptances).then_some(Stubborn {
             network,
             vectors,
+            all,
             uses,
             kept,
         })
@@ -59,14 +62,11 @@ impl<'n> Stubborn<'n> {
     /// It is false if the tables alone show that no cycle of internal steps exists. Each member of
     /// such a cycle goes round one of its own, with nothing but the ports of the cycle's vectors.
     pub fn may_diverge(&self) -> bool {
-        let mut internal = Vec::from_iter(
-            self.vectors
-                .vectors
-                .iter()
-                .filter(|v| !v.label.is_visible()),
-        );
+        let mut internal = Vec::from_iter(self.all.iter().filter(|v| !v.label.is_visible()));
         loop {
-            let ports = internal.iter().flat_map(|vector| &vector.ports);
+            let ports = internal
+                .iter()
+                .flat_map(|vector| self.vectors.ports(vector));
             let used = FxHashSet::from_iter(ports.map(|port| (port.member, port.label)));
             let mut cyclic: FxHashSet<(u32, Label)> = FxHashSet::default();
             for (number, member) in (0..).zip(&self.vectors.members) {
@@ -85,7 +85,7 @@ impl<'n> Stubborn<'n> {
             let (before, is_cyclic) = (internal.len(), |port: &Port| {
                 cyclic.contains(&(port.member, port.label))
             });
-            internal.retain(|vector| vector.ports.iter().all(is_cyclic));
+            internal.retain(|vector| self.vectors.ports(vector).iter().all(is_cyclic));
             if internal.len() == before || internal.is_empty() {
                 return !internal.is_empty();
             }
@@ -105,7 +105,7 @@ impl<'n> Stubborn<'n> {
                 .chunk_by(|a, b| a.label == b.label)
                 .map(|run| run[0].label);
             for &vector in labels.filter_map(|label| uses.get(&label)).flatten() {
-                let ports = &self.vectors.vectors[vector as usize].ports;
+                let ports = self.vectors.ports(&self.all[vector as usize]);
                 match ports
                     .iter()
                     .find(|port| !self.vectors.is_ready(port, state))
@@ -132,7 +132,7 @@ impl<'n> Stubborn<'n> {
         let (mut counts, mut is_visible) = (vec![0; graph.len], vec![false; graph.len]);
         for &(vector, leader) in &ready {
             counts[scc(leader)] += 1;
-            is_visible[scc(leader)] |= self.vectors.vectors[vector as usize].label.is_visible();
+            is_visible[scc(leader)] |= self.all[vector as usize].label.is_visible();
         }
         let (mut reaches_ready, mut best) = (vec![false; graph.len], None);
         for (own, members) in sccs.iter().enumerate() {
@@ -171,10 +171,10 @@ impl System for Stubborn<'_> {
         work.moves.all.clear();
         work.moves.effects.clear();
         for vector in self.chosen(state) {
-            let vector = &self.vectors.vectors[vector as usize];
+            let vector = &self.all[vector as usize];
             (self.vectors).join(
                 Move::new(vector.label),
-                &vector.ports,
+                self.vectors.ports(vector),
                 state,
                 &mut work.moves,
             );

@@ -6,11 +6,12 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Compiler;
-use super::fire::{Demand, Workspace};
-use super::layout::{Field, Layout};
-use super::plan::{Kind, Plan, Scrutiny};
+use super::assembly::Assembly;
+use super::fire::{Lack, Workspace};
+use super::layout::{BitField, Packing};
+use super::plan::{Construct, Plan, Scrutiny};
 use super::table::Table;
-use super::vectors::{Assembly, Member, Vectors};
+use super::vectors::{Member, Vectors};
 use crate::csp::deep;
 use crate::fault::{Fault, Result};
 use crate::limit::Limit;
@@ -20,9 +21,9 @@ use crate::process::{Binary, Events, Images, Point, Unary};
 
 /// The most parts of a plan that is laid out.
 const MOST_PARTS: usize = 1 << 22;
-/// Past so many variants, or variants inside each other, a slot goes on by the plain rules.
-const MOST_VARIANTS: usize = 1 << 14;
-const DEEPEST_VARIANT: usize = 32;
+/// Past so many formats, or formats inside each other, a slot goes on by the plain rules.
+const MOST_FORMATS: usize = 1 << 14;
+const DEEPEST_FORMAT: usize = 32;
 /// The bits that a slot's number gains each time that it needs more.
 const MORE_BITS: [u32; 5] = [2, 4, 6, 8, 12];
 
@@ -30,39 +31,39 @@ pub(super) type NodeId = u32;
 
 /// A state of a slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Position {
+pub(super) enum Location {
     At(Point),
     /// At a point that goes on by the plain rules.
     Plain(Point),
-    /// In a variant that another slot has opened, and whose operator has been resolved.
+    /// In a format that another slot has opened, and whose operator has been resolved.
     In(u32),
 }
 
-pub(super) enum Row {
+pub(super) enum SlotRow {
     Unknown,
     Edges(Box<[Edge]>),
-    Variant(u32),
+    Format(u32),
 }
 
 pub(super) struct Slot {
     /// The bits of its number, lowest first.
-    pub fields: SmallVec<[Field; 2]>,
-    pub positions: Numbered<Position>,
-    /// Other names for the positions that have opened a variant. A second one would double its states.
-    synonyms: FxHashMap<Position, State>,
-    pub rows: Vec<Row>,
+    pub fields: SmallVec<[BitField; 2]>,
+    pub positions: Numbered<Location>,
+    /// Other names for the positions that have opened a format. A second one would double its states.
+    synonyms: FxHashMap<Location, State>,
+    pub rows: Vec<SlotRow>,
     /// The state from which each was first found.
     pub parents: Vec<State>,
     /// Whether what it becomes can take the place of the operator above it.
     pub resolves: bool,
     pub pool: usize,
-    /// The variant that it stands in.
+    /// The format that it stands in.
     home: u32,
     scrutiny: Scrutiny,
 }
 
 /// Its number is that of its area. The first is the whole network.
-pub(super) struct Variant {
+pub(super) struct Format {
     pub root: NodeId,
     point: Option<Point>,
     around: Option<u32>,
@@ -75,10 +76,8 @@ pub(super) struct Known {
     pub images: FxHashMap<Label, Images>,
 }
 
-pub(super) enum Node {
+pub(super) enum Combinator {
     Vectors(Vectors, Arc<Plan>),
-    /// All vectors of the operand, and the internal ones alone.
-    Chase(Vectors, Vectors, Arc<Plan>),
     Slot(Slot),
     Unary(Unary, NodeId, Known),
     /// With the right operand's node, or its point if it does not run.
@@ -86,9 +85,9 @@ pub(super) enum Node {
 }
 
 pub(crate) struct Network {
-    pub(super) nodes: Vec<Node>,
-    pub(super) variants: Vec<Variant>,
-    pub(super) layout: Layout,
+    pub(super) nodes: Vec<Combinator>,
+    pub(super) formats: Vec<Format>,
+    pub(super) layout: Packing,
     pub(super) stop: Point,
     pub(super) has_acceptances: bool,
     /// The most moves of one state.
@@ -100,11 +99,11 @@ pub(crate) struct Network {
 impl Slot {
     #[inline]
     pub fn get(&self, state: &[u64]) -> State {
-        let below = |high: State, field: &Field| high << field.bits() | field.get(state);
+        let below = |high: State, field: &BitField| high << field.bits() | field.get(state);
         self.fields.iter().rfold(0, below)
     }
 
-    pub fn find(&self, position: Position) -> Option<State> {
+    pub fn find(&self, position: Location) -> Option<State> {
         let own = self
             .positions
             .get_index_of(&position)
@@ -115,16 +114,16 @@ impl Slot {
     /// The number of `position`, which the state `parent` leads to.
     fn number(
         &mut self,
-        position: Position,
+        position: Location,
         parent: State,
-        layout: &mut Layout,
+        layout: &mut Packing,
         compiler: &mut Compiler,
     ) -> State {
-        if let (Position::At(point), false) = (position, self.synonyms.is_empty()) {
+        if let (Location::At(point), false) = (position, self.synonyms.is_empty()) {
             // If it cannot be evaluated, that shows when it is reached.
             let same = || {
                 self.synonyms
-                    .get(&Position::At(compiler.body(point).ok()?))
+                    .get(&Location::At(compiler.body(point).ok()?))
                     .copied()
             };
             if let Some(number) = self.find(position).or_else(same) {
@@ -134,7 +133,7 @@ impl Slot {
         }
         let (number, is_new) = self.positions.insert_full(position);
         if is_new {
-            self.rows.push(Row::Unknown);
+            self.rows.push(SlotRow::Unknown);
             self.parents.push(parent);
             if number >> self.fields.iter().map(|field| field.bits()).sum::<u32>() != 0 {
                 let bits = MORE_BITS[self.fields.len()];
@@ -149,22 +148,22 @@ impl Network {
     pub(super) fn new(plan: &Arc<Plan>, compiler: &mut Compiler) -> Result<Self> {
         let mut network = Network {
             nodes: Vec::new(),
-            variants: Vec::new(),
-            layout: Layout::default(),
+            formats: Vec::new(),
+            layout: Packing::default(),
             stop: compiler.semantics.build(crate::process::Op::Stop)?,
             has_acceptances: false,
             most: compiler.budget.max_state_size,
             latest: None,
         };
-        network.add_variant(plan, None, None, compiler)?;
+        network.add_format(plan, None, None, compiler)?;
         Ok(network)
     }
 
     pub(super) fn root(&self) -> NodeId {
-        self.variants[0].root
+        self.formats[0].root
     }
 
-    fn add_variant(
+    fn add_format(
         &mut self,
         plan: &Arc<Plan>,
         point: Option<Point>,
@@ -174,13 +173,13 @@ impl Network {
         if plan.size > MOST_PARTS {
             return Err(Limit::StateSize.into());
         }
-        let number = self.variants.len();
-        self.variants.push(Variant {
+        let number = self.formats.len();
+        self.formats.push(Format {
             root: 0,
             point,
             around,
         });
-        self.variants[number].root = self.add(plan, number as u32, compiler)?;
+        self.formats[number].root = self.add(plan, number as u32, compiler)?;
         Ok(number as u32)
     }
 
@@ -196,31 +195,17 @@ impl Network {
         assembly.tables.iter().map(member).collect()
     }
 
-    /// The vectors of `plan`, or of the operand that it chases, if there are such.
     fn vectors(
         &mut self,
         plan: &Arc<Plan>,
         home: u32,
         compiler: &mut Compiler,
-    ) -> Result<Option<Node>> {
-        let (operand, is_chased) = match &plan.kind {
-            Kind::Unary(Unary::Chase, operand) => (operand, true),
-            _ => (plan, false),
-        };
+    ) -> Result<Option<Combinator>> {
         let definitions = &mut compiler.semantics.definitions;
-        let assembly = operand
-            .is_static
-            .then(|| Assembly::new(operand, definitions));
+        let assembly = plan.is_static.then(|| Assembly::new(plan, definitions));
         Ok(assembly.transpose()?.flatten().map(|assembly| {
             let members = self.members(&assembly, home);
-            let is_internal = |label: Label| !label.is_visible();
-            let internal =
-                is_chased.then(|| Vectors::new(&assembly, members.clone(), is_internal, self.most));
-            let all = Vectors::new(&assembly, members, |_| true, self.most);
-            match internal {
-                Some(internal) => Node::Chase(all, internal, operand.clone()),
-                None => Node::Vectors(all, operand.clone()),
-            }
+            Combinator::Vectors(Vectors::new(&assembly, members, self.most), plan.clone())
         }))
     }
 
@@ -229,40 +214,45 @@ impl Network {
         let vectors = self.vectors(plan, home, compiler)?;
         let mut operand = |plan: &Arc<Plan>, resolves: bool| {
             let node = deep(|| self.add(plan, home, compiler))?;
-            if let Node::Slot(slot) = &mut self.nodes[node as usize] {
+            if let Combinator::Slot(slot) = &mut self.nodes[node as usize] {
                 slot.resolves = resolves;
             }
             Ok::<NodeId, Fault>(node)
         };
         let node = match (vectors, &plan.kind) {
             (Some(node), _) => node,
-            (_, Kind::Table(_)) => return Err(Fault::internal("a table has no vectors")),
-            (_, Kind::Slot(point, scrutiny)) => self.slot(Position::At(*point), *scrutiny, home),
-            (_, Kind::Plain(point)) => self.slot(Position::Plain(*point), Scrutiny::Order, home),
-            (_, Kind::Unary(Unary::Chase, _)) => return Err(Limit::StateSize.into()),
-            (_, Kind::Unary(operator, p)) => {
-                Node::Unary(operator.clone(), operand(p, false)?, Known::default())
+            (_, Construct::Table(_) | Construct::Unary(Unary::Chase, _)) => {
+                return Err(Fault::internal("a static plan has no vectors"));
             }
-            (_, Kind::Binary(operator, [p, q])) => {
+            (_, Construct::Slot(point, scrutiny)) => {
+                self.slot(Location::At(*point), *scrutiny, home)
+            }
+            (_, Construct::Plain(point)) => {
+                self.slot(Location::Plain(*point), Scrutiny::Order, home)
+            }
+            (_, Construct::Unary(operator, p)) => {
+                Combinator::Unary(operator.clone(), operand(p, false)?, Known::default())
+            }
+            (_, Construct::Binary(operator, [p, q])) => {
                 let left = operand(p, matches!(operator, Binary::Choice(_)))?;
                 let right = operand(q, !matches!(operator, Binary::Parallel(_)))?;
-                Node::Binary(*operator, left, Ok(right), Known::default())
+                Combinator::Binary(*operator, left, Ok(right), Known::default())
             }
-            (_, Kind::Handover(operator, p, q)) => {
+            (_, Construct::Handover(operator, p, q)) => {
                 let left = operand(p, *operator == Binary::Timeout)?;
-                Node::Binary(*operator, left, Err(*q), Known::default())
+                Combinator::Binary(*operator, left, Err(*q), Known::default())
             }
         };
         self.nodes.push(node);
         Ok(self.nodes.len() as NodeId - 1)
     }
 
-    fn slot(&mut self, start: Position, scrutiny: Scrutiny, home: u32) -> Node {
-        Node::Slot(Slot {
+    fn slot(&mut self, start: Location, scrutiny: Scrutiny, home: u32) -> Combinator {
+        Combinator::Slot(Slot {
             fields: SmallVec::new(),
             positions: Numbered::from_iter([start]),
             synonyms: FxHashMap::default(),
-            rows: vec![Row::Unknown],
+            rows: vec![SlotRow::Unknown],
             parents: vec![0],
             resolves: false,
             pool: self.layout.add_pool(home as usize),
@@ -271,43 +261,43 @@ impl Network {
         })
     }
 
-    fn slot_mut(&mut self, node: NodeId) -> Result<(&mut Slot, &mut Layout)> {
+    fn slot_mut(&mut self, node: NodeId) -> Result<(&mut Slot, &mut Packing)> {
         match &mut self.nodes[node as usize] {
-            Node::Slot(slot) => Ok((slot, &mut self.layout)),
+            Combinator::Slot(slot) => Ok((slot, &mut self.layout)),
             _ => Err(Fault::internal("a node is no slot")),
         }
     }
 
-    /// Whether a slot in the variant `home` may open one for `point`. A recursion through an
+    /// Whether a slot in the format `home` may open one for `point`. A recursion through an
     /// operator that stays would open them without end, where the plain rules may close the loop.
     fn may_open(&self, home: u32, point: Point) -> bool {
-        let outwards = std::iter::successors(Some(home), |&n| self.variants[n as usize].around);
-        self.variants.len() < MOST_VARIANTS && outwards.clone().count() < DEEPEST_VARIANT && {
+        let outwards = std::iter::successors(Some(home), |&n| self.formats[n as usize].around);
+        self.formats.len() < MOST_FORMATS && outwards.clone().count() < DEEPEST_FORMAT && {
             outwards
         }
-        .all(|number| self.variants[number as usize].point != Some(point))
+        .all(|number| self.formats[number as usize].point != Some(point))
     }
 
-    fn row(&mut self, node: NodeId, state: State, compiler: &mut Compiler) -> Result<Row> {
+    fn row(&mut self, node: NodeId, state: State, compiler: &mut Compiler) -> Result<SlotRow> {
         let (slot, _) = self.slot_mut(node)?;
         let (home, pool, scrutiny) = (slot.home, slot.pool, slot.scrutiny);
-        let (point, target): (Point, fn(Point) -> Position) = match slot.positions[state as usize] {
-            Position::In(variant) => return Ok(Row::Variant(variant)),
-            Position::Plain(point) => (point, Position::Plain),
-            Position::At(point) if !compiler.is_large(point)? => (point, Position::At),
-            Position::At(point) => {
+        let (point, target): (Point, fn(Point) -> Location) = match slot.positions[state as usize] {
+            Location::In(format) => return Ok(SlotRow::Format(format)),
+            Location::Plain(point) => (point, Location::Plain),
+            Location::At(point) if !compiler.is_large(point)? => (point, Location::At),
+            Location::At(point) => {
                 let body = compiler.body(point)?;
                 if !self.may_open(home, body) {
-                    (point, Position::Plain)
+                    (point, Location::Plain)
                 } else {
                     self.slot_mut(node)?
                         .0
                         .synonyms
-                        .insert(Position::At(body), state);
-                    let plan = compiler.variant(body, scrutiny)?;
+                        .insert(Location::At(body), state);
+                    let plan = compiler.format(body, scrutiny)?;
                     self.layout.add_area(pool);
-                    let variant = self.add_variant(&plan, Some(body), Some(home), compiler);
-                    return variant.map(Row::Variant);
+                    let format = self.add_format(&plan, Some(body), Some(home), compiler);
+                    return format.map(SlotRow::Format);
                 }
             }
         };
@@ -316,30 +306,30 @@ impl Network {
             label,
             to: slot.number(target(next), state, layout, compiler),
         };
-        Ok(Row::Edges(steps.iter().map(edge).collect()))
+        Ok(SlotRow::Edges(steps.iter().map(edge).collect()))
     }
 
     fn known(&mut self, node: NodeId) -> Result<&mut Known> {
         match &mut self.nodes[node as usize] {
-            Node::Unary(_, _, known) | Node::Binary(_, _, _, known) => Ok(known),
+            Combinator::Unary(_, _, known) | Combinator::Binary(_, _, _, known) => Ok(known),
             _ => Err(Fault::internal("a node is no operator")),
         }
     }
 
-    fn serve(&mut self, node: NodeId, demand: Demand, compiler: &mut Compiler) -> Result<()> {
+    fn serve(&mut self, node: NodeId, demand: Lack, compiler: &mut Compiler) -> Result<()> {
         let definitions = &mut compiler.semantics.definitions;
         definitions.spend(1)?;
         match demand {
-            Demand::Row(state) => {
+            Lack::SlotRow(state) => {
                 self.latest = Some((node, state));
                 let row = self.row(node, state, compiler)?;
                 self.slot_mut(node)?.0.rows[state as usize] = row;
             }
-            Demand::Number(position, parent) => {
+            Lack::Number(position, parent) => {
                 let (slot, layout) = self.slot_mut(node)?;
                 slot.number(position, parent, layout, compiler);
             }
-            Demand::Member(set, label) => {
+            Lack::Member(set, label) => {
                 let (sets, label_number) = (&mut self.known(node)?.members, label.0 as usize);
                 let place = sets.iter().position(|(other, _)| *other == set);
                 let place = place.unwrap_or_else(|| {
@@ -350,7 +340,7 @@ impl Network {
                 members.resize(members.len().max(label_number + 1), None);
                 members[label_number] = Some(definitions.contains(set, label)?);
             }
-            Demand::Images(relation, label) => {
+            Lack::Images(relation, label) => {
                 let images = definitions.images(relation, label)?;
                 self.known(node)?.images.insert(label, images);
             }
@@ -364,12 +354,12 @@ impl Network {
         while let Some(node) = pending.pop() {
             visit(node);
             match &self.nodes[node as usize] {
-                Node::Vectors(..) | Node::Chase(..) => {}
-                Node::Unary(_, p, _) => pending.push(*p),
-                Node::Binary(_, p, q, _) => pending.extend(q.iter().chain([p]).copied()),
-                Node::Slot(slot) => {
-                    if let Row::Variant(variant) = slot.rows[slot.get(state) as usize] {
-                        pending.push(self.variants[variant as usize].root);
+                Combinator::Vectors(..) => {}
+                Combinator::Unary(_, p, _) => pending.push(*p),
+                Combinator::Binary(_, p, q, _) => pending.extend(q.iter().chain([p]).copied()),
+                Combinator::Slot(slot) => {
+                    if let SlotRow::Format(format) = slot.rows[slot.get(state) as usize] {
+                        pending.push(self.formats[format as usize].root);
                     }
                 }
             }

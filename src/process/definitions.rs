@@ -78,6 +78,11 @@ pub(crate) trait Definitions: Lookup {
         None
     }
 
+    /// How large the arguments of a call are, as far as they can grow for ever.
+    fn magnitude(&self, _call: Point) -> u64 {
+        0
+    }
+
     /// Says which argument keeps growing, if the calls among `path` show one. Each of its points
     /// leads to the next.
     fn growing_argument(&self, _path: &[Point]) -> Option<Fault> {

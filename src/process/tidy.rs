@@ -67,8 +67,41 @@ impl<D: Definitions + ?Sized> Semantics<D> {
     }
 
     fn is_settled(&mut self, point: Point) -> Result<bool> {
-        let steps = self.steps(point)?;
-        Ok((steps.iter()).all(|(label, next)| label.is_visible() || *next == point))
+        for &(label, next) in self.steps(point)?.iter() {
+            if !label.is_visible() && !self.are_synonyms(next, point)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether two points differ only in the names and compressions of what runs.
+    fn are_synonyms(&mut self, first: Point, second: Point) -> Result<bool> {
+        let compare = |this: &mut Self| {
+            let (first, second) = (this.resolve(first)?, this.resolve(second)?);
+            if first == second
+                || [first, second]
+                    .iter()
+                    .any(|p| this.definitions.is_prefix(*p))
+            {
+                return Ok(first == second);
+            }
+            let (ours, theirs) = (this.op(first)?, this.op(second)?);
+            let (mut operands, others) = (ours.operands(), theirs.running());
+            if others.len() != ours.running().len() {
+                return Ok(false);
+            }
+            operands[..others.len()].copy_from_slice(&others);
+            let mut is_same = ours.clone().over(&operands) == theirs;
+            for (own, other) in ours.running().into_iter().zip(others) {
+                is_same = is_same && this.are_synonyms(own, other)?;
+            }
+            Ok(is_same)
+        };
+        match self.deeper(compare) {
+            Err(fault) if fault.is_mistake() => Ok(first == second),
+            other => other,
+        }
     }
 
     /// Whether two points differ only in names, compressions and tidying.

@@ -8,7 +8,8 @@ use super::{Definitions, Op, Point, Semantics, Watchdog};
 use crate::fault::{Fault, Result};
 use crate::lts::graph::{Label, Numbered};
 
-type Offer = BTreeSet<Label>;
+/// Places among the watched events. Unlike labels, they do not depend on what was evaluated first.
+type Offer = BTreeSet<usize>;
 
 impl<D: Definitions + ?Sized> Semantics<D> {
     pub(super) fn watchdog_steps(
@@ -19,11 +20,13 @@ impl<D: Definitions + ?Sized> Semantics<D> {
     ) -> Result<Vec<(Label, Point)>> {
         let mut targets: BTreeMap<Label, BTreeSet<Point>> = BTreeMap::new();
         let mut acceptances: BTreeSet<Offer> = BTreeSet::new();
+        let watched = Numbered::from_iter(dog.events.iter().copied());
         let (mut closure, mut done) = (Numbered::from_iter(starts.iter().copied()), 0);
         while let Some(&state) = closure.get_index(done) {
             let steps = self.steps(state)?;
             if steps.iter().all(|(label, _)| label.is_visible()) {
-                acceptances.insert(steps.iter().map(|(label, _)| *label).collect());
+                let places = steps.iter().map(|(label, _)| watched.get_index_of(label));
+                acceptances.extend(places.collect::<Option<Offer>>());
             }
             for &(label, next) in steps.iter() {
                 match label.is_visible() {
@@ -37,7 +40,7 @@ impl<D: Definitions + ?Sized> Semantics<D> {
         let stop = self.build(Op::Stop)?;
         let barking = self.build(Op::Sum([(dog.bark, stop)].into()))?;
         let mut moves = Vec::new();
-        for &event in &dog.events {
+        for &event in &watched {
             let next = match targets.get(&event) {
                 Some(states) => {
                     self.build(Op::Watchdog(dog.clone(), states.iter().copied().collect()))?
@@ -56,12 +59,10 @@ impl<D: Definitions + ?Sized> Semantics<D> {
                 "`failure_watchdog` needs a specification that never terminates",
             ));
         }
-        let watched = Offer::from_iter(dog.events.iter().copied());
-        acceptances.retain(|events| events.is_subset(&watched));
         let mut tests = Vec::new();
         for slice in self.slices(&acceptances)? {
-            let offered = moves.iter().filter(|(event, _)| slice.contains(event));
-            tests.push(self.build(Op::Sum(offered.copied().collect()))?);
+            let offered = slice.iter().map(|&place| moves[place]);
+            tests.push(self.build(Op::Sum(offered.collect()))?);
         }
         // Where the specification may refuse everything, no refusal must end in a deadlock.
         tests.extend(tests.is_empty().then_some(itself));

@@ -254,3 +254,47 @@ fn a_variable_of_many_values_costs_its_steps() {
         (0, &300.into(), &41.into())
     );
 }
+
+#[test]
+fn a_chased_watchdog_does_not_depend_on_earlier_assertions() {
+    let model = "channel a, b, bark\nexternal chase, failure_watchdog\n\
+        W = chase(failure_watchdog(a -> STOP [] b -> STOP, {a, b}, bark))\n";
+    for earlier in ["a", "b"] {
+        let text = format!(
+            "{model}assert {earlier} -> STOP :[divergence free]\n\
+            assert a -> STOP [T= W [| Events |] (a -> STOP [] b -> STOP)"
+        );
+        assert_eq!(verdicts(&["-"], &text), ["holds", "holds"]);
+    }
+}
+
+#[test]
+fn a_trace_that_may_not_be_the_shortest_is_said_to_be_so() {
+    let text = "channel bad, a\nF(n) = if 1 / n == 1 then STOP else STOP\n\
+        assert a -> STOP [F= bad -> STOP [> (F(0) |~| STOP)";
+    let (code, out, _) = call(&["-"], text);
+    assert!(code == 1 && out.contains("one event fewer"), "{out}");
+}
+
+#[test]
+fn the_recursion_is_named_and_not_a_call_beside_it() {
+    let text = "channel a, b\nW = b -> STOP\nS(n) = a -> (S(n + 1) /\\ W)\n\
+        assert RUN(Events) [T= S(0)";
+    let (_, out, _) = call(&["-", "--max-states", "200"], text);
+    assert!(out.contains("`S(") && !out.contains("`W`"), "{out}");
+}
+
+#[test]
+fn the_last_of_many_normal_forms_can_settle_a_refusal() {
+    let text = "channel a, b : {0..24}\ntransparent normal\nP(i) = a.i -> P(i) |~| b.i -> P(i)\n\
+        assert CHAOS(diff(Events, {a.24, b.24})) ||| P(24) [F= ||| i : {0..24} @ normal(P(i))";
+    assert_eq!(verdicts(&["-"], text), ["holds"]);
+}
+
+#[test]
+fn a_bounded_queue_is_not_said_to_have_no_end() {
+    let text = "channel put : {0..3}\nQ(s) = #s < 9 & put?x -> Q(s ^ <x>)\n\
+        assert Q(<>) :[divergence free]";
+    let (code, out, _) = call(&["-", "--max-states", "20000"], text);
+    assert!(code == 3 && !out.contains("no end"), "{out}");
+}

@@ -151,7 +151,7 @@ fn an_endless_process_is_refuted_before_the_limit_and_never_holds() {
         SPAWN [T= a -> a -> b -> b -> STOP ==> holds
         SPAWN [T= a -> b -> b -> STOP ==> trace a b b
         STOP [T= SPAWN \\ {a} ==> trace b
-        SPAWN [| {a} |] a -> a -> STOP :[deadlock free] ==> deadlock a a b b",
+        SPAWN [| {a} |] a -> STOP :[deadlock free] ==> deadlock a b",
     );
 }
 

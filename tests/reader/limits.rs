@@ -34,7 +34,7 @@ fn a_million_brackets_are_refused_with_a_short_message() {
             .assert()
             .code(2);
         let shown = String::from_utf8_lossy(&run.get_output().stderr).into_owned();
-        assert_mentions(&shown, &["max_depth"]);
+        assert_mentions(&shown, &["--max-depth"]);
         assert!(shown.len() < 2000);
     }
 }

@@ -19,7 +19,7 @@ enum Whose {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Format {
+enum GraphFormat {
     /// Aldebaran, for mCRL2 and CADP
     Aut,
     /// For Graphviz
@@ -40,7 +40,7 @@ pub(in crate::cli) struct Lts {
     side: Whose,
     /// The notation
     #[arg(long, default_value = "aut")]
-    format: Format,
+    format: GraphFormat,
     /// The label of an internal step in aut
     #[arg(long, value_name = "LABEL", default_value = "tau")]
     internal_label: Internal,
@@ -89,9 +89,9 @@ impl Lts {
             );
         }
         match self.format {
-            Format::Aut => output::print(listing.aut(self.internal_label)),
-            Format::Dot => output::print(listing.dot()),
-            Format::Svg => {
+            GraphFormat::Aut => output::print(listing.aut(self.internal_label)),
+            GraphFormat::Dot => output::print(listing.dot()),
+            GraphFormat::Svg => {
                 let meter = self
                     .search
                     .bounds(self.model.reading(), clock.left(), &progress)

@@ -1,5 +1,9 @@
 //! The names that every file starts with. A file can define any of them for itself.
 
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
 use super::Evaluator;
 use super::set::{Form, Set};
 use super::show::as_text;
@@ -39,9 +43,11 @@ const FUNCTIONS: [(&[usize], &str); 6] = [
     ),
 ];
 
-type Table = rustc_hash::FxHashMap<&'static str, &'static [usize]>;
+pub(super) type ImageTable = Rc<FxHashMap<Value, Set>>;
 
-static ARITIES: std::sync::LazyLock<Table> = std::sync::LazyLock::new(|| {
+type Arities = FxHashMap<&'static str, &'static [usize]>;
+
+static ARITIES: std::sync::LazyLock<Arities> = std::sync::LazyLock::new(|| {
     let named = |(arities, names): (_, &'static str)| names.split(' ').map(move |n| (n, arities));
     FUNCTIONS.into_iter().flat_map(named).collect()
 });
@@ -151,15 +157,21 @@ impl Evaluator<'_> {
                 self.pairs(first)?.iter().map(|(a, b)| pair(b, a)).collect(),
             )),
             "relational_image" | "relational_inverse_image" => {
-                let forwards = name == "relational_image";
-                let (pairs, last) = (self.pairs(first)?.into_iter(), self.storable(last)?);
-                let pairs = pairs.map(|(a, b)| if forwards { (a, b) } else { (b, a) });
-                Ok(Value::Set(
-                    pairs
-                        .filter(|(from, _)| *from == last)
-                        .map(|(_, to)| to)
-                        .collect(),
-                ))
+                let is_described = first.measure().is_described || last.measure().is_described;
+                let (images, last) = (
+                    self.relation(first, name == "relational_image")?,
+                    self.storable(last)?,
+                );
+                if !is_described {
+                    return Ok(Value::Set(
+                        images.get(&last).cloned().unwrap_or_else(Set::empty),
+                    ));
+                }
+                let mut found = Vec::new();
+                for (from, image) in images.iter() {
+                    found.extend(self.equal(from, &last)?.then(|| image.clone()));
+                }
+                self.union(found).map(Value::Set)
             }
             "show" => {
                 let text = self.spaced(&first);
@@ -222,7 +234,11 @@ impl Evaluator<'_> {
                 loop {
                     sequence = match (&sequence, &wanted) {
                         (Value::From(low), Value::Int(n)) => return Ok(Value::Bool(low <= n)),
-                        (Value::Seq(items), _) if !items.measure().is_lazy => {
+                        (Value::Seq(items), _)
+                            if !items.measure().is_lazy
+                                && !items.measure().is_described
+                                && !wanted.measure().is_described =>
+                        {
                             return self
                                 .spend(items.len())
                                 .map(|()| Value::Bool(items.contains(&wanted)));
@@ -244,6 +260,27 @@ impl Evaluator<'_> {
         }
     }
 
+    /// The images of each value under `pairs`. A model asks for many under one relation.
+    fn relation(&mut self, pairs: Value, forwards: bool) -> Result<ImageTable> {
+        let key = (pairs, forwards);
+        if let Some(known) = self.relations.get(&key) {
+            return Ok(known.clone());
+        }
+        let mut images: FxHashMap<Value, Vec<Value>> = FxHashMap::default();
+        for (a, b) in self.pairs(key.0.clone())? {
+            let (from, to) = if forwards { (a, b) } else { (b, a) };
+            images.entry(from).or_default().push(to);
+        }
+        let sets = images
+            .into_iter()
+            .map(|(from, all)| (from, Set::from_iter(all)));
+        Ok(self
+            .relations
+            .entry(key)
+            .or_insert(Rc::new(sets.collect()))
+            .clone())
+    }
+
     pub(super) fn pairs(&mut self, collection: Value) -> Result<Vec<(Value, Value)>> {
         let elements = self.elements(collection)?;
         self.spend(elements.len())?;
@@ -259,6 +296,14 @@ impl Evaluator<'_> {
         self.spend(2 * entries.len())?;
         for (key, _) in &mut entries {
             *key = self.identity(key)?;
+        }
+        if entries.iter().any(|(key, _)| key.measure().is_described) {
+            for place in 0..entries.len() {
+                let earlier = entries[..place].iter().map(|(key, _)| key);
+                if let Some(same) = self.equal_among(earlier, &entries[place].0)?.cloned() {
+                    entries[place].0 = same;
+                }
+            }
         }
         entries.reverse();
         entries.sort_by(|a, b| a.0.order(&b.0));
@@ -279,6 +324,11 @@ impl Evaluator<'_> {
         let mut given = given.collect::<Result<Vec<_>>>()?;
         if let ("mapMember" | "mapLookup" | "mapDelete", [key]) = (name, &mut given[..]) {
             *key = self.identity(key)?;
+            if (map.measure().is_described || key.measure().is_described)
+                && let Some(same) = self.equal_among(map.iter().step_by(2), key)?
+            {
+                *key = same.clone();
+            }
         }
         let find = |key: &Value| entries.binary_search_by(|[k, _]| k.order(key)).ok();
         let (gone, added) = match (name, &given[..]) {

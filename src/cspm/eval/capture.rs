@@ -13,7 +13,7 @@ use crate::cspm::syntax::{
 };
 
 /// Sorted, each once.
-type Names = Rc<[Name]>;
+type FreeNames = Rc<[Name]>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum User {
@@ -22,7 +22,7 @@ pub(super) enum User {
     Definition(BlockId, u32),
 }
 
-pub(super) type Uses = FxHashMap<User, Names>;
+pub(super) type Uses = FxHashMap<User, FreeNames>;
 
 /// Each method goes from the inside outwards: `found` holds the names used under the binder.
 impl Evaluator<'_> {
@@ -30,7 +30,7 @@ impl Evaluator<'_> {
         &mut self,
         user: User,
         collect: impl FnOnce(&mut Self, &mut Vec<Name>) -> Result<()>,
-    ) -> Result<Names> {
+    ) -> Result<FreeNames> {
         if let Some(known) = self.uses.get(&user) {
             return Ok(known.clone());
         }
@@ -41,7 +41,7 @@ impl Evaluator<'_> {
         Ok(self.uses.entry(user).or_insert(found.into()).clone())
     }
 
-    pub(super) fn uses(&mut self, expr: ExprId) -> Result<Names> {
+    pub(super) fn uses(&mut self, expr: ExprId) -> Result<FreeNames> {
         self.remembered(User::Expr(expr), |this, found| {
             this.collect(expr, found)?;
             match this.program.timing(expr) {
@@ -51,7 +51,7 @@ impl Evaluator<'_> {
         })
     }
 
-    pub(super) fn block_uses(&mut self, id: BlockId) -> Result<Names> {
+    pub(super) fn block_uses(&mut self, id: BlockId) -> Result<FreeNames> {
         self.remembered(User::Block(id), |this, found| {
             let block = this.program.block(id);
             for place in 0..block.definitions.len() as u32 {
@@ -62,7 +62,7 @@ impl Evaluator<'_> {
         })
     }
 
-    pub(super) fn definition_uses(&mut self, block: BlockId, place: u32) -> Result<Names> {
+    pub(super) fn definition_uses(&mut self, block: BlockId, place: u32) -> Result<FreeNames> {
         self.remembered(User::Definition(block, place), |this, found| {
             match &this.program.block(block).definitions[place as usize].body {
                 Body::Value(value)

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use rustc_hash::FxHashSet;
 
 use super::Evaluator;
-use super::process::{Recurrent, Source};
+use super::process::{Provenance, Recurrent};
 use super::value::{Code, Function, List, Value};
 use crate::cspm::fault::{Result, Span};
 use crate::process::{Definitions, Op, Point, Unary};
@@ -36,7 +36,9 @@ impl Evaluator<'_> {
 
     pub(super) fn equal(&mut self, a: &Value, b: &Value) -> Result<bool> {
         match (a, b) {
-            (Value::Set(a), Value::Set(b)) if a.listed().is_none() || b.listed().is_none() => {
+            (Value::Set(a), Value::Set(b))
+                if a.measure().is_described || b.measure().is_described =>
+            {
                 let (small, large) = if a.bound() <= b.bound() {
                     (a, b)
                 } else {
@@ -47,8 +49,46 @@ impl Evaluator<'_> {
             _ if is_unlisted_sequence(a) || is_unlisted_sequence(b) => {
                 Ok(self.prefix_order(a, b)? == Some(Ordering::Equal))
             }
-            _ => Ok(self.complete(a.clone())? == self.complete(b.clone())?),
+            _ => {
+                let (a, b) = (self.complete(a.clone())?, self.complete(b.clone())?);
+                let is_described = a.measure().is_described || b.measure().is_described;
+                Ok(a == b || is_described && self.nested(|this| this.equal_parts(&a, &b))?)
+            }
         }
+    }
+
+    fn equal_parts(&mut self, a: &Value, b: &Value) -> Result<bool> {
+        let (ours, theirs) = match (a, b) {
+            (Value::Tuple(a), Value::Tuple(b))
+            | (Value::Seq(a), Value::Seq(b))
+            | (Value::Dot(a), Value::Dot(b)) => (a, b),
+            (Value::Map(a), Value::Map(b)) => {
+                let entry = |pair: &[Value]| Value::Tuple(pair.to_vec().into());
+                let [a, b] = [a, b].map(|map| Value::Set(map.chunks(2).map(entry).collect()));
+                return self.equal(&a, &b);
+            }
+            _ => return Ok(false),
+        };
+        let mut is_equal = ours.len() == theirs.len();
+        for (own, other) in ours.iter().zip(theirs.iter()) {
+            is_equal = is_equal && self.equal(own, other)?;
+        }
+        Ok(is_equal)
+    }
+
+    /// The first of `candidates` that equals `value`, though it may be described in another way.
+    pub(super) fn equal_among<'v>(
+        &mut self,
+        candidates: impl Iterator<Item = &'v Value>,
+        value: &Value,
+    ) -> Result<Option<&'v Value>> {
+        for candidate in candidates {
+            self.spend(1)?;
+            if self.equal(candidate, value)? {
+                return Ok(Some(candidate));
+            }
+        }
+        Ok(None)
     }
 
     /// Sets are ordered by inclusion, sequences by prefix, maps as submaps with smaller values,
@@ -82,8 +122,16 @@ impl Evaluator<'_> {
         }
     }
 
-    /// The members of a set, of which no two are the same process written in two places.
-    pub(super) fn distinct(&mut self, members: List) -> Result<List> {
+    /// The members of a set, of which no two are the same process or set written in two ways.
+    pub(super) fn distinct(&mut self, mut members: List) -> Result<List> {
+        if members.measure().is_described {
+            let mut kept: Vec<Value> = Vec::new();
+            for member in members.iter() {
+                let is_new = self.equal_among(kept.iter(), member)?.is_none();
+                kept.extend(is_new.then(|| member.clone()));
+            }
+            members = kept.into();
+        }
         if !members.measure().has_process || members.len() < 2 {
             return Ok(members);
         }
@@ -121,12 +169,12 @@ impl Evaluator<'_> {
             };
         };
         let (head, rest): (_, Vec<Value>) = match self.source(*point) {
-            Source::Call(call) => (place(0, self.span(*point)), call.arguments.concat()),
-            Source::Written(closure) => {
+            Provenance::Call(call) => (place(0, self.span(*point)), call.arguments.concat()),
+            Provenance::Written(closure) => {
                 let locals = closure.env.locals.iter().map(|(_, value)| value.clone());
                 (place(1, self.span(*point)), locals.collect())
             }
-            Source::Built(op) => {
+            Provenance::Built(op) => {
                 let kind = format!("{op:?}")
                     .chars()
                     .take_while(char::is_ascii_alphabetic)
@@ -137,16 +185,18 @@ impl Evaluator<'_> {
                     [Value::text(&kind)].into_iter().chain(operands).collect(),
                 )
             }
-            Source::Recurrent(Recurrent::Run(events)) => {
+            Provenance::Recurrent(Recurrent::Run(events)) => {
                 (place(3, Span::default()), events.to_vec())
             }
-            Source::Recurrent(Recurrent::Chaos(events)) => {
+            Provenance::Recurrent(Recurrent::Chaos(events)) => {
                 (place(4, Span::default()), events.to_vec())
             }
-            Source::Recurrent(Recurrent::Loop(body)) => {
+            Provenance::Recurrent(Recurrent::Loop(body)) => {
                 (place(5, Span::default()), vec![Value::Process(*body)])
             }
-            Source::Recurrent(_) | Source::State(_) => (place(6, Span::default()), Vec::new()),
+            Provenance::Recurrent(_) | Provenance::State(_) => {
+                (place(6, Span::default()), Vec::new())
+            }
         };
         head.into_iter().chain(rest).collect()
     }

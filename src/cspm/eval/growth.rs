@@ -75,6 +75,14 @@ impl Evaluator<'_> {
         .at(span)
     }
 
+    pub(super) fn magnitude_of_arguments(&self, call: Point) -> u64 {
+        let arguments = self
+            .call_at(call)
+            .into_iter()
+            .flat_map(|call| call.arguments.iter().flatten());
+        arguments.map(magnitude).fold(0, u64::saturating_add)
+    }
+
     pub(super) fn growth(&self, path: &[Point]) -> Option<Fault> {
         let (span, run) = self.commonest(path)?;
         has_growing_argument(&run).then(|| self.new_arguments(span, &run))

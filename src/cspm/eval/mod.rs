@@ -32,14 +32,14 @@ pub(super) use root::Sort;
 pub(super) use selection::Selection;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::fault::{Fault, Result};
 use super::syntax::Program;
 use super::{Limits, Options, Termination};
 use crate::limit::Limit;
 use crate::lts::budget::Meter;
-use value::{Function, Measure, Shared};
+use value::{Function, Measure, Shared, Value};
 
 /// Values are compared, hashed and dropped by plain recursion.
 const DEEPEST_VALUE: u32 = 500;
@@ -79,6 +79,8 @@ pub(crate) struct Evaluator<'p> {
     events: event::Channels,
     selections: selection::Selections,
     points: process::Points,
+    /// By the pairs, and whether they are read forwards.
+    relations: FxHashMap<(Value, bool), builtin::ImageTable>,
     streams: stream::Streams,
     doubts: validity::Doubts,
 }
@@ -101,6 +103,7 @@ impl<'p> Evaluator<'p> {
             scopes: Default::default(),
             events: Default::default(),
             points: Default::default(),
+            relations: Default::default(),
             streams: Default::default(),
             doubts: Default::default(),
         }

@@ -29,7 +29,7 @@ pub(super) enum Recurrent {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Source {
+pub(super) enum Provenance {
     Call(Shared<Function>),
     Written(Closure),
     Recurrent(Recurrent),
@@ -41,7 +41,7 @@ pub(super) enum Source {
 #[derive(Default)]
 pub(super) struct Points {
     /// With the operator, once that is evaluated, and a position for messages.
-    all: IndexMap<Source, (Option<Op>, Span), FxBuildHasher>,
+    all: IndexMap<Provenance, (Option<Op>, Span), FxBuildHasher>,
     /// The position that a point without a text of its own gets.
     pub here: Span,
     /// Whether the model applies a compression to any.
@@ -53,7 +53,7 @@ pub(super) struct Points {
 }
 
 impl Evaluator<'_> {
-    fn intern(&mut self, source: Source, op: Option<Op>, span: Span) -> Result<Point> {
+    fn intern(&mut self, source: Provenance, op: Option<Op>, span: Span) -> Result<Point> {
         let most = self.limits.max_control_points;
         let entry = self.points.all.entry(source);
         let point = Point(entry.index() as u32);
@@ -74,7 +74,7 @@ impl Evaluator<'_> {
         for state in graph.states() {
             let steps = graph.edges(state).iter();
             let op = Op::Sum(steps.map(|edge| (edge.label, point(edge.to))).collect());
-            self.intern(Source::State(point(state)), Some(op), self.points.here)?;
+            self.intern(Provenance::State(point(state)), Some(op), self.points.here)?;
         }
         Ok(point(0))
     }
@@ -94,7 +94,7 @@ impl Evaluator<'_> {
         self.points.is_frozen = true;
     }
 
-    pub(super) fn source(&self, point: Point) -> &Source {
+    pub(super) fn source(&self, point: Point) -> &Provenance {
         self.points
             .all
             .get_index(point.index())
@@ -103,12 +103,12 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn recurrent(&mut self, process: Recurrent) -> Result<Point> {
-        self.intern(Source::Recurrent(process), None, self.points.here)
+        self.intern(Provenance::Recurrent(process), None, self.points.here)
     }
 
     pub(super) fn suspend(&mut self, expr: ExprId, env: &Env) -> Result<Point> {
         let closure = self.close(expr, env)?;
-        self.intern(Source::Written(closure), None, self.program.span(expr))
+        self.intern(Provenance::Written(closure), None, self.program.span(expr))
     }
 
     pub(super) fn call_point(
@@ -120,7 +120,7 @@ impl Evaluator<'_> {
             Code::Defined(def) => self.definition(*def).span,
             _ => self.points.here,
         };
-        self.intern(Source::Call(call), result.map(Op::Alias), span)
+        self.intern(Provenance::Call(call), result.map(Op::Alias), span)
     }
 
     /// The result of a call. A process remembers the call as its name.
@@ -132,13 +132,13 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn finished_call(&self, call: &Shared<Function>) -> Option<Point> {
-        let (index, _, (op, _)) = self.points.all.get_full(&Source::Call(call.clone()))?;
+        let (index, _, (op, _)) = self.points.all.get_full(&Provenance::Call(call.clone()))?;
         op.as_ref().map(|_| Point(index as u32))
     }
 
     pub(super) fn call_at(&self, point: Point) -> Option<&Shared<Function>> {
         match self.points.all.get_index(point.index())?.0 {
-            Source::Call(call) => Some(call),
+            Provenance::Call(call) => Some(call),
             _ => None,
         }
     }
@@ -185,7 +185,10 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn is_recurrent(&self, point: Point) -> bool {
-        matches!(self.points.all.keys()[point.index()], Source::Recurrent(_))
+        matches!(
+            self.points.all.keys()[point.index()],
+            Provenance::Recurrent(_)
+        )
     }
 
     pub fn is_call(&self, point: Point) -> bool {
@@ -208,11 +211,11 @@ impl Evaluator<'_> {
         self.stand_at(point);
         let op = match self.source(point).clone() {
             _ if self.points.is_frozen => Ok(Op::Stop),
-            Source::Built(op) => Ok(op),
-            Source::State(_) => Err(Fault::internal("a state has no steps")),
-            Source::Written(closure) => self.operator(closure, point),
-            Source::Recurrent(process) => self.recurrent_operator(process, point),
-            Source::Call(call) => self
+            Provenance::Built(op) => Ok(op),
+            Provenance::State(_) => Err(Fault::internal("a state has no steps")),
+            Provenance::Written(closure) => self.operator(closure, point),
+            Provenance::Recurrent(process) => self.recurrent_operator(process, point),
+            Provenance::Call(call) => self
                 .call(call)
                 .and_then(|v| self.as_process(v))
                 .map(Op::Alias),
@@ -229,18 +232,18 @@ impl Definitions for Evaluator<'_> {
     }
 
     fn build(&mut self, op: Op) -> Result<Point> {
-        self.intern(Source::Built(op.clone()), Some(op), self.points.here)
+        self.intern(Provenance::Built(op.clone()), Some(op), self.points.here)
     }
 
     fn is_prefix(&self, point: Point) -> bool {
         match self.source(point) {
-            Source::Written(closure) => matches!(
+            Provenance::Written(closure) => matches!(
                 self.program.expr(closure.expr),
                 Expr::Process(process) if matches!(**process, Process::Prefix(_))
             ),
-            Source::Recurrent(process) => !matches!(process, Recurrent::Loop(_)),
-            Source::State(_) => true,
-            Source::Call(_) | Source::Built(_) => false,
+            Provenance::Recurrent(process) => !matches!(process, Recurrent::Loop(_)),
+            Provenance::State(_) => true,
+            Provenance::Call(_) | Provenance::Built(_) => false,
         }
     }
 
@@ -267,13 +270,17 @@ impl Definitions for Evaluator<'_> {
     }
 
     fn written(&self, point: Point) -> Option<Written> {
-        let Source::Written(closure) = self.source(point) else {
+        let Provenance::Written(closure) = self.source(point) else {
             return None;
         };
         Some(Written {
             span: self.program.span(closure.expr),
             names_channel: self.program.names_channel(closure.expr),
         })
+    }
+
+    fn magnitude(&self, call: Point) -> u64 {
+        self.magnitude_of_arguments(call)
     }
 
     fn growing_argument(&self, path: &[Point]) -> Option<Fault> {

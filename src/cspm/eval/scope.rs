@@ -39,7 +39,7 @@ pub(in crate::cspm) struct Closure {
 
 /// A block with the values that it captures. Equal ones are one scope, and share their results.
 #[derive(PartialEq, Eq, Hash)]
-struct Scope {
+struct BlockInstance {
     block: BlockId,
     /// For a module, its parameters and the module around it.
     outer: Env,
@@ -48,7 +48,7 @@ struct Scope {
 }
 
 pub(super) struct Scopes {
-    all: IndexSet<Scope, FxBuildHasher>,
+    all: IndexSet<BlockInstance, FxBuildHasher>,
     /// `None` while the definition is being evaluated.
     values: FxHashMap<Def, Option<Value>>,
     modules: FxHashMap<Def, ScopeId>,
@@ -73,7 +73,7 @@ impl Env {
 
 impl Default for Scopes {
     fn default() -> Self {
-        let file = Scope {
+        let file = BlockInstance {
             block: BlockId::FILE,
             outer: Env::file(),
             qualifier: Some(String::new()),
@@ -86,17 +86,17 @@ impl Default for Scopes {
     }
 }
 
-enum Meaning {
+enum Denotation {
     Defined(Def),
     Parameter(Value),
 }
 
 impl<'p> Evaluator<'p> {
-    fn scope(&self, id: ScopeId) -> &Scope {
+    fn scope(&self, id: ScopeId) -> &BlockInstance {
         &self.scopes.all[id.0 as usize]
     }
 
-    fn enter(&mut self, scope: Scope) -> Result<ScopeId> {
+    fn enter(&mut self, scope: BlockInstance) -> Result<ScopeId> {
         self.spend(10 + scope.qualifier.as_ref().map_or(0, String::len))?;
         Ok(ScopeId(self.scopes.all.insert_full(scope).0 as u32))
     }
@@ -133,17 +133,17 @@ impl<'p> Evaluator<'p> {
         })
     }
 
-    fn find(&self, name: Name, module: ScopeId) -> Option<Meaning> {
+    fn find(&self, name: Name, module: ScopeId) -> Option<Denotation> {
         self.outwards(module).find_map(|scope| {
             let parameter = || {
                 self.scope(scope)
                     .outer
                     .local(name)
                     .cloned()
-                    .map(Meaning::Parameter)
+                    .map(Denotation::Parameter)
             };
             self.member(scope, name)
-                .map(Meaning::Defined)
+                .map(Denotation::Defined)
                 .or_else(parameter)
         })
     }
@@ -155,25 +155,25 @@ impl<'p> Evaluator<'p> {
             return None;
         }
         match self.find(name, env.module) {
-            Some(Meaning::Defined(def)) => {
+            Some(Denotation::Defined(def)) => {
                 let body = &self.definition(def).body;
                 matches!(body, Body::Channel(_) | Body::Constructor(_))
                     .then_some(Value::Symbol(def))
             }
-            Some(Meaning::Parameter(_)) => None,
+            Some(Denotation::Parameter(_)) => None,
             None => matches!(spelling, "True" | "False").then_some(Value::Bool(spelling == "True")),
         }
     }
 
     pub(super) fn lookup(&mut self, name: Name, env: &Env) -> Result<Value> {
         self.spend(env.locals.len() / 16)?;
-        let local = env.local(name).cloned().map(Meaning::Parameter);
+        let local = env.local(name).cloned().map(Denotation::Parameter);
         match local.or_else(|| self.find(name, env.module)) {
-            Some(Meaning::Defined(def) | Meaning::Parameter(Value::Pending(def))) => {
+            Some(Denotation::Defined(def) | Denotation::Parameter(Value::Pending(def))) => {
                 self.force(def)
             }
-            Some(Meaning::Parameter(Value::Failed(fault))) => Err((*fault).clone()),
-            Some(Meaning::Parameter(value)) => Ok(value),
+            Some(Denotation::Parameter(Value::Failed(fault))) => Err((*fault).clone()),
+            Some(Denotation::Parameter(value)) => Ok(value),
             None => {
                 let builtin = self.builtin(self.program.spelling(name))?;
                 builtin.ok_or_else(|| self.unknown(name, env))
@@ -197,9 +197,9 @@ impl<'p> Evaluator<'p> {
 
     /// Whether the model gives `name` a meaning of its own, inside a `Timed` section if `timed`.
     pub(super) fn is_defined(&self, name: Name, env: &Env, timed: bool) -> bool {
-        let local = env.local(name).cloned().map(Meaning::Parameter);
+        let local = env.local(name).cloned().map(Denotation::Parameter);
         match local.or_else(|| self.find(name, env.module)) {
-            Some(Meaning::Defined(def) | Meaning::Parameter(Value::Pending(def))) => {
+            Some(Denotation::Defined(def) | Denotation::Parameter(Value::Pending(def))) => {
                 !timed || self.definition(def).timed
             }
             other => other.is_some(),
@@ -234,7 +234,7 @@ impl<'p> Evaluator<'p> {
         let (captured, used) = (self.block_uses(block)?, self.uses(result)?);
         self.spend((captured.len() + used.len()) * (1 + env.locals.len() / 16))?;
         let outer = self.select(&captured, None, env);
-        let scope = self.enter(Scope {
+        let scope = self.enter(BlockInstance {
             block,
             outer,
             qualifier: None,
@@ -402,7 +402,7 @@ impl<'p> Evaluator<'p> {
                 format!("the module `{template_name}` needs an `instance` whose arguments fit");
             return Err(Fault::invalid(needs));
         }
-        self.enter(Scope {
+        self.enter(BlockInstance {
             block: *block,
             outer,
             qualifier: Some(name + "::"),

@@ -39,7 +39,10 @@ impl From<Form> for Set {
     fn from(form: Form) -> Self {
         let measure = match &form {
             Form::Listed(members) => members.measure(),
-            other => Measure::around(other.parts().into_iter().map(Set::measure)),
+            other => Measure {
+                is_described: true,
+                ..Measure::around(other.parts().into_iter().map(Set::measure))
+            },
         };
         Set(Shared::new(measure, form))
     }
@@ -287,13 +290,23 @@ impl Evaluator<'_> {
             return Ok(a.is_subset(&b));
         }
         let members = self.members(a)?;
+        if !members.measure().is_described
+            && b.listed()
+                .is_some_and(|others| others.len() < members.len())
+        {
+            return Ok(false);
+        }
         self.contains_all(members.iter().map(|member| (b, member)))
     }
 
     pub fn contains(&mut self, set: &Set, value: &Value) -> Result<bool> {
         self.spend(1)?;
         Ok(match (set.form(), value) {
-            (Form::Listed(members), _) => members.binary_search_by(|m| m.order(value)).is_ok(),
+            (Form::Listed(members), _) => {
+                members.has_member(value)
+                    || (members.measure().is_described || value.measure().is_described)
+                        && self.equal_among(members.iter(), value)?.is_some()
+            }
             (Form::Range(low, high), Value::Int(n)) => {
                 low.is_none_or(|low| low <= *n) && high.is_none_or(|high| *n <= high)
             }

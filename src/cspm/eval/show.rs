@@ -11,7 +11,7 @@ use crate::lts::graph::Label;
 /// About how many bytes of a value a message shows.
 const BRIEF: usize = 60;
 
-struct Writer<'e, 'p> {
+struct Shower<'e, 'p> {
     evaluator: &'e Evaluator<'p>,
     /// Whether to stop early. Otherwise distinct values get distinct texts.
     brief: bool,
@@ -20,7 +20,7 @@ struct Writer<'e, 'p> {
     text: String,
 }
 
-impl Writer<'_, '_> {
+impl Shower<'_, '_> {
     fn is_full(&self) -> bool {
         self.brief && self.text.len() > BRIEF
     }
@@ -143,7 +143,7 @@ pub(super) fn as_text(items: &[Value]) -> Option<String> {
 
 impl Evaluator<'_> {
     fn write(&self, value: &Value, brief: bool, spaced: bool) -> String {
-        let mut writer = Writer {
+        let mut writer = Shower {
             evaluator: self,
             brief,
             spaced,

@@ -22,7 +22,7 @@ const GLANCE: usize = 1000;
 pub(in crate::cspm) struct Stream(u32);
 
 #[derive(Clone)]
-enum Cell {
+enum Cons {
     Delayed(Thunk),
     Running,
     /// An item, and the sequence after it.
@@ -46,7 +46,7 @@ enum Thunk {
 
 #[derive(Default)]
 pub(super) struct Streams {
-    cells: Vec<Cell>,
+    cells: Vec<Cons>,
     /// Whether a thunk is running, inside which nothing looks ahead by itself.
     pub in_thunk: bool,
     /// While a look ahead runs, the count of steps at which it ends.
@@ -61,11 +61,11 @@ fn nothing() -> Value {
 impl<'p> Evaluator<'p> {
     fn delay(&mut self, thunk: Thunk) -> Result<Value> {
         self.spend(8)?;
-        self.streams.cells.push(Cell::Delayed(thunk));
+        self.streams.cells.push(Cons::Delayed(thunk));
         Ok(Value::Stream(Stream(self.streams.cells.len() as u32 - 1)))
     }
 
-    fn cell(&mut self, stream: Stream) -> &mut Cell {
+    fn cell(&mut self, stream: Stream) -> &mut Cons {
         &mut self.streams.cells[stream.0 as usize]
     }
 
@@ -84,22 +84,22 @@ impl<'p> Evaluator<'p> {
                 other => return Err(self.mismatch("a sequence", &other)),
             };
             match self.cell(stream).clone() {
-                Cell::Same(next) => at = next,
-                Cell::Next(item, rest) => {
+                Cons::Same(next) => at = next,
+                Cons::Next(item, rest) => {
                     if let Value::Stream(start) = sequence
                         && *start != stream
                     {
-                        *self.cell(*start) = Cell::Same(at);
+                        *self.cell(*start) = Cons::Same(at);
                     }
                     return Ok(Some((item, rest)));
                 }
-                Cell::Running => return Err(Fault::undefined("this sequence depends on itself")),
-                Cell::Delayed(thunk) => {
-                    *self.cell(stream) = Cell::Running;
+                Cons::Running => return Err(Fault::undefined("this sequence depends on itself")),
+                Cons::Delayed(thunk) => {
+                    *self.cell(stream) = Cons::Running;
                     let outer = std::mem::replace(&mut self.streams.in_thunk, true);
                     let done = self.nested(|this| this.run_thunk(thunk.clone()));
                     self.streams.in_thunk = outer;
-                    *self.cell(stream) = done.clone().unwrap_or(Cell::Delayed(thunk));
+                    *self.cell(stream) = done.clone().unwrap_or(Cons::Delayed(thunk));
                     done?;
                 }
             }
@@ -114,29 +114,29 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    fn run_thunk(&mut self, thunk: Thunk) -> Result<Cell> {
+    fn run_thunk(&mut self, thunk: Thunk) -> Result<Cons> {
         Ok(match thunk {
             Thunk::Expr(Closure { expr, mut env }) => {
-                Cell::Same(self.eval_as(expr, &mut env, Self::as_sequence)?)
+                Cons::Same(self.eval_as(expr, &mut env, Self::as_sequence)?)
             }
             Thunk::Suffix(items, place) => {
                 let (item, rest) = self.suffix(items, place)?;
-                Cell::Next(item, rest)
+                Cons::Next(item, rest)
             }
             Thunk::Append(left, right) => match self.split_first(&left)? {
-                None => Cell::Same(right),
-                Some((item, Value::Seq(rest))) if rest.is_empty() => Cell::Next(item, right),
-                Some((item, rest)) => Cell::Next(item, self.delay(Thunk::Append(rest, right))?),
+                None => Cons::Same(right),
+                Some((item, Value::Seq(rest))) if rest.is_empty() => Cons::Next(item, right),
+                Some((item, rest)) => Cons::Next(item, self.delay(Thunk::Append(rest, right))?),
             },
             Thunk::Concat(parts) => match self.split_first(&parts)? {
-                None => Cell::Same(nothing()),
+                None => Cons::Same(nothing()),
                 Some((first, rest)) => {
                     let rest = self.delay(Thunk::Concat(rest))?;
-                    Cell::Same(self.delay(Thunk::Append(first, rest))?)
+                    Cons::Same(self.delay(Thunk::Append(first, rest))?)
                 }
             },
-            Thunk::Produce(closure, place) => Cell::Same(self.produce(closure, place)?),
-            Thunk::Draw(closure, place, source) => Cell::Same(self.draw(closure, place, source)?),
+            Thunk::Produce(closure, place) => Cons::Same(self.produce(closure, place)?),
+            Thunk::Draw(closure, place, source) => Cons::Same(self.draw(closure, place, source)?),
         })
     }
 
@@ -297,9 +297,9 @@ impl<'p> Evaluator<'p> {
                 _ if items.len() > self.limits.max_set_size => {
                     return Err(self.too_many("this sequence", 0.0));
                 }
-                Value::Stream(stream) if matches!(self.cell(stream), Cell::Same(_)) => {
+                Value::Stream(stream) if matches!(self.cell(stream), Cons::Same(_)) => {
                     self.spend(1)?;
-                    if let Cell::Same(next) = self.cell(stream) {
+                    if let Cons::Same(next) = self.cell(stream) {
                         rest = next.clone();
                     }
                 }
@@ -311,7 +311,7 @@ impl<'p> Evaluator<'p> {
         };
         if let Value::Stream(stream) = value {
             self.spend(last.len())?;
-            *self.cell(stream) = Cell::Same(Value::Seq(last.clone()));
+            *self.cell(stream) = Cons::Same(Value::Seq(last.clone()));
         }
         Ok(last)
     }

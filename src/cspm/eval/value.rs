@@ -1,10 +1,12 @@
 //! The values of CSPM. Every value can be hashed and ordered, since any can be a parameter.
 
+use std::cell::{Cell, OnceCell};
 use std::cmp::Ordering;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::ops::Deref;
 use std::rc::Rc;
 
+use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::scope::{Closure, Def};
@@ -63,6 +65,8 @@ pub(in crate::cspm) struct Measure {
     /// Whether a part is delayed or undefined.
     pub is_lazy: bool,
     pub has_process: bool,
+    /// Whether it is or holds a set that is not listed. It may then equal a value of another form.
+    pub is_described: bool,
 }
 
 impl Measure {
@@ -77,13 +81,38 @@ impl Measure {
                 depth: all.depth.max(part.depth + 1),
                 is_lazy: all.is_lazy || part.is_lazy,
                 has_process: all.has_process || part.has_process,
+                is_described: all.is_described || part.is_described,
             },
         )
     }
 }
 
+/// What comparing and searching have found out about some content, to be quicker next time.
+#[derive(Default)]
+struct Findings {
+    /// Copies that have been found equal have the same number. It is 0 until then.
+    equals: Cell<u32>,
+    searches: Cell<u32>,
+    /// For a list that is searched often: the places of its items, by their hashes.
+    table: OnceCell<Box<HashTable<u32>>>,
+}
+
+impl Findings {
+    fn note_equal(&self, other: &Findings) {
+        thread_local!(static LAST: Cell<u32> = const { Cell::new(0) });
+        let known = [self.equals.get(), other.equals.get()]
+            .into_iter()
+            .filter(|number| *number > 0);
+        let fresh = || LAST.get().checked_add(1).inspect(|next| LAST.set(*next));
+        if let Some(number) = known.min().or_else(fresh) {
+            self.equals.set(number);
+            other.equals.set(number);
+        }
+    }
+}
+
 /// Shared content whose hash and measure are computed once.
-pub(in crate::cspm) struct Shared<T>(Rc<(u64, Measure, T)>);
+pub(in crate::cspm) struct Shared<T>(Rc<(u64, Measure, T, Findings)>);
 
 pub(in crate::cspm) type List = Shared<Vec<Value>>;
 
@@ -93,11 +122,36 @@ impl<T: Hash> Shared<T> {
             FxBuildHasher.hash_one(&content),
             measure,
             content,
+            Findings::default(),
         )))
     }
 
     pub fn measure(&self) -> Measure {
         self.0.1
+    }
+}
+
+impl List {
+    /// Whether the list, which is sorted by [`Value::order`], has `value`. Comparing two values can
+    /// take long, and their hashes are at hand.
+    pub fn has_member(&self, value: &Value) -> bool {
+        let Findings {
+            searches, table, ..
+        } = &self.0.3;
+        if table.get().is_none() && (self.len() < 4 || searches.get() as usize <= self.len() / 16) {
+            searches.set(searches.get().saturating_add(1));
+            return self.binary_search_by(|member| member.order(value)).is_ok();
+        }
+        let table = table.get_or_init(|| {
+            let mut table = HashTable::with_capacity(self.len());
+            let hash = |place: &u32| FxBuildHasher.hash_one(&self[*place as usize]);
+            for place in 0..self.len() as u32 {
+                table.insert_unique(hash(&place), place, hash);
+            }
+            Box::new(table)
+        });
+        let is_it = |place: &u32| self[*place as usize] == *value;
+        table.find(FxBuildHasher.hash_one(value), is_it).is_some()
     }
 }
 
@@ -139,7 +193,18 @@ impl<T> Deref for Shared<T> {
 
 impl<T: Eq> PartialEq for Shared<T> {
     fn eq(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.0, &other.0) || (self.0.0 == other.0.0 && **self == **other)
+        if Rc::ptr_eq(&self.0, &other.0) || self.0.0 != other.0.0 {
+            return Rc::ptr_eq(&self.0, &other.0);
+        }
+        let (ours, theirs) = (&self.0.3, &other.0.3);
+        if ours.equals.get() > 0 && ours.equals == theirs.equals {
+            return true;
+        }
+        let is_equal = **self == **other;
+        if is_equal {
+            ours.note_equal(theirs);
+        }
+        is_equal
     }
 }
 
@@ -153,7 +218,7 @@ impl<T: Ord> PartialOrd for Shared<T> {
 
 impl<T: Ord> Ord for Shared<T> {
     fn cmp(&self, other: &Self) -> Ordering {
-        if Rc::ptr_eq(&self.0, &other.0) {
+        if self == other {
             Ordering::Equal
         } else {
             T::cmp(self, other)

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::shape::{Outline, Shape, Static};
+use super::shape::{CoreOperator, Outline, Static};
 use crate::cspm::eval::Evaluator;
 use crate::cspm::fault::Result;
 use crate::lts::graph::Label;
@@ -44,17 +44,17 @@ fn gather(
             continue;
         }
         let own: &[Label] = match &outline.shapes[place] {
-            Shape::Static(_) if place == start => {
+            CoreOperator::Static(_) if place == start => {
                 return Ok(known.get(&place).cloned().unwrap_or_default());
             }
-            Shape::Static(_) => known.get(&place).map_or(&[], |known| known),
-            Shape::Sum(labels) => labels,
-            Shape::Controller(state) => &state.own,
+            CoreOperator::Static(_) => known.get(&place).map_or(&[], |known| known),
+            CoreOperator::Sum(labels) => labels,
+            CoreOperator::Controller(state) => &state.own,
             _ => &[],
         };
         eval.spend(1 + own.len())?;
         labels.extend_from_slice(own);
-        if !matches!(outline.shapes[place], Shape::Static(_)) {
+        if !matches!(outline.shapes[place], CoreOperator::Static(_)) {
             pending.extend(outline.operands(place));
         }
     }
@@ -88,7 +88,7 @@ fn through(eval: &mut Evaluator, operator: &Static, operands: &[Labels]) -> Resu
 /// Inner operators come first. Where recursion passes through them, the sets grow to a fixed point.
 pub(super) fn analyse(eval: &mut Evaluator, outline: &Outline) -> Result<Alphabets> {
     let operator = |&place: &usize| match &outline.shapes[place] {
-        Shape::Static(operator) => Some((place, operator)),
+        CoreOperator::Static(operator) => Some((place, operator)),
         _ => None,
     };
     let mut operators = Vec::from_iter(outline.graph.finished.iter().filter_map(operator));

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Lowering;
 use super::graph::reach;
-use super::shape::{Role, Shape, Vertex};
+use super::shape::{CoreOperator, Mode, Vertex};
 use crate::cspm::fault::{Fault, Result};
 use crate::lts::graph::Label;
 use crate::process::{Binary, Events, Op, Point, Unary};
@@ -86,26 +86,29 @@ impl Lowering<'_> {
         &mut self,
         whole: Point,
         q: Point,
-    ) -> Result<(Shape, Vec<Vertex>)> {
-        let (mut own, mut operands) = (Vec::new(), vec![(q, Role::Controller(whole))]);
+    ) -> Result<(CoreOperator, Vec<Vertex>)> {
+        let (mut own, mut operands) = (Vec::new(), vec![(q, Mode::Controller(whole))]);
         let kind = match self.op(whole)? {
             Op::Binary(operator @ Binary::Interrupt(shared), ..) => {
                 for (label, next) in self.steps(q)? {
                     let goes_on = label == Label::TAU || operator.shares(label, self.eval())?;
                     own.push(label);
                     operands.push(match goes_on {
-                        true => (next, Role::Controller(whole)),
-                        false => (next, Role::Itself),
+                        true => (next, Mode::Controller(whole)),
+                        false => (next, Mode::Itself),
                     });
                 }
                 Control::Interrupt(shared)
             }
             Op::Binary(Binary::Exception(thrown), ..) => {
-                operands.push((q, Role::Itself));
+                operands.push((q, Mode::Itself));
                 Control::Exception(thrown)
             }
             _ => return Err(Fault::internal("this operator has no controller")),
         };
-        Ok((Shape::Controller(Controller { whole, kind, own }), operands))
+        Ok((
+            CoreOperator::Controller(Controller { whole, kind, own }),
+            operands,
+        ))
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::cspm::fault::Fault;
 
-pub(super) struct Reached<N> {
+pub(super) struct Reachable<N> {
     /// In order of discovery, with the places of their successors.
     pub nodes: IndexMap<N, Vec<usize>, FxBuildHasher>,
     /// Places, each after all of its successors but those that close a cycle.
@@ -20,8 +20,8 @@ pub(super) struct Reached<N> {
 pub(super) fn reach<N: Copy + Eq + Hash>(
     root: N,
     mut successors: impl FnMut(N) -> Result<Vec<N>, Fault>,
-) -> Result<Reached<N>, (Fault, Vec<N>)> {
-    let mut reached = Reached {
+) -> Result<Reachable<N>, (Fault, Vec<N>)> {
+    let mut reached = Reachable {
         nodes: IndexMap::default(),
         finished: Vec::new(),
     };
@@ -55,7 +55,7 @@ pub(super) fn reach<N: Copy + Eq + Hash>(
     }
 }
 
-impl<N> Reached<N> {
+impl<N> Reachable<N> {
     /// Numbers the strongly connected components, so that no edge leads to a higher number.
     pub fn cycles(&self) -> Vec<usize> {
         let mut graph: Graph<(), ()> = Graph::new();

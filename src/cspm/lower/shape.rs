@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use super::control::Controller;
-use super::graph::{Reached, reach};
+use super::graph::{Reachable, reach};
 use super::survey::Looping;
 use crate::cspm::fault::{Cause, Fault, Result};
 use crate::lts::graph::Label;
@@ -13,7 +13,7 @@ use crate::process::{Binary, Events, Op, Point, Relabelling, Unary};
 const FEW_STATES: usize = 2000;
 
 /// The operands are the node's successors in the graph.
-pub(super) enum Shape {
+pub(super) enum CoreOperator {
     Stop,
     Div,
     Success,
@@ -39,7 +39,7 @@ pub(super) enum Static {
 
 /// What is written for a point.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Role {
+pub(super) enum Mode {
     Itself,
     /// The same steps without success.
     Quiet,
@@ -47,12 +47,12 @@ pub(super) enum Role {
     Controller(Point),
 }
 
-pub(super) type Vertex = (Point, Role);
+pub(super) type Vertex = (Point, Mode);
 
 /// The shapes of a whole process. The root is at place 0.
 pub(super) struct Outline {
-    pub graph: Reached<Vertex>,
-    pub shapes: Vec<Shape>,
+    pub graph: Reachable<Vertex>,
+    pub shapes: Vec<CoreOperator>,
     pub cycles: Vec<usize>,
 }
 
@@ -62,7 +62,7 @@ impl Outline {
     }
 
     pub fn place(&self, point: Point) -> Result<usize> {
-        let place = self.graph.nodes.get_index_of(&(point, Role::Itself));
+        let place = self.graph.nodes.get_index_of(&(point, Mode::Itself));
         place.ok_or_else(|| Fault::internal("a controller has lost its operator"))
     }
 
@@ -73,7 +73,7 @@ impl Outline {
     /// The point whose name the term at `place` may have.
     pub fn own_point(&self, place: usize) -> Option<Point> {
         let (point, role) = self.graph.nodes.keys()[place];
-        (role == Role::Itself).then_some(point)
+        (role == Mode::Itself).then_some(point)
     }
 }
 
@@ -84,15 +84,15 @@ impl Lowering<'_> {
             .enter(root)
             .and_then(|()| self.resolve(root))
             .map_err(|fault| fault.at(self.semantics.definitions.span(root)))?;
-        let graph = reach((start, Role::Itself), |(point, role): Vertex| {
+        let graph = reach((start, Mode::Itself), |(point, role): Vertex| {
             self.eval().stand_at(point);
             let (shape, mut operands) = match role {
-                Role::Itself => self.shape(point)?,
-                Role::Quiet => self.written_out(point, role)?,
-                Role::Controller(whole) => self.controller_shape(whole, point)?,
+                Mode::Itself => self.shape(point)?,
+                Mode::Quiet => self.written_out(point, role)?,
+                Mode::Controller(whole) => self.controller_shape(whole, point)?,
             };
             for (operand, role) in &mut operands {
-                if let (Shape::Static(_), Role::Itself) = (&shape, role) {
+                if let (CoreOperator::Static(_), Mode::Itself) = (&shape, role) {
                     self.enter(*operand)?;
                 }
                 *operand = self.resolve(*operand)?;
@@ -117,26 +117,30 @@ impl Lowering<'_> {
         })
     }
 
-    fn shape(&mut self, point: Point) -> Result<(Shape, Vec<Vertex>)> {
+    fn shape(&mut self, point: Point) -> Result<(CoreOperator, Vec<Vertex>)> {
         let op = self.op(point)?;
-        let operands = Vec::from_iter(op.operands().into_iter().map(|p| (p, Role::Itself)));
+        let operands = Vec::from_iter(op.operands().into_iter().map(|p| (p, Mode::Itself)));
         let shape = match op {
-            Op::Stop => Shape::Stop,
-            Op::Div => Shape::Div,
-            Op::Success => Shape::Success,
-            Op::Internal(_) => Shape::Internal,
-            Op::Unary(Unary::Restrict(alphabet), _) => Shape::Static(Static::Restrict(alphabet)),
-            Op::Unary(Unary::Hide(hidden), _) => Shape::Static(Static::Hide(hidden)),
-            Op::Unary(Unary::Rename(renaming), _) => Shape::Static(Static::Rename(renaming)),
-            Op::Binary(Binary::Parallel(shared), ..) => Shape::Static(Static::Parallel(shared)),
+            Op::Stop => CoreOperator::Stop,
+            Op::Div => CoreOperator::Div,
+            Op::Success => CoreOperator::Success,
+            Op::Internal(_) => CoreOperator::Internal,
+            Op::Unary(Unary::Restrict(alphabet), _) => {
+                CoreOperator::Static(Static::Restrict(alphabet))
+            }
+            Op::Unary(Unary::Hide(hidden), _) => CoreOperator::Static(Static::Hide(hidden)),
+            Op::Unary(Unary::Rename(renaming), _) => CoreOperator::Static(Static::Rename(renaming)),
+            Op::Binary(Binary::Parallel(shared), ..) => {
+                CoreOperator::Static(Static::Parallel(shared))
+            }
             Op::Binary(Binary::Sequence, ..) if self.stays_sequence(point)? => {
-                Shape::Static(Static::Sequence)
+                CoreOperator::Static(Static::Sequence)
             }
             Op::Binary(_, p, q) if self.is_controlled(point)? => {
-                let operands = vec![(p, Role::Itself), (q, Role::Controller(point))];
-                return Ok((Shape::Static(Static::Controlled), operands));
+                let operands = vec![(p, Mode::Itself), (q, Mode::Controller(point))];
+                return Ok((CoreOperator::Static(Static::Controlled), operands));
             }
-            _ => return self.written_out(point, Role::Itself),
+            _ => return self.written_out(point, Mode::Itself),
         };
         Ok((shape, operands))
     }
@@ -179,17 +183,22 @@ impl Lowering<'_> {
         Ok(few)
     }
 
-    fn written_out(&mut self, point: Point, role: Role) -> Result<(Shape, Vec<Vertex>)> {
+    fn written_out(&mut self, point: Point, role: Mode) -> Result<(CoreOperator, Vec<Vertex>)> {
         let steps = self.steps(point)?.into_iter();
         let (labels, targets): (Vec<Label>, Vec<Vertex>) =
             steps.map(|(label, next)| (label, (next, role))).unzip();
-        let has_success = role == Role::Itself && self.has_success(point)?;
+        let has_success = role == Mode::Itself && self.has_success(point)?;
         Ok(match (has_success, &labels[..]) {
-            (true, []) => (Shape::Success, targets),
-            (true, _) => (Shape::Static(Static::Succeeded), vec![(point, Role::Quiet)]),
-            (false, []) => (Shape::Stop, targets),
-            _ if labels.iter().all(|label| *label == Label::TAU) => (Shape::Internal, targets),
-            _ => (Shape::Sum(labels), targets),
+            (true, []) => (CoreOperator::Success, targets),
+            (true, _) => (
+                CoreOperator::Static(Static::Succeeded),
+                vec![(point, Mode::Quiet)],
+            ),
+            (false, []) => (CoreOperator::Stop, targets),
+            _ if labels.iter().all(|label| *label == Label::TAU) => {
+                (CoreOperator::Internal, targets)
+            }
+            _ => (CoreOperator::Sum(labels), targets),
         })
     }
 }

@@ -4,7 +4,7 @@ mod mutants;
 mod oracle;
 
 use super::generate::Case;
-use super::plan::{Plan, SIZE};
+use super::plan::{Campaign, SIZE};
 use crate::encoding::{Coordinator, Variant, encode};
 use crate::lts::budget::{Budget, Meter};
 use crate::property::Claim;
@@ -18,7 +18,7 @@ fn repaired(coordinator: Coordinator, source: &csp::Term) -> pi::Term {
 fn plan<'a>(
     encode: &'a (dyn Fn(Coordinator, &csp::Term) -> pi::Term + Sync),
     claims: &[Claim],
-) -> Plan<'a> {
+) -> Campaign<'a> {
     let claimed = |co| {
         claims
             .iter()
@@ -26,7 +26,7 @@ fn plan<'a>(
             .filter(|c| c.is_claimed_for(co))
             .collect()
     };
-    Plan {
+    Campaign {
         encoder: Box::new(move |co| Box::new(move |source, _| Ok(encode(co, source)))),
         claims: Coordinator::ALL.map(|co| (co, claimed(co))).into(),
         tries_assertions: false,

@@ -1,6 +1,6 @@
 //! The work of one thread on a part of a batch: the successors of its states, sorted by shard.
 
-use super::shard::{Id, SHARDS, Shard, header, shard_of, split};
+use super::shard::{SHARDS, Shard, StateId, header, shard_of, split};
 use crate::lts::budget::{Limit, Meter};
 use crate::lts::graph::Label;
 use crate::lts::observer::{Ending, Memory, Observer, Reaction, Watch};
@@ -17,10 +17,12 @@ pub(super) struct Expansion<Scratch> {
     /// Where the order of its arrivals starts.
     pub order: usize,
     pub steps: usize,
-    pub unprepared: Vec<Id>,
-    pub forbidden: Option<(Id, Label, Packed)>,
+    pub unprepared: Vec<StateId>,
+    pub forbidden: Option<(StateId, Label, Packed)>,
     /// What ended the part early.
-    pub end: Option<Result<(Id, Ending), Limit>>,
+    pub end: Option<Result<(StateId, Ending), Limit>>,
+    /// How many stable forms have been tried.
+    forms: usize,
     scratch: Scratch,
     offer: Vec<Label>,
     pair: Vec<u64>,
@@ -35,6 +37,7 @@ impl<Scratch: Default> Default for Expansion<Scratch> {
             unprepared: Vec::new(),
             forbidden: None,
             end: None,
+            forms: 0,
             scratch: Scratch::default(),
             offer: Vec::new(),
             pair: Vec::new(),
@@ -44,7 +47,7 @@ impl<Scratch: Default> Default for Expansion<Scratch> {
 
 /// A stored state is the observer's memory, if it has one, and then the words of the system's.
 #[inline]
-pub(super) fn unpack(shards: &[Shard], id: Id, remembers: bool) -> (&[u64], Memory) {
+pub(super) fn unpack(shards: &[Shard], id: StateId, remembers: bool) -> (&[u64], Memory) {
     let (shard, number) = split(id);
     let words = shards[shard].store.get(number as u32);
     match remembers {
@@ -71,7 +74,7 @@ pub(super) struct Expander<'a, S, O> {
 }
 
 impl<S: System, O> Expander<'_, S, O> {
-    pub fn expand<C>(&self, states: &[Id], into: &mut Expansion<S::Scratch>)
+    pub fn expand<C>(&self, states: &[StateId], into: &mut Expansion<S::Scratch>)
     where
         O: Observer<C>,
     {
@@ -97,7 +100,7 @@ impl<S: System, O> Expander<'_, S, O> {
     #[inline]
     fn expand_one<C>(
         &self,
-        from: Id,
+        from: StateId,
         into: &mut Expansion<S::Scratch>,
     ) -> Result<Option<Ending>, Gap>
     where
@@ -142,11 +145,21 @@ impl<S: System, O> Expander<'_, S, O> {
         if !self.watch.refusals {
             return Ok(None);
         }
-        let is_tolerated = &mut |offer: &mut Vec<Label>| self.observer.accepts(memory, offer);
-        let stable = match self.system.has_acceptances(state) {
-            true => (self.system).intolerable(state, &mut into.scratch, is_tolerated)?,
-            false => Stable::unless(is_tolerated, &mut into.offer, state),
+        if !self.system.has_acceptances(state) {
+            let is_tolerated = &mut |offer: &mut Vec<Label>| self.observer.accepts(memory, offer);
+            return Ok(Stable::unless(is_tolerated, &mut into.offer, state).map(Ending::Refuses));
+        }
+        // One state can have very many forms. Once a limit is reached, tolerating all ends the look.
+        let mut within = Ok(());
+        let is_tolerated = &mut |offer: &mut Vec<Label>| {
+            into.forms += 1;
+            if into.forms.is_multiple_of(1 << 6) {
+                within = within.and_then(|()| self.meter.check());
+            }
+            within.is_err() || self.observer.accepts(memory, offer)
         };
+        let stable = (self.system).intolerable(state, &mut into.scratch, is_tolerated)?;
+        within.map_err(Gap::Limit)?;
         Ok(stable.map(Ending::Refuses))
     }
 }

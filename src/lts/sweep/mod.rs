@@ -17,7 +17,7 @@ use super::observer::{Ending, Finding, Memory, Observer, Path, Reaction, Watch};
 use super::system::{Lazy, Packed, widened};
 use crate::fault::{Fault, Result};
 use expand::{Expander, Expansion, react, unpack};
-use shard::{Id, SHARDS, Shard, WAITING, header, shard_of, split};
+use shard::{SHARDS, Shard, StateId, WAITING, header, shard_of, split};
 
 /// A batch has about this many words of successors, if its level is large enough.
 const BATCH_WORDS: usize = 1 << 19;
@@ -36,27 +36,29 @@ pub(crate) struct Sweep<'a, S: Lazy<C>, O, C> {
     budget: Budget<'a>,
     meter: Meter,
     shards: Vec<Shard>,
-    root: Id,
+    root: StateId,
     found: usize,
     steps: usize,
     levels: usize,
     /// How many states had been found when the system last had to be prepared.
     prepared_at: usize,
-    level: Vec<Id>,
+    level: Vec<StateId>,
     /// The turn of the level's first state, and how many of its states have had theirs.
     first_turn: u32,
     done: usize,
     /// Those of them that were not prepared then.
-    again: Vec<Id>,
-    waiting: Vec<Id>,
+    again: Vec<StateId>,
+    waiting: Vec<StateId>,
     /// The internal steps within the level, and its size at the next look for a cycle of them.
-    internal: Vec<[Id; 2]>,
+    internal: Vec<[StateId; 2]>,
     next_look: usize,
     /// A refusal or divergence later in the level would have a shorter trace than this.
-    forbidden: Option<(Id, Label, Packed)>,
+    forbidden: Option<(StateId, Label, Packed)>,
     expansions: Vec<Expansion<S::Scratch>>,
     /// How many states make a batch, and how many words each of the last batch led to.
     batch: usize,
+    /// Whether a forbidden step was given before its level had been searched for refusals and cycles.
+    pub may_miss_shorter: bool,
     words_each: usize,
     unreported: usize,
     context: std::marker::PhantomData<fn(&mut C)>,
@@ -77,7 +79,7 @@ impl<'a, S: Lazy<C>, O: Observer<C>, C> Sweep<'a, S, O, C> {
             budget,
             meter: budget.meter(),
             shards,
-            root: root as Id,
+            root: root as StateId,
             found: 0,
             steps: 0,
             levels: 0,
@@ -92,6 +94,7 @@ impl<'a, S: Lazy<C>, O: Observer<C>, C> Sweep<'a, S, O, C> {
             forbidden: None,
             expansions: Vec::new(),
             batch: 1,
+            may_miss_shorter: false,
             words_each: 1,
             unreported: 0,
             context: std::marker::PhantomData,
@@ -111,11 +114,11 @@ impl<'a, S: Lazy<C>, O: Observer<C>, C> Sweep<'a, S, O, C> {
         self.prepared_at >= self.found / 4
     }
 
-    fn unpack(&self, state: Id) -> (&[u64], Memory) {
+    fn unpack(&self, state: StateId) -> (&[u64], Memory) {
         unpack(&self.shards, state, O::REMEMBERS)
     }
 
-    fn turn(&self, state: Id) -> u32 {
+    fn turn(&self, state: StateId) -> u32 {
         let (shard, number) = split(state);
         self.shards[shard].turns[number]
     }
@@ -159,7 +162,7 @@ impl<'a, S: Lazy<C>, O: Observer<C>, C> Sweep<'a, S, O, C> {
     }
 
     /// Expands `states`, and has the shards take their successors in. Gives the number of parts.
-    fn expand(&mut self, states: &[Id]) -> usize {
+    fn expand(&mut self, states: &[StateId]) -> usize {
         let part = (PART_WORDS / self.words_each + 1).max(states.len().div_ceil(PARTS));
         let parts = states.len().div_ceil(part);
         (self.expansions).resize_with(self.expansions.len().max(parts), Expansion::default);
@@ -201,7 +204,7 @@ impl<'a, S: Lazy<C>, O: Observer<C>, C> Sweep<'a, S, O, C> {
     }
 
     /// Works off one batch of the level, which grows meanwhile, or finds something in it.
-    fn advance(&mut self, context: &mut C) -> Result<Option<(Id, Ending)>> {
+    fn advance(&mut self, context: &mut C) -> Result<Option<(StateId, Ending)>> {
         let mut states = std::mem::take(&mut self.again);
         for &state in &states {
             let words = widened(self.unpack(state).0, self.system.width());
@@ -252,8 +255,8 @@ impl<'a, S: Lazy<C>, O: Observer<C>, C> Sweep<'a, S, O, C> {
     }
 
     /// A state of the level on a cycle of internal steps, among those that are known.
-    fn divergence(&self) -> Option<(Id, Ending)> {
-        let place = |state: Id| self.turn(state) - self.first_turn;
+    fn divergence(&self) -> Option<(StateId, Ending)> {
+        let place = |state: StateId| self.turn(state) - self.first_turn;
         let steps = Vec::from_iter(self.internal.iter().map(|step| step.map(place)));
         let cycle = find_cycle(self.level.len(), &steps)?;
         let state = |place: &u32| self.level[*place as usize];
@@ -272,6 +275,7 @@ impl<'a, S: Lazy<C>, O: Observer<C>, C> Sweep<'a, S, O, C> {
             let is_watching = self.watch.refusals || self.watch.divergence;
             let is_final = found.is_err() || self.is_level_done() || !is_watching;
             if let Some((state, label, next)) = self.forbidden.take_if(|_| is_final) {
+                self.may_miss_shorter = found.is_err() && is_watching;
                 let mut finding = self.finding(state, Ending::Forbidden)?;
                 (finding.path).push((label, widened(&next, self.system.width())));
                 return Ok(Some(finding));
@@ -289,7 +293,7 @@ impl<'a, S: Lazy<C>, O: Observer<C>, C> Sweep<'a, S, O, C> {
     }
 
     /// Labels are not stored, so the steps back to the start are looked for again.
-    fn finding(&self, last: Id, ending: Ending) -> Result<Finding> {
+    fn finding(&self, last: StateId, ending: Ending) -> Result<Finding> {
         let (mut path, mut scratch, mut child) = (Path::new(), S::Scratch::default(), last);
         let width = self.system.width();
         while child != self.root && (O::REMEMBERS || !matches!(ending, Ending::Exhausted)) {

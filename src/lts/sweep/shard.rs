@@ -7,7 +7,7 @@ use crate::lts::store::{GROUP, Store, hash};
 pub(super) const SHARDS: usize = 64;
 
 /// The number of a state in its shard, and then the number of the shard.
-pub(super) type Id = u32;
+pub(super) type StateId = u32;
 
 /// Turns that are none: a state waits for the next level, or is about to get one in this level.
 pub(super) const WAITING: u32 = u32::MAX;
@@ -19,14 +19,14 @@ pub(super) fn shard_of(state: &[u64]) -> usize {
 }
 
 #[inline]
-pub(super) fn split(id: Id) -> (usize, usize) {
+pub(super) fn split(id: StateId) -> (usize, usize) {
     (id as usize % SHARDS, id as usize / SHARDS)
 }
 
 /// The word that comes before those of a successor in a list of arrivals. `order` rises
 /// through a batch.
 #[inline]
-pub(super) fn header(from: Id, is_internal: bool, order: usize) -> u64 {
+pub(super) fn header(from: StateId, is_internal: bool, order: usize) -> u64 {
     u64::from(from) | u64::from(is_internal) << 32 | (order as u64) << 33
 }
 
@@ -35,14 +35,14 @@ pub(super) fn header(from: Id, is_internal: bool, order: usize) -> u64 {
 pub(super) struct Shard {
     number: u32,
     pub store: Store,
-    pub parents: Vec<Id>,
+    pub parents: Vec<StateId>,
     /// When each state is expanded, counted over all levels.
     pub turns: Vec<u32>,
     /// What the latest arrivals add to this level, to the next, and to this level's internal steps.
     /// A state comes with the order of its arrival.
-    pub now: Vec<(u32, Id)>,
-    pub later: Vec<(u32, Id)>,
-    pub internal: Vec<[Id; 2]>,
+    pub now: Vec<(u32, StateId)>,
+    pub later: Vec<(u32, StateId)>,
+    pub internal: Vec<[StateId; 2]>,
 }
 
 impl Shard {
@@ -79,7 +79,7 @@ impl Shard {
             }
             self.store.fetch(hashes);
             for (&hash, arrival) in hashes.iter().zip(group) {
-                let (from, is_internal) = (arrival[0] as Id, arrival[0] >> 32 & 1 != 0);
+                let (from, is_internal) = (arrival[0] as StateId, arrival[0] >> 32 & 1 != 0);
                 let order = (arrival[0] >> 33) as u32;
                 let (state, is_new) = self.store.insert(hash, &arrival[1..]);
                 if is_new {
@@ -96,12 +96,12 @@ impl Shard {
         }
     }
 
-    fn id(&self, state: State) -> Id {
+    fn id(&self, state: State) -> StateId {
         state * SHARDS as u32 + self.number
     }
 
     #[inline]
-    fn join_level(&mut self, from: Id, (order, state): (u32, State), noted_from: Option<u32>) {
+    fn join_level(&mut self, from: StateId, (order, state): (u32, State), noted_from: Option<u32>) {
         let (id, turn) = (self.id(state), &mut self.turns[state as usize]);
         if *turn == WAITING {
             (*turn, self.parents[state as usize]) = (DUE, from);

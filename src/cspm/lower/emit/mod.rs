@@ -9,7 +9,7 @@ use super::Lowering;
 use super::alphabet::Alphabets;
 use super::graph::reach;
 use super::naming::Closed;
-use super::shape::{Outline, Shape, Static};
+use super::shape::{CoreOperator, Outline, Static};
 use crate::csp::{Event, Group, Node, Term, Variable};
 use crate::cspm::eval::{Evaluator, with_room};
 use crate::cspm::fault::{Fault, Result};
@@ -25,7 +25,7 @@ const LONGEST_CHAIN: usize = 10_000;
 
 /// A term, and what decides whether it can stand inline.
 #[derive(Clone)]
-struct Piece {
+struct Fragment {
     term: Term,
     height: usize,
     /// How many calls of the component's own definitions it holds.
@@ -38,7 +38,7 @@ struct Emitter<'a, 'p> {
     alphabets: &'a Alphabets,
     /// Whether a controller has to see the internal steps of what is being written.
     is_watched: bool,
-    components: FxHashMap<(usize, bool), Piece>,
+    components: FxHashMap<(usize, bool), Fragment>,
     /// The events that also occur under a second name, between an operand and its controller.
     copies: FxHashSet<Label>,
     events: FxHashMap<Label, Event>,
@@ -120,7 +120,7 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     /// The call of the definition at `place`, named after the model's own call if it has one.
-    fn call(&self, variables: &mut Variables, place: usize) -> (Variable, Piece) {
+    fn call(&self, variables: &mut Variables, place: usize) -> (Variable, Fragment) {
         let variable = variables.by_place.entry(place).or_insert_with(|| {
             let point = self.outline.own_point(place);
             let call = point.and_then(|point| self.lowering.names.get(&point));
@@ -137,7 +137,7 @@ impl<'p> Emitter<'_, 'p> {
         });
         (
             variable.clone(),
-            Piece {
+            Fragment {
                 term: Term::var(variable.clone()),
                 height: 1,
                 calls: 1,
@@ -148,7 +148,7 @@ impl<'p> Emitter<'_, 'p> {
     /// An operand of a static operator is a component of its own, unless it leads back there.
     fn is_separate(&self, place: usize, operand: usize) -> bool {
         let outline = self.outline;
-        matches!(outline.shapes[place], Shape::Static(_))
+        matches!(outline.shapes[place], CoreOperator::Static(_))
             && outline.cycles[operand] != outline.cycles[place]
     }
 
@@ -169,7 +169,7 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     /// The closed term for the component that is entered at `entry`, under `depth` others.
-    fn component(&mut self, entry: usize, depth: usize) -> Result<Piece> {
+    fn component(&mut self, entry: usize, depth: usize) -> Result<Fragment> {
         if let Some(known) = self.components.get(&(entry, self.is_watched)) {
             return Ok(known.clone());
         }
@@ -192,11 +192,11 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     /// The component `operand`, as the operator at `place` needs it.
-    fn operand(&mut self, place: usize, operand: usize, depth: usize) -> Result<Piece> {
+    fn operand(&mut self, place: usize, operand: usize, depth: usize) -> Result<Fragment> {
         let outer = self.is_watched;
         self.is_watched |= matches!(
             self.outline.shapes[place],
-            Shape::Static(Static::Controlled)
+            CoreOperator::Static(Static::Controlled)
         ) && self.outline.operands(place)[0] == operand;
         let piece = self.component(operand, depth);
         self.is_watched = outer;
@@ -212,7 +212,7 @@ impl<'p> Emitter<'_, 'p> {
             }));
     }
 
-    fn write_component(&mut self, entry: usize, depth: usize) -> Result<Piece> {
+    fn write_component(&mut self, entry: usize, depth: usize) -> Result<Fragment> {
         let outline = self.outline;
         let region = reach(entry, |place| {
             self.eval().spend(10 + outline.operands(place).len())?;
@@ -230,7 +230,7 @@ impl<'p> Emitter<'_, 'p> {
             .for_each(|local| references[*local] += 1);
 
         let mut variables = Variables::default();
-        let mut pieces: FxHashMap<usize, Piece> = FxHashMap::default();
+        let mut pieces: FxHashMap<usize, Fragment> = FxHashMap::default();
         let mut definitions = Vec::new();
         for &local in &region.finished {
             let place = region.nodes.keys()[local];
@@ -253,7 +253,10 @@ impl<'p> Emitter<'_, 'p> {
                 .saturating_sub(1)
                 .saturating_mul(piece.term.size());
             let long = piece.height % LONGEST_CHAIN == 0
-                && matches!(outline.shapes[place], Shape::Sum(_) | Shape::Internal);
+                && matches!(
+                    outline.shapes[place],
+                    CoreOperator::Sum(_) | CoreOperator::Internal
+                );
             if variables.by_place.contains_key(&place)
                 || (copied > COPIED && piece.term.size() > 2)
                 || long
@@ -261,7 +264,7 @@ impl<'p> Emitter<'_, 'p> {
             {
                 // Unguarded recursion unfolds for ever, unless a controller can stop that too.
                 if self.is_watched
-                    && matches!(outline.shapes[place], Shape::Static(_))
+                    && matches!(outline.shapes[place], CoreOperator::Static(_))
                     && variables.by_place.contains_key(&place)
                 {
                     piece.term = Term::prefix(self.event(Label::TAU)?, piece.term);
@@ -280,14 +283,14 @@ impl<'p> Emitter<'_, 'p> {
             .unwrap_or(0);
         let group = Group::from_iter(definitions.into_iter().map(|(_, x, body)| (x, body.term)));
         let start = &pieces[&entry];
-        Ok(Piece {
+        Ok(Fragment {
             term: group.bind(&start.term),
             height: start.height + below,
             calls: 0,
         })
     }
 
-    fn piece(&mut self, place: usize, operands: Vec<Piece>) -> Result<Piece> {
+    fn piece(&mut self, place: usize, operands: Vec<Fragment>) -> Result<Fragment> {
         let height = 1 + operands
             .iter()
             .map(|operand| operand.height)
@@ -302,24 +305,24 @@ impl<'p> Emitter<'_, 'p> {
             .spend(terms.iter().map(|term| term.free_variables().len()).sum())?;
         let outline = self.outline;
         let term = match &outline.shapes[place] {
-            Shape::Stop => Term::stop(),
-            Shape::Div if self.is_watched => {
+            CoreOperator::Stop => Term::stop(),
+            CoreOperator::Div if self.is_watched => {
                 let again = Term::prefix(self.event(Label::TAU)?, Term::var("DIV"));
                 Term::rec("DIV", [("DIV".into(), again)])
             }
-            Shape::Div => Term::div(),
-            Shape::Success => Term::success(),
-            Shape::Internal if self.is_watched => {
+            CoreOperator::Div => Term::div(),
+            CoreOperator::Success => Term::success(),
+            CoreOperator::Internal if self.is_watched => {
                 let step = self.event(Label::TAU)?;
                 Term::sum(terms.into_iter().map(|next| (step.clone(), next)))
             }
-            Shape::Internal => internal(&terms),
-            Shape::Sum(labels) => self.sum(labels, terms)?,
-            Shape::Static(operator) => self.static_term(place, operator, &terms)?,
-            Shape::Controller(state) => self.controller(state, terms)?,
+            CoreOperator::Internal => internal(&terms),
+            CoreOperator::Sum(labels) => self.sum(labels, terms)?,
+            CoreOperator::Static(operator) => self.static_term(place, operator, &terms)?,
+            CoreOperator::Controller(state) => self.controller(state, terms)?,
         };
         self.check(place, term.size(), 0)?;
-        Ok(Piece {
+        Ok(Fragment {
             term,
             height,
             calls,

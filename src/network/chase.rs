@@ -1,0 +1,132 @@
+//! `chase` over synchronisation vectors: which internal step is the first, and taking them all.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::layout::BitField;
+use super::vectors::{Index, Port, Vectors, span};
+use crate::lts::graph::State;
+
+/// A member's part in one move: the member, and the place and the target of its step.
+type Contribution = (u32, (u32, State));
+
+/// Some bits of one word of a state, which have changed.
+pub(super) type Flip = (u32, u64);
+
+pub(super) struct Chase {
+    /// The members under it.
+    pub under: Range<u32>,
+    /// Their internal steps.
+    internal: Index,
+    /// For each of those members, the numbers of the internal vectors that it takes part in.
+    uses: Vec<Vec<u32>>,
+    /// The member that a bit of a state belongs to, by word and place.
+    owners: FxHashMap<(u32, u32), u32>,
+}
+
+impl Chase {
+    pub fn new(under: Range<u32>, internal: Index, ports: &[Port]) -> Self {
+        let (mut uses, mut owners) = (vec![Vec::new(); under.len()], FxHashMap::default());
+        for (number, vector) in (0..).zip(&internal.vectors) {
+            for &Port { member, field, .. } in &ports[span(&vector.ports)] {
+                uses[(member - under.start) as usize].push(number);
+                let bits = field.shift..field.shift + field.bits();
+                owners.extend(bits.map(|bit| ((field.word, bit), member)));
+            }
+        }
+        Chase {
+            under,
+            internal,
+            uses,
+            owners,
+        }
+    }
+}
+
+impl Vectors {
+    /// The ports of each internal vector that is ready.
+    pub fn all_ready(&self, chase: &Chase, state: &[u64]) -> Vec<&[Port]> {
+        let mut ready = Vec::new();
+        self.each_ready(&chase.internal, state, |_, ports, _| ready.push(ports));
+        ready
+    }
+
+    /// Brings `ready` up to date. Only a vector with a member that has changed can have become so.
+    fn update<'v>(
+        &'v self,
+        chase: &Chase,
+        flips: &[Flip],
+        state: &[u64],
+        ready: &mut Vec<&'v [Port]>,
+    ) {
+        let is_ready = |ports: &&[Port]| ports.iter().all(|port| self.is_ready(port, state));
+        ready.retain(is_ready);
+        for &(word, mut bits) in flips {
+            while bits != 0 {
+                if let Some(member) = chase.owners.get(&(word, bits.trailing_zeros())) {
+                    let uses = chase.uses[(member - chase.under.start) as usize].iter();
+                    let ports =
+                        uses.map(|&number| self.ports(&chase.internal.vectors[number as usize]));
+                    ready.extend(ports.filter(is_ready));
+                }
+                bits &= bits - 1;
+            }
+        }
+        ready.sort_unstable_by_key(|ports| ports.as_ptr());
+        ready.dedup_by_key(|ports| ports.as_ptr());
+    }
+
+    /// The members of the first of the `ready` steps, and their targets. The tables under a `chase`
+    /// keep the order of the rules, and no renaming stands above them. So the first step is the
+    /// least, if each lists its members from the left, with the place of each one's own step.
+    pub fn first(
+        &self,
+        ready: &[&[Port]],
+        state: &[u64],
+    ) -> Option<impl Iterator<Item = (BitField, State)> + use<'_>> {
+        let leftmost = |ports: &[Port]| ports.iter().map(|port| port.member).min();
+        let least_member = ready.iter().map(|ports| leftmost(ports)).min()?;
+        let contribution = |port: &Port| {
+            let firsts = &self.members[port.member as usize].table.firsts;
+            (port.member, firsts[&(port.field.get(state), port.label)])
+        };
+        let step = |ports: &&[Port]| {
+            let mut own: SmallVec<[Contribution; 8]> = ports.iter().map(contribution).collect();
+            own.sort_unstable();
+            own
+        };
+        let candidates = ready.iter().filter(|ports| leftmost(ports) == least_member);
+        let target = |(member, (_, to)): Contribution| (self.members[member as usize].field, to);
+        Some(candidates.map(step).min()?.into_iter().map(target))
+    }
+
+    /// Takes the internal steps under a `chase`, and shows `between` the state before each. They
+    /// may have no end. Those that it leaves are the search's, which finds the cycle. If it was
+    /// stable before the last move, that move's `flips` are given.
+    pub fn settle(
+        &self,
+        chase: u32,
+        flips: Option<&[Flip]>,
+        state: &mut [u64],
+        between: &mut impl FnMut(&[u64]),
+    ) {
+        let (chase, mut ready) = (&self.chases[chase as usize], Vec::new());
+        match flips {
+            Some(flips) => self.update(chase, flips, state, &mut ready),
+            None => ready = self.all_ready(chase, state),
+        }
+        for _ in 0..16 + 4 * chase.under.len() {
+            let Some(targets) = self.first(&ready, state) else {
+                return;
+            };
+            between(state);
+            let flip =
+                |(field, to): (BitField, State)| (field.word, field.flips(field.get(state) ^ to));
+            let flips: SmallVec<[Flip; 8]> = targets.map(flip).collect();
+            (flips.iter()).for_each(|&(word, bits)| state[word as usize] ^= bits);
+            self.update(chase, &flips, state, &mut ready);
+        }
+    }
+}
