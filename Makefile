@@ -79,7 +79,7 @@ extract: library
 	$(MAKE) -C extract
 
 bench-behaviour: extract
-	$(CARGO) bench --locked --bench behaviour
+	$(CARGO) bench --locked --bench coordinators --bench behaviour
 
 # MERC's refinement checker, which the tests of `assert` compare with.
 merc:

@@ -7,6 +7,7 @@ use std::time::Instant;
 pub type Fallible<T> = Result<T, Box<dyn Error>>;
 
 #[derive(Clone, Copy)]
+#[allow(dead_code, reason = "not every benchmark is timed")]
 pub struct Cost {
     pub seconds: f64,
     pub cpu_seconds: f64,

@@ -1,6 +1,8 @@
 //! A machine for target terms: a multiset of threads, indexed by their channels.
 
+pub(crate) mod cast;
 mod compile;
+pub(crate) mod cost;
 mod follower;
 pub(crate) mod locks;
 mod program;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use super::cost::Ledger;
 use super::follower::Follower;
 use super::locks::WATCHED;
 use super::story::Narrator;
@@ -56,6 +57,7 @@ pub(crate) struct Runnable {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Ending {
     Halted,
+    /// It made the reductions or the events that were asked for.
     OutOfSteps,
     /// The state outgrew the machine.
     TooLarge,
@@ -97,7 +99,20 @@ impl Runnable {
         source: &csp::Term,
         schedule: Schedule,
         claims: &[Expectation],
+        narrator: Option<&mut Narrator>,
+        meter: &Meter,
+    ) -> Run {
+        self.run_counted(source, schedule, claims, narrator, None, meter)
+    }
+
+    /// The same, with its cost entered in `ledger`, and no further than that goes.
+    pub(crate) fn run_counted(
+        &self,
+        source: &csp::Term,
+        schedule: Schedule,
+        claims: &[Expectation],
         mut narrator: Option<&mut Narrator>,
+        mut ledger: Option<&mut Ledger>,
         meter: &Meter,
     ) -> Run {
         let mut machine = Machine::start(&self.program, &self.start);
@@ -139,7 +154,7 @@ impl Runnable {
                     _ => Ending::Halted,
                 };
             };
-            if steps == schedule.steps {
+            if steps == schedule.steps || ledger.as_ref().is_some_and(|l| l.is_closed()) {
                 break Ending::OutOfSteps;
             }
             if machine.soup.is_full() {
@@ -151,9 +166,13 @@ impl Runnable {
                 break Ending::Stopped(limit);
             }
             let step = machine.classify(redex);
-            match &mut narrator {
-                Some(narrator) => narrator.fire(&mut machine, redex),
+            let mut fire = |machine: &mut Machine| match &mut narrator {
+                Some(narrator) => narrator.fire(machine, redex),
                 None => machine.fire(redex),
+            };
+            match &mut ledger {
+                Some(ledger) => ledger.enter(&mut machine, redex, fire),
+                None => fire(&mut machine),
             }
             steps += 1;
             if let Step::Commit(label) = step

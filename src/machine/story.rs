@@ -1,13 +1,15 @@
 //! Tells a run in the protocol's words.
 
 use std::fmt::{self, Display, Formatter};
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
+use super::cast::Origin;
 use super::{Body, Kind, Machine, Redex, Shape, Step, Thread, Value};
 use crate::csp::Action;
-use crate::encoding::reserved::{C, L, LL};
+use crate::encoding::reserved::{ACT, C, L, LL};
 use crate::pi::{Name, Role};
 
 /// Who acts. Sums and pairs own a lock each, and are numbered together as they appear.
@@ -80,6 +82,10 @@ fn as_text<S: serde::Serializer>(value: &impl Display, out: S) -> Result<S::Ok, 
     out.collect_str(value)
 }
 
+fn as_name<S: serde::Serializer>(name: &Option<Arc<str>>, out: S) -> Result<S::Ok, S::Error> {
+    name.as_deref().serialize(out)
+}
+
 /// One thing that happened: a message from one actor to another, or to itself.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -100,6 +106,14 @@ pub struct Note {
     /// For a pair's announcement, the left and the right that it combines.
     #[serde(skip)]
     pub(crate) parts: Option<[Actor; 2]>,
+    /// For a sum's announcement, where the sum runs.
+    #[serde(skip)]
+    pub(super) origin: Option<Origin>,
+    /// What the model calls the sender and the receiver, if that is known.
+    #[serde(serialize_with = "as_name", skip_serializing_if = "Option::is_none")]
+    pub(super) from_name: Option<Arc<str>>,
+    #[serde(serialize_with = "as_name", skip_serializing_if = "Option::is_none")]
+    pub(super) to_name: Option<Arc<str>>,
 }
 
 impl Note {
@@ -111,24 +125,35 @@ impl Note {
             to: Actor::Process,
             subject: subject.into(),
             parts: None,
+            origin: None,
+            from_name: None,
+            to_name: None,
         }
+    }
+
+    /// The sender and the receiver, each with its name.
+    pub(crate) fn parties(&self) -> [(Actor, String); 2] {
+        [(self.from, &self.from_name), (self.to, &self.to_name)].map(|(actor, name)| {
+            let name = name.as_deref();
+            (actor, name.map_or_else(|| actor.to_string(), str::to_owned))
+        })
     }
 }
 
 impl Display for Note {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let (from, to, subject) = (self.from, self.to, &self.subject);
+        let ([(_, from), (_, to)], subject) = (self.parties(), &self.subject);
         write!(f, "{:10}  ", self.word)?;
         match (self.word, self.parts) {
-            (Word::Announced, Some([left, right])) => {
+            (Word::Announced, Some([left, right])) if self.from_name.is_none() => {
                 write!(f, "{from} offers {subject}, for {left} and {right}")
             }
-            (Word::Announced, None) => write!(f, "{from} offers {subject}"),
+            (Word::Announced, _) => write!(f, "{from} offers {subject}"),
             (Word::Requested, _) => write!(f, "{from} asks {to} for its lock, for {subject}"),
             (Word::LockTaken, _) => write!(f, "{to} holds the lock of {from}, for {subject}"),
             (Word::Aborted, _) => write!(f, "{to} gives up {subject}, since {from} says no"),
             (Word::Released, _) => write!(f, "{to} has its lock back, without {subject}"),
-            (Word::Committed, _) if from != Actor::Process => {
+            (Word::Committed, _) if self.from != Actor::Process => {
                 write!(f, "{subject}, offered by {from}")
             }
             (Word::Confirmed, _) => write!(f, "{to} learns that {subject} has happened"),
@@ -151,8 +176,16 @@ pub(crate) struct Narrator {
     events: FxHashMap<Value, Value>,
     /// Who took each lock last, and so sends its verdict.
     holders: FxHashMap<Actor, Actor>,
+    /// For each channel `act`, where its sums run, and whether a call there is still to name it.
+    sites: FxHashMap<Value, (Origin, bool)>,
     actors: usize,
     successes: usize,
+}
+
+/// The values of those among `names` that are `act`, if the first name has the number `first`.
+fn channels_act(names: &[Name], first: usize) -> impl Iterator<Item = Value> {
+    let acts = (first..).zip(names).filter(|(_, name)| **name == ACT);
+    acts.map(|(index, _)| Value::new(index, Role::Announcement))
 }
 
 impl Narrator {
@@ -161,7 +194,13 @@ impl Narrator {
         let constants = machine.program.constants.iter();
         let constants = constants.take(machine.soup.constants);
         let names = constants.chain(&start.pinned).chain(&start.fresh);
+        let acts = channels_act(&start.pinned, machine.soup.constants);
+        let site = |operand: usize| Origin {
+            operand,
+            definition: None,
+        };
         let mut narrator = Narrator {
+            sites: acts.zip((0..).map(|n| (site(n), false))).collect(),
             notes: Vec::new(),
             is_raw: false,
             steps: 0,
@@ -187,9 +226,34 @@ impl Narrator {
             .lookup(redex.input, &LL)
             .filter(|_| code.shape == Shape::Link);
         let parts = left.map(|left| [left, machine.value(redex.output, 2)].map(|l| self.owner(l)));
+        self.place_operators(machine, redex);
         self.names.extend_from_slice(&code.body.fresh);
         machine.fire(redex);
         self.unguarded(machine, machine.spawned.iter().copied(), parts);
+    }
+
+    /// The operators that `redex` starts stand where it does.
+    fn place_operators(&mut self, machine: &Machine, redex: Redex) {
+        let channel = machine.channel(redex.input);
+        let is_call = channel.role() == Role::Recursion;
+        let carried = machine.values(redex.output).nth(1).filter(|_| is_call);
+        let act = carried.or_else(|| machine.lookup(redex.input, &ACT));
+        let definition = is_call.then(|| self.definition(channel));
+        let Some((origin, is_unnamed)) = act.and_then(|act| self.sites.get_mut(&act)) else {
+            return;
+        };
+        if let Some(definition) = definition.filter(|_| *is_unnamed) {
+            (origin.definition, *is_unnamed) = (Some(definition.into()), false);
+        }
+        let site = (origin.clone(), true);
+        let acts = channels_act(&machine.code(redex.input).body.fresh, self.names.len());
+        self.sites.extend(acts.map(|act| (act, site.clone())));
+    }
+
+    fn definition(&self, channel: Value) -> String {
+        let name = self.names[channel.index()].to_string();
+        let name = name.trim_start_matches("rec:");
+        name.replace(char::is_control, "\u{fffd}")
     }
 
     fn owner(&self, name: Value) -> Actor {
@@ -283,11 +347,7 @@ impl Narrator {
                 );
             }
             (Step::Diverge, ..) => self.remark(Word::Diverged, "one step of DIV"),
-            (Step::Unfold { .. }, ..) => {
-                let name = self.names[channel.index()].to_string();
-                let name = name.trim_start_matches("rec:");
-                self.remark(Word::Unfolded, name.replace(char::is_control, "\u{fffd}"));
-            }
+            (Step::Unfold { .. }, ..) => self.remark(Word::Unfolded, self.definition(channel)),
             _ => {}
         }
     }
@@ -319,6 +379,8 @@ impl Narrator {
                             parts.map_or(Actor::Sum(self.actors), |_| Actor::Pair(self.actors));
                         let place = self.notes.len();
                         self.message(Word::Announced, actor, actor, Some(event));
+                        let site = self.sites.get(&values[0]).filter(|_| parts.is_none());
+                        self.notes[place].origin = site.map(|(origin, _)| origin.clone());
                         self.notes[place].parts = parts;
                         announced.insert(lock, place);
                         self.owners.insert(lock, actor);

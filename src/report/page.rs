@@ -2,25 +2,70 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::chart::{MOST_MESSAGES, chart};
+use super::chart::{MOST_MESSAGES, chart, meetings};
 use super::comparison::Comparison;
 use super::svg::escaped;
 use crate::explore::witness::Witness;
 use crate::explore::{Answer, Verdict};
+use crate::machine::cast::Meeting;
+use crate::property::Claim;
 
-const LEGEND: &str = "Each state shows the events that it can still reach; ✓ marks success. \
+const LEGEND: &str = "✓ marks success, and τ a step that shows no event. \
     The first state has a thick outline, and ↑ marks an arrow that points up. \
     A white state with a red outline has no match on the other side. \
     If that outline is dashed, the state is a partial commitment: it holds a lock.";
 
+/// The words in which the properties are stated.
+const GLOSSARY: [(&str, &str); 10] = [
+    (
+        "source, translation",
+        "The CSP process, and the term of the pi calculus that it is encoded as.",
+    ),
+    ("derivative", "A state that a process can reach."),
+    ("barb", "An event that a state can commit in its next step."),
+    (
+        "success",
+        "SUCCESS stands in the state under no prefix or choice.",
+    ),
+    (
+        "stable",
+        "The state has no silent step: none that commits no visible event.",
+    ),
+    (
+        "weakly reduction bisimilar",
+        "Each side can follow the other, whichever events that takes, and both can still reach the same barbs and success.",
+    ),
+    (
+        "coupled similar",
+        "The same, but one side may be half way through a decision, which it can always finish.",
+    ),
+    (
+        "match",
+        "To be bisimilar under the central coordinator, and coupled similar under the decentral one, unless the other relation was asked for.",
+    ),
+    (
+        "event for event",
+        "A side must follow the other with the same events.",
+    ),
+    (
+        "instantiation",
+        "The answer, yes or no, that a lock has ready for a test.",
+    ),
+];
+
 const PRUNED: &str = "Dead announcements and doomed attempts are left out, \
     so the translation may have more partial commitments than are shown.";
+
+/// States a property in a sentence, without its full stop.
+type Meaning = fn(Claim) -> String;
 
 /// The results for one translation.
 pub(crate) struct Section {
     pub(crate) heading: String,
     pub(crate) answers: Vec<Answer>,
     pub(crate) comparison: Result<Comparison, String>,
+    /// The first events of one run of the translation. They are drawn if components meet in them.
+    pub(crate) sample: Vec<Meeting>,
 }
 
 fn write_witness(f: &mut Formatter<'_>, witness: &Witness) -> fmt::Result {
@@ -58,15 +103,15 @@ fn write_comparison(f: &mut Formatter<'_>, comparison: &Comparison) -> fmt::Resu
         writeln!(f, "<div class=\"scroll\">{}</div></figure>", picture.svg)?;
     }
     let pruned = if comparison.is_pruned { PRUNED } else { "" };
-    let related = comparison.relation.adjective();
+    let colours = comparison.colours;
     writeln!(
         f,
-        "</div>\n<p class=\"note\">States of one colour are {related}. {LEGEND} {pruned}</p>"
+        "</div>\n<p class=\"note\">{colours} {LEGEND} {pruned}</p>"
     )
 }
 
 impl Section {
-    fn write(&self, f: &mut Formatter<'_>, number: usize) -> fmt::Result {
+    fn write(&self, f: &mut Formatter<'_>, number: usize, meaning: Meaning) -> fmt::Result {
         writeln!(f, "<h2>{}</h2>\n<table>", escaped(&self.heading))?;
         for Answer { claim, verdict, .. } in &self.answers {
             write!(f, "<tr><td>{claim}</td>")?;
@@ -82,12 +127,26 @@ impl Section {
                     write!(f, "<td class=\"unknown\">unknown: {}", escaped(reason))?
                 }
             }
-            writeln!(f, "</td></tr>")?;
+            let meaning = meaning(*claim);
+            writeln!(
+                f,
+                "</td><td class=\"note\">{}.</td></tr>",
+                escaped(&meaning)
+            )?;
         }
         writeln!(f, "</table>")?;
         match &self.comparison {
             Ok(comparison) => write_comparison(f, comparison)?,
             Err(reason) => writeln!(f, "<p class=\"note\">No picture: {}.</p>", escaped(reason))?,
+        }
+        if self.sample.iter().any(|event| event.components.len() > 1) {
+            writeln!(
+                f,
+                "<figure><figcaption><b>One run of the translation</b>: the components that take \
+                 part in its first events. Hidden events are grey.</figcaption>\n\
+                 <div class=\"scroll\">{}</div></figure>",
+                meetings(&self.sample)
+            )?;
         }
         for Answer { claim, verdict, .. } in &self.answers {
             if let Verdict::Refuted(witness) = verdict {
@@ -111,7 +170,12 @@ pub(super) fn document(title: &str, body: impl Display) -> String {
 }
 
 /// `skipped` has the name of each process that was left out, and the reason.
-pub(crate) fn page(title: &str, sections: &[Section], skipped: &[(&str, &str)]) -> String {
+pub(crate) fn page(
+    title: &str,
+    sections: &[Section],
+    skipped: &[(&str, &str)],
+    meaning: Meaning,
+) -> String {
     let body = fmt::from_fn(|f| {
         for (process, reason) in skipped {
             let (process, reason) = (escaped(process), escaped(reason));
@@ -120,7 +184,13 @@ pub(crate) fn page(title: &str, sections: &[Section], skipped: &[(&str, &str)]) 
                 "<p class=\"unknown\">Skipped <code>{process}</code>: {reason}</p>"
             )?;
         }
-        (sections.iter().enumerate()).try_for_each(|(number, section)| section.write(f, number))
+        (sections.iter().enumerate())
+            .try_for_each(|(number, section)| section.write(f, number, meaning))?;
+        writeln!(f, "<h2>Words</h2>\n<table class=\"words\">")?;
+        for (word, sense) in GLOSSARY {
+            writeln!(f, "<tr><td>{word}</td><td>{sense}</td></tr>")?;
+        }
+        writeln!(f, "</table>")
     });
     document(title, body)
 }

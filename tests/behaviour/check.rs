@@ -58,7 +58,7 @@ fn a_partial_commitment_refutes_bisimilarity() {
     let reply = call("check partial-commitment.csp --coordinator decentral --property bisimilar");
     assert_eq!(reply.code, 1);
     assert!(
-        reply.out.contains("holds the lock of sum 1, for o\n"),
+        reply.out.contains("holds the lock of LEFT, for o\n"),
         "{}",
         reply.out
     );

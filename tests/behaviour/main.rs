@@ -5,6 +5,7 @@ mod fuzz;
 mod layers;
 mod limits;
 mod lts;
+mod paper;
 mod phases;
 mod report;
 mod run;

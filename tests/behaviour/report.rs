@@ -39,7 +39,8 @@ fn a_large_graph_is_divided_and_an_endless_one_is_left_out() {
             "check ../../examples/philosophers.csp -p DINNER(4) --property coupled-similar {report}"
         ))
     });
-    assert!(large.contains("divided by bisimilarity into 2 classes"));
+    assert!(large.contains("into 118 classes, of which the first 60 are shown"));
+    assert!(large.contains("are coupled similar. ✓") && !large.contains("stroke=\"#cf222e\""));
     let endless = page(|report| call(&format!("check spawner.csp --max-states 50 {report}")));
     assert!(endless.contains("No picture: stopped after") && endless.contains("unknown: "));
 }
@@ -89,4 +90,27 @@ fn an_arrow_that_goes_up_says_so() {
         "(csp 1 (rec X ((X (sum (a (sum (b (var X)))))))))",
     );
     assert!(picture.out.contains(">a<") && picture.out.contains(">↑b<"));
+}
+
+#[test]
+fn a_recursive_process_keeps_its_events_when_it_is_divided() {
+    let model = "channel ask, answer\nchannel inner : {0..40}\n\
+                 CLIENT = ask -> inner?x -> inner!x -> answer -> CLIENT\n\
+                 SERVER = inner?x -> inner!x -> SERVER\n\
+                 MAIN = (CLIENT [| {| inner |} |] SERVER) \\ {| inner |}\n";
+    let line = "check - --coordinator central --property bisimilar";
+    let page = page(|report| super::call_with(&format!("{line} {report}"), &[], model));
+    let pictures: Vec<&str> = page.split("<svg").skip(1).collect();
+    assert_eq!(page.matches("bisimilarity into 2 classes").count(), 2);
+    assert!(
+        pictures[..2]
+            .iter()
+            .all(|p| p.contains(">ask<") && p.contains(">↑answer<"))
+    );
+    assert!(
+        [">CLIENT<", ">SERVER<", ">inner."]
+            .iter()
+            .all(|text| pictures[2].contains(text))
+    );
+    assert!(page.contains("are weakly reduction bisimilar.") && page.contains("<td>barb</td>"));
 }

@@ -1,8 +1,9 @@
 //! `check`, which decides properties by exploring states.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
-use clap::{Args, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
 use serde_json::{Map, Value, json};
 
 use super::reserve;
@@ -11,9 +12,15 @@ use crate::cli::model::Model;
 use crate::cli::options::{Properties, Rename, SizeLimit, Threads, Translation};
 use crate::cli::report::{Judgement, Row, Style};
 use crate::cli::{Exit, Failure, progress};
+use crate::csp::Term;
 use crate::cspm::Wanted;
+use crate::encoding::{admit, encoder};
 use crate::explore::compare::Obstacle;
-use crate::explore::{self, Answer, Checker, Equivalence, Options};
+use crate::explore::{self, Answer, Checker, Equivalence, Note, Options};
+use crate::lts::budget::Meter;
+use crate::machine::cast::Cast;
+use crate::machine::cost::Ledger;
+use crate::machine::run::{Runnable, Schedule};
 use crate::property::Claim;
 use crate::report::{Comparison, Section, page};
 
@@ -38,7 +45,7 @@ pub(in crate::cli) struct Check {
     /// coupled-similar for decentral]
     #[arg(long, value_name = "RELATION")]
     up_to: Option<Equivalence>,
-    /// Also write a page with the verdicts, both state spaces and each counterexample
+    /// Also write a page with the verdicts, both state spaces, a run and each counterexample
     #[arg(long, value_name = "FILE.html", value_hint = ValueHint::FilePath)]
     report: Option<PathBuf>,
     #[command(flatten)]
@@ -75,6 +82,35 @@ fn verdict_and_details(answer: &Answer) -> (Judgement, Map<String, Value>) {
     (verdict, details)
 }
 
+/// What `--help` says of a property.
+fn meaning(claim: Claim) -> String {
+    let value = claim.to_possible_value();
+    let help = value.as_ref().and_then(|value| value.get_help());
+    help.map(ToString::to_string).unwrap_or_default()
+}
+
+/// The story of a short run, for the report. There is none if the translation is too large.
+fn sample(source: &Term, options: &Options) -> Option<Vec<Note>> {
+    const EVENTS: usize = 24;
+    let (variant, coordinator) = (options.variant, options.coordinator);
+    admit(variant, coordinator, source, options.max_translation_size).ok()?;
+    let meter = &Meter::lasting(Some(Duration::from_secs(1)));
+    let translation = encoder(variant, coordinator)(source, meter).ok()?;
+    let runnable = Runnable::new(&translation, meter).ok()?;
+    let (mut narrator, mut ledger) = (runnable.narrator(), Ledger::until(Some(EVENTS)));
+    let (seed, steps) = (0, 100_000);
+    let (narrated, counted) = (Some(&mut narrator), Some(&mut ledger));
+    runnable.run_counted(
+        source,
+        Schedule { seed, steps },
+        &[],
+        narrated,
+        counted,
+        meter,
+    );
+    Some(narrator.notes)
+}
+
 impl Check {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         self.threads.apply()?;
@@ -99,6 +135,7 @@ impl Check {
         let (mut rows, mut sections) = (Vec::new(), Vec::new());
         for (process, renaming) in loaded.processes.iter().zip(&renamings) {
             let name = &process.name;
+            let cast = Cast::of(name, &process.term, &process.components);
             let progress = |what: &str, count: usize| {
                 progress::doing(format_args!("{name}: {count} states of {what}"))
             };
@@ -116,7 +153,12 @@ impl Check {
                 };
                 // As `explore::check`, but the page needs the state spaces afterwards.
                 let mut checker = Checker::of(&process.term, &options);
-                let answers = checker.answer(&options);
+                let mut answers = checker.answer(&options);
+                for answer in &mut answers {
+                    if let explore::Verdict::Refuted(witness) = &mut answer.verdict {
+                        cast.name(&mut witness.run);
+                    }
+                }
                 rows.extend(answers.iter().map(|answer| {
                     let (verdict, mut details) = verdict_and_details(answer);
                     if let (Claim::Complete | Claim::WeaklySound, Some(relation)) =
@@ -137,6 +179,7 @@ impl Check {
                     heading: format!("{name} ({variant}, {coordinator})"),
                     answers,
                     comparison: Comparison::of(&mut checker).map_err(Obstacle::reason),
+                    sample: cast.meetings(&sample(&process.term, &options).unwrap_or_default()),
                 }));
             }
             clock = Clock::start(self.search.timeout);
@@ -146,7 +189,7 @@ impl Check {
             let file = self.model.file.file_name().unwrap_or_default().display();
             let skipped = loaded.skipped.iter().map(|s| (&*s.process, &*s.reason));
             let (title, skipped) = (format!("csp2ccs check {file}"), Vec::from_iter(skipped));
-            report.write(page(&title, &sections, &skipped))?;
+            report.write(page(&title, &sections, &skipped, meaning))?;
         }
         Ok(exit)
     }

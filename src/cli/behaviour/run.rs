@@ -11,35 +11,44 @@ use super::search::Clock;
 use crate::cli::model::Model;
 use crate::cli::options::{SizeLimit, Translation, seconds};
 use crate::cli::report::Style;
-use crate::cli::{Exit, Failure, output};
+use crate::cli::{Exit, Failure, output, progress};
 use crate::csp::Action;
 use crate::cspm::Wanted;
 use crate::encoding::{admit, encoder};
 use crate::lts::budget::Bounds;
+use crate::machine::cast::Cast;
+use crate::machine::cost::Ledger;
 use crate::machine::run::{Ending, Expectation, Runnable, Schedule};
 use crate::property::Claim;
 
-/// Narrate one random run of the translation
+/// Narrate one random run of the translation, and count its cost
 #[derive(Args)]
 #[command(after_help = "\
 The lock and request properties are watched at every step, and the run is compared with the source.
 
 Examples:
   csp2ccs run model.csp --coordinator decentral --seed 7
-  csp2ccs run model.csp --raw --steps 50")]
+  csp2ccs run model.csp --raw --steps 50
+  csp2ccs run model.csp --events 100 --quiet")]
 pub(in crate::cli) struct Run {
     /// The same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// The most reductions to make
-    #[arg(long, value_name = "N", default_value_t = 2000)]
-    steps: usize,
+    /// The most reductions to make [default: 2000, or 10000000 with --events]
+    #[arg(long, value_name = "N")]
+    steps: Option<usize>,
+    /// Stop when this many events have been committed, hidden ones too
+    #[arg(long, value_name = "N")]
+    events: Option<usize>,
     /// The most time
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     timeout: Option<Duration>,
     /// Also show each reduction
     #[arg(long)]
     raw: bool,
+    /// Show only the cost and the ending
+    #[arg(long, conflicts_with = "raw")]
+    quiet: bool,
     #[command(flatten)]
     translation: Translation,
     #[command(flatten)]
@@ -72,20 +81,35 @@ impl Run {
         let runnable = encoder(variant, coordinator)(&process.term, meter)
             .and_then(|translation| Runnable::new(&translation, meter))
             .map_err(|limit| Failure::new(Exit::Unknown, limit.reason("while translating")))?;
+        progress::doing(format_args!("running the translation"));
         let mut narrator = runnable.narrator();
         narrator.is_raw = self.raw;
-        let (seed, steps) = (self.seed, self.steps);
+        let mut ledger = Ledger::until(self.events);
+        let steps = self.events.map_or(2000, |_| 10_000_000);
+        let (seed, steps) = (self.seed, self.steps.unwrap_or(steps));
         let claims = Vec::from_iter(Claim::all().filter_map(Expectation::of_run));
-        let run = runnable.run(
+        let run = runnable.run_counted(
             &process.term,
             Schedule { seed, steps },
             &claims,
-            Some(&mut narrator),
+            (!self.quiet).then_some(&mut narrator),
+            Some(&mut ledger),
             meter,
         );
+        let mut notes = if self.quiet {
+            Vec::new()
+        } else {
+            narrator.notes
+        };
+        Cast::of(&process.name, &process.term, &process.components).name(&mut notes);
 
         let (ending, why, exit) = match &run.ending {
             Ending::Halted => ("halted", "No reduction is left.".to_owned(), Exit::Done),
+            Ending::OutOfSteps if ledger.is_closed() => (
+                "stopped",
+                "--events raises the limit.".to_owned(),
+                Exit::Done,
+            ),
             Ending::OutOfSteps => (
                 "stopped",
                 "--steps raises the limit.".to_owned(),
@@ -111,9 +135,9 @@ impl Run {
         if self.style.json {
             print_json(json!({
                 "version": 1, "process": process.name, "variant": variant,
-                "coordinator": coordinator, "seed": seed, "run": narrator.notes, "trace": trace,
+                "coordinator": coordinator, "seed": seed, "run": notes, "trace": trace,
                 "reductions": run.steps, "success": run.has_success, "followed": run.is_followed,
-                "ending": ending, "reason": why,
+                "ending": ending, "reason": why, "cost": ledger.cost,
             }))?;
             return Ok(exit);
         }
@@ -123,7 +147,7 @@ impl Run {
                 "{} ({variant}, {coordinator}), seed {seed}",
                 process.name
             )?;
-            for note in &narrator.notes {
+            for note in &notes {
                 writeln!(f, "{:6}  {note}", note.step)?;
             }
             if !run.is_followed && exit == Exit::Done {
@@ -132,7 +156,10 @@ impl Run {
                     "The source had too many states to be compared with all of this run."
                 )?;
             }
-            writeln!(f, "trace: <{}>", trace.join(", "))?;
+            if !self.quiet {
+                writeln!(f, "trace: <{}>", trace.join(", "))?;
+            }
+            writeln!(f, "cost: {}", ledger.cost)?;
             let success = if run.has_success {
                 ", with success"
             } else {
