@@ -1,5 +1,6 @@
 //! `chase` over synchronisation vectors: which internal step is the first, and taking them all.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -14,6 +15,17 @@ type Contribution = (u32, (u32, State));
 
 /// Some bits of one word of a state, which have changed.
 pub(super) type Flip = (u32, u64);
+
+/// Every internal vector that is ready, and some that were, by their leftmost members.
+type Agenda<'v> = BTreeMap<(Option<u32>, *const Port), &'v [Port]>;
+
+fn leftmost(ports: &[Port]) -> Option<u32> {
+    ports.iter().map(|port| port.member).min()
+}
+
+fn entry(ports: &[Port]) -> ((Option<u32>, *const Port), &[Port]) {
+    ((leftmost(ports), ports.as_ptr()), ports)
+}
 
 pub(super) struct Chase {
     /// The members under it.
@@ -53,29 +65,47 @@ impl Vectors {
         ready
     }
 
-    /// Brings `ready` up to date. Only a vector with a member that has changed can have become so.
-    fn update<'v>(
+    /// Only a vector with a member that has changed can have become ready.
+    fn add_enabled<'v>(
         &'v self,
         chase: &Chase,
         flips: &[Flip],
         state: &[u64],
-        ready: &mut Vec<&'v [Port]>,
+        agenda: &mut Agenda<'v>,
     ) {
-        let is_ready = |ports: &&[Port]| ports.iter().all(|port| self.is_ready(port, state));
-        ready.retain(is_ready);
         for &(word, mut bits) in flips {
             while bits != 0 {
                 if let Some(member) = chase.owners.get(&(word, bits.trailing_zeros())) {
                     let uses = chase.uses[(member - chase.under.start) as usize].iter();
                     let ports =
                         uses.map(|&number| self.ports(&chase.internal.vectors[number as usize]));
-                    ready.extend(ports.filter(is_ready));
+                    agenda.extend(
+                        ports
+                            .filter(|ports| self.are_ready(ports, state))
+                            .map(entry),
+                    );
                 }
                 bits &= bits - 1;
             }
         }
-        ready.sort_unstable_by_key(|ports| ports.as_ptr());
-        ready.dedup_by_key(|ports| ports.as_ptr());
+    }
+
+    fn are_ready(&self, ports: &[Port], state: &[u64]) -> bool {
+        ports.iter().all(|port| self.is_ready(port, state))
+    }
+
+    /// The ready vectors with the leftmost member that any has. It drops the others that it meets.
+    fn foremost<'v>(&self, agenda: &mut Agenda<'v>, state: &[u64]) -> SmallVec<[&'v [Port]; 4]> {
+        let mut found: SmallVec<[&[Port]; 4]> = SmallVec::new();
+        while let Some(next) = agenda.first_entry()
+            && found
+                .first()
+                .is_none_or(|ports| leftmost(ports) == next.key().0)
+        {
+            found.extend(Some(next.remove()).filter(|ports| self.are_ready(ports, state)));
+        }
+        agenda.extend(found.iter().copied().map(entry));
+        found
     }
 
     /// The members of the first of the `ready` steps, and their targets. The tables under a `chase`
@@ -86,7 +116,6 @@ impl Vectors {
         ready: &[&[Port]],
         state: &[u64],
     ) -> Option<impl Iterator<Item = (BitField, State)> + use<'_>> {
-        let leftmost = |ports: &[Port]| ports.iter().map(|port| port.member).min();
         let least_member = ready.iter().map(|ports| leftmost(ports)).min()?;
         let contribution = |port: &Port| {
             let firsts = &self.members[port.member as usize].table.firsts;
@@ -112,13 +141,13 @@ impl Vectors {
         state: &mut [u64],
         between: &mut impl FnMut(&[u64]),
     ) {
-        let (chase, mut ready) = (&self.chases[chase as usize], Vec::new());
+        let (chase, mut agenda) = (&self.chases[chase as usize], Agenda::new());
         match flips {
-            Some(flips) => self.update(chase, flips, state, &mut ready),
-            None => ready = self.all_ready(chase, state),
+            Some(flips) => self.add_enabled(chase, flips, state, &mut agenda),
+            None => agenda.extend(self.all_ready(chase, state).into_iter().map(entry)),
         }
         for _ in 0..16 + 4 * chase.under.len() {
-            let Some(targets) = self.first(&ready, state) else {
+            let Some(targets) = self.first(&self.foremost(&mut agenda, state), state) else {
                 return;
             };
             between(state);
@@ -126,7 +155,7 @@ impl Vectors {
                 |(field, to): (BitField, State)| (field.word, field.flips(field.get(state) ^ to));
             let flips: SmallVec<[Flip; 8]> = targets.map(flip).collect();
             (flips.iter()).for_each(|&(word, bits)| state[word as usize] ^= bits);
-            self.update(chase, &flips, state, &mut ready);
+            self.add_enabled(chase, &flips, state, &mut agenda);
         }
     }
 }
