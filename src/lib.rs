@@ -110,6 +110,7 @@ pub mod property;
 pub mod prover;
 pub mod refines;
 mod report;
+mod transcript;
 
 pub use limit::Limit;
 pub use lts::budget::Bounds;

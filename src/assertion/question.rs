@@ -41,6 +41,13 @@ pub struct Process {
     pub components: Components,
 }
 
+impl Process {
+    pub(crate) fn of(lowered: &cspm::Lowered) -> Self {
+        let (term, components) = (lowered.term.clone(), lowered.components.clone());
+        Process { term, components }
+    }
+}
+
 impl From<Term> for Process {
     fn from(term: Term) -> Self {
         let components = Components::default();

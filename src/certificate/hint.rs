@@ -1,7 +1,7 @@
 //! Chooses which parts of a process Coq lists in tables, and which it minimises.
 
 use super::machine::{Machine, Rows, explore};
-use super::partition::{Seat, quotient, seats};
+use super::partition::{Seat, smaller};
 use crate::assertion::Process;
 use crate::csp::{Action, Event, EventSet, Node, Term, deep};
 use crate::cspm::Components;
@@ -9,14 +9,14 @@ use crate::lts::budget::Meter;
 use crate::lts::graph::Label;
 
 /// The most states of a sequential component, or of a subsystem that the model compresses.
-const NEEDED: usize = 200_000;
+pub(super) const NEEDED: usize = 200_000;
 /// The most of a subsystem that hides events, which minimising may shrink a lot.
-const PROMISING: usize = 20_000;
+pub(super) const PROMISING: usize = 20_000;
 /// The most of any other. It must also be a small part of the whole search, to be worth listing.
-const HANDY: usize = 5_000;
-const SMALL_PART: usize = 16;
+pub(super) const HANDY: usize = 5_000;
+pub(super) const SMALL_PART: usize = 16;
 /// Each subsystem inside it that was too large makes a subsystem's limit this many times smaller.
-const DISCOURAGEMENT: usize = 8;
+pub(super) const DISCOURAGEMENT: usize = 8;
 
 /// The `hint` of theories/Assertion/Compile.v.
 #[derive(Clone, Debug)]
@@ -30,7 +30,7 @@ pub(crate) enum Hint {
 
 /// What Coq does with the whole process.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Whole {
+pub(super) enum Whole {
     /// It searches it once.
     Searched,
     /// It makes a normal form of it, which gains from every state that is merged.
@@ -49,6 +49,8 @@ pub(super) struct Planner<'a> {
     events: EventSet,
     /// About how many states the search will have.
     states: usize,
+    /// No table has more states, whatever it promises.
+    largest: usize,
     meter: &'a Meter,
 }
 
@@ -57,6 +59,7 @@ impl<'a> Planner<'a> {
         Self {
             events,
             states,
+            largest: NEEDED,
             meter,
         }
     }
@@ -67,14 +70,8 @@ impl<'a> Planner<'a> {
 
     /// The table of `rows`, which are the states of `inner`, minimised if that merges enough.
     fn table(&self, inner: Hint, rows: Rows) -> Plan {
-        let seats = seats(&rows, Label::visible(self.events.len()), self.meter);
-        let small = seats.map(|seats| (quotient(&rows, &seats), seats));
-        let is_worthwhile = |small: &Rows| match inner {
-            // A component's states multiply with all others.
-            Hint::Walk => small.len() < rows.len(),
-            _ => 4 * small.len() <= 3 * rows.len(),
-        };
-        let (hint, rows) = match small.filter(|(small, _)| is_worthwhile(small)) {
+        let is_component = matches!(inner, Hint::Walk);
+        let (hint, rows) = match smaller(&rows, is_component, self.meter) {
             Some((small, seats)) => (Hint::Minimise(seats, inner.into()), small),
             None => (Hint::Tabulate(inner.into()), rows),
         };
@@ -105,7 +102,7 @@ impl<'a> Planner<'a> {
                 moves(next)
             }
         };
-        explore(term.clone(), bounded, NEEDED, self.meter).filter(|_| !is_growing.get())
+        explore(term.clone(), bounded, self.largest, self.meter).filter(|_| !is_growing.get())
     }
 
     fn component(&self, term: &Term) -> Plan {
@@ -169,7 +166,7 @@ impl<'a> Planner<'a> {
         };
         let is_tried = most > 1 && plan.machine.is_some();
         let machine = plan.machine.as_ref().filter(|_| is_tried);
-        match machine.and_then(|machine| machine.rows(most, self.meter)) {
+        match machine.and_then(|machine| machine.rows(most.min(self.largest), self.meter)) {
             Some(rows) => self.table(plan.hint, rows),
             None => {
                 plan.failures += u32::from(is_tried && most >= HANDY / DISCOURAGEMENT);
@@ -182,6 +179,22 @@ impl<'a> Planner<'a> {
     pub(super) fn to_search(&self, process: &Process) -> Hint {
         self.subsystem(&process.term, &process.components, Some(Whole::Searched))
             .hint
+    }
+
+    /// A hint for `term`, and its states as Coq numbers them, if they are no more than `most`.
+    pub(super) fn listing(
+        mut self,
+        term: &Term,
+        names: &Components,
+        most: usize,
+    ) -> Option<(Hint, Rows)> {
+        self.largest = most.min(NEEDED);
+        let plan = self.subsystem(term, names, Some(Whole::Listed));
+        match plan.machine {
+            Some(machine) => Some((plan.hint, machine.rows(most, self.meter)?)),
+            // Partners can bound a component that grows when it is alone.
+            None => Some((Hint::Walk, self.derivatives(term)?)),
+        }
     }
 
     /// For a process whose every state Coq lists. `None` if there seems to be no end to them.

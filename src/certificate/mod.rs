@@ -4,17 +4,21 @@
 mod counterexample;
 mod hint;
 mod machine;
+pub(crate) mod model;
 mod partition;
 
 use std::time::Instant;
 
 use crate::assertion::{Checked, Decision, Demand, Model, Process, Question, Truth};
-use crate::cspm::{Assertion, Form};
+use crate::cspm::Assertion;
 use crate::encoding::{Coordinator, DEFAULT_MAX_SIZE};
 use crate::lts::budget::Meter;
 pub(crate) use counterexample::{Flaw, Steps};
 pub(crate) use hint::Hint;
 use hint::Planner;
+pub(crate) use partition::Seat;
+
+const NO_PROCESS: &str = "only assertions about processes can be stated in Coq";
 
 /// Why the answer to a question is what it is, as `verify` and `refute` in Coq take it.
 #[derive(Clone, Debug)]
@@ -118,17 +122,8 @@ impl Certificate {
         checked: &Checked,
         deadline: Option<Instant>,
     ) -> Result<Self, String> {
-        let process = match &assertion.form {
-            Form::Refinement {
-                implementation: process,
-                ..
-            }
-            | Form::DeadlockFree { process, .. }
-            | Form::DivergenceFree { process, .. }
-            | Form::Deterministic { process, .. }
-            | Form::HasTrace { process, .. } => process.text.clone(),
-            _ => return Err("only assertions about processes can be stated in Coq".to_owned()),
-        };
+        let process = assertion.form.process().ok_or(NO_PROCESS)?;
+        let process = process.text.clone();
         let mut decision = checked.decision.clone();
         if assertion.negated && !matches!(decision.truth, Truth::Unknown(_)) {
             decision.truth = (decision.truth == Truth::False).into();
@@ -154,14 +149,23 @@ impl Certificate {
             Demand::Deterministic => false,
             Demand::Refines(_) | Demand::HasTrace(_) => self.question.model == Model::Traces,
         };
-        if !self.is_true() {
-            Some("the assertion is false")
-        } else if self.negated {
-            Some("no theorem carries a `not` over")
-        } else if coordinator == Coordinator::Decentral && !ignores_refusals {
-            Some("a partial commitment can refuse more than the source")
-        } else {
-            None
-        }
+        obstacle(self.is_true(), self.negated, ignores_refusals, coordinator)
+    }
+}
+
+fn obstacle(
+    is_true: bool,
+    is_negated: bool,
+    ignores_refusals: bool,
+    coordinator: Coordinator,
+) -> Option<&'static str> {
+    if !is_true {
+        Some("the assertion is false")
+    } else if is_negated {
+        Some("no theorem carries a `not` over")
+    } else if coordinator == Coordinator::Decentral && !ignores_refusals {
+        Some("a partial commitment can refuse more than the source")
+    } else {
+        None
     }
 }

@@ -4,6 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::machine::Rows;
 use crate::lts::budget::Meter;
+use crate::lts::cycles::Sccs;
 use crate::lts::graph::{Edge, Graph, Label, State};
 use crate::lts::minimise::{Divergence, minimise_within};
 
@@ -17,13 +18,11 @@ pub(crate) struct Seat {
     pub(crate) rank: u32,
 }
 
-/// A seat for each state, or `None` if that takes too long. `spare` is a label that no edge has.
-///
-/// Coq wants each block to have a state that has all of its moves. A cycle of internal steps can
-/// spread them out, so the steps of such a cycle count as visible here.
-pub(super) fn seats(rows: &Rows, spare: Label, meter: &Meter) -> Option<Vec<Seat>> {
-    let knots = Graph::of_edges(rows.iter().cloned()).internal_components();
-    let is_in_knot = |state: usize, edge: &Edge| knots.of[state] == knots.of[edge.to as usize];
+/// A label that no edge has.
+const SPARE: Label = Label(u32::MAX - 1);
+
+/// For each state, the most `knots` of internal steps that it can pass after its own.
+pub(super) fn ranks(rows: &Rows, knots: &Sccs) -> Vec<u32> {
     let mut ranks: Vec<u32> = Vec::new();
     for members in knots.iter() {
         let edges = members.iter().flat_map(|&state| &rows[state as usize]);
@@ -32,10 +31,32 @@ pub(super) fn seats(rows: &Rows, spare: Label, meter: &Meter) -> Option<Vec<Seat
         let below = internal.filter_map(|edge| ranks.get(knots.of[edge.to as usize] as usize));
         ranks.push(below.max().map_or(0, |rank| rank + 1));
     }
+    knots.of.iter().map(|knot| ranks[*knot as usize]).collect()
+}
+
+/// The quotient of `rows` and the seats that give it, if that merges enough.
+pub(super) fn smaller(rows: &Rows, is_component: bool, meter: &Meter) -> Option<(Rows, Vec<Seat>)> {
+    let seats = seats(rows, meter)?;
+    let small = quotient(rows, &seats);
+    let is_worthwhile = match is_component {
+        // Its states multiply with all others.
+        true => small.len() < rows.len(),
+        false => 4 * small.len() <= 3 * rows.len(),
+    };
+    is_worthwhile.then_some((small, seats))
+}
+
+/// A seat for each state, or `None` if that takes too long.
+///
+/// Coq wants each block to have a state that has all of its moves. A cycle of internal steps can
+/// spread them out, so the steps of such a cycle count as visible here.
+fn seats(rows: &Rows, meter: &Meter) -> Option<Vec<Seat>> {
+    let knots = Graph::of_edges(rows.iter().cloned()).internal_components();
+    let is_in_knot = |state: usize, edge: &Edge| knots.of[state] == knots.of[edge.to as usize];
     let marked = rows.iter().enumerate().map(|(state, row)| {
         let mark = |&edge: &Edge| match edge.label == Label::TAU && is_in_knot(state, &edge) {
             true => Edge {
-                label: spare,
+                label: SPARE,
                 ..edge
             },
             false => edge,
@@ -45,22 +66,12 @@ pub(super) fn seats(rows: &Rows, spare: Label, meter: &Meter) -> Option<Vec<Seat
     let graph = Graph::of_edges(marked);
     let rounds = MOST_READINGS / (graph.edge_count() + 1);
     let blocks = minimise_within(&graph, Divergence::Preserved, rounds, meter).ok()?;
-    let seat = |(block, knot): (State, &u32)| Seat {
-        block,
-        rank: ranks[*knot as usize],
-    };
-    Some(
-        blocks
-            .class_of
-            .into_iter()
-            .zip(&knots.of)
-            .map(seat)
-            .collect(),
-    )
+    let places = blocks.class_of.into_iter().zip(ranks(rows, &knots));
+    Some(places.map(|(block, rank)| Seat { block, rank }).collect())
 }
 
 /// The rows of the blocks, as `take_moves` in Coq makes them.
-pub(super) fn quotient(rows: &Rows, seats: &[Seat]) -> Rows {
+fn quotient(rows: &Rows, seats: &[Seat]) -> Rows {
     let count = seats.iter().map(|seat| seat.block + 1).max().unwrap_or(0);
     let mut blocks: Vec<Option<Vec<Edge>>> = vec![None; count as usize];
     for (row, seat) in rows.iter().zip(seats) {

@@ -172,13 +172,36 @@ impl Model {
         }
     }
 
-    /// Shows the notes and warnings. A default process that cannot be lowered is left out.
+    pub(super) fn read(&self, deadline: Option<Instant>) -> Result<Script, Error> {
+        match self.reading.strict {
+            true => self.reading.open(&self.file, deadline),
+            false => Script::read(&self.file, &self.reading.options(deadline)),
+        }
+    }
+
+    /// Whether the user has named the processes.
+    pub(super) fn is_chosen(&self) -> bool {
+        !self.processes.is_empty()
+    }
+
     pub(super) fn load(&self, wanted: Wanted, deadline: Option<Instant>) -> Result<Loaded, Error> {
+        let mut script = self.read(deadline)?;
+        let (processes, skipped) = self.lower(&mut script, wanted, deadline)?;
+        Ok(Loaded {
+            processes,
+            skipped,
+            script,
+        })
+    }
+
+    /// Shows the notes and warnings. A default process that cannot be lowered is left out.
+    pub(super) fn lower(
+        &self,
+        script: &mut Script,
+        wanted: Wanted,
+        deadline: Option<Instant>,
+    ) -> Result<(Vec<Process>, Vec<Skipped>), Error> {
         let options = self.reading.options(deadline);
-        let mut script = match self.reading.strict {
-            true => self.reading.open(&self.file, deadline)?,
-            false => Script::read(&self.file, &options)?,
-        };
         let loaded = script.load(&self.processes, wanted, &options)?;
         self.reading.warn(&loaded.warnings)?;
         let mut skipped = Vec::new();
@@ -197,11 +220,7 @@ impl Model {
             });
         }
         loaded.notes.iter().for_each(output::note);
-        Ok(Loaded {
-            processes: loaded.processes,
-            skipped,
-            script,
-        })
+        Ok((loaded.processes, skipped))
     }
 }
 

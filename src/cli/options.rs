@@ -1,9 +1,12 @@
 //! Options that several commands share.
 
+use std::fmt;
 use std::num::NonZero;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
-use clap::Args;
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum};
 
 use super::Failure;
 use super::model::Process;
@@ -64,6 +67,49 @@ pub(super) fn limit_threads(jobs: Option<NonZero<usize>>) -> Result<(), Failure>
     };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.min(cores).get());
     (pool.build_global()).map_err(|cause| Failure::usage(format!("cannot start a thread: {cause}")))
+}
+
+/// What `prove` and `export` can be asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Provable {
+    LoweringAgrees,
+    Claim(Claim),
+}
+
+impl ValueEnum for Provable {
+    fn value_variants<'a>() -> &'a [Self] {
+        static ALL: LazyLock<Vec<Provable>> = LazyLock::new(|| {
+            let claims = Claim::all().map(Provable::Claim);
+            [Provable::LoweringAgrees]
+                .into_iter()
+                .chain(claims)
+                .collect()
+        });
+        &ALL
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let help = "The core term has the traces, failures and divergences of the model";
+        match self {
+            Provable::LoweringAgrees => Some(PossibleValue::new(self.to_string()).help(help)),
+            Provable::Claim(claim) => claim.to_possible_value(),
+        }
+    }
+}
+
+impl fmt::Display for Provable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Provable::LoweringAgrees => f.pad("lowering-agrees"),
+            Provable::Claim(claim) => claim.fmt(f),
+        }
+    }
+}
+
+impl serde::Serialize for Provable {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self)
+    }
 }
 
 /// Which properties.

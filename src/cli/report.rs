@@ -5,9 +5,9 @@ use std::fmt::{self, Display, Formatter};
 use serde::Serialize;
 
 use super::model::Skipped;
+use super::options::Provable;
 use super::{Exit, Failure, json, output};
 use crate::encoding::{Coordinator, Variant};
-use crate::property::Claim;
 
 #[derive(Clone, Serialize)]
 #[serde(tag = "verdict", rename_all = "lowercase")]
@@ -44,7 +44,7 @@ pub(super) struct Row {
     pub(super) process: String,
     pub(super) variant: Variant,
     pub(super) coordinator: Coordinator,
-    pub(super) property: Claim,
+    pub(super) property: Provable,
     #[serde(flatten)]
     pub(super) verdict: Judgement,
     /// Further JSON fields; the text leaves them out.

@@ -34,6 +34,10 @@ impl Sources {
         });
     }
 
+    pub fn inputs(&self) -> impl Iterator<Item = &Input> {
+        self.0.iter().map(|source| &*source.input)
+    }
+
     fn find(&self, span: Span) -> (&Source, std::ops::Range<usize>) {
         let source = &self.0[self.0.partition_point(|s| s.start <= span.start) - 1];
         let offset = |position: u32| (position - source.start) as usize;

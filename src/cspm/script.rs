@@ -1,5 +1,6 @@
 //! A file that has been read, and the lowering of its processes.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use super::fault::Fault;
@@ -32,6 +33,7 @@ pub struct Lowered {
     pub components: Components,
     /// What FDR would have refused while evaluating this process.
     pub warnings: Vec<Error>,
+    pub(crate) operand: Operand,
 }
 
 /// A default process that could not be lowered.
@@ -96,6 +98,46 @@ impl Script {
             .filter(|name| !name.contains(' '))
             .map(str::to_owned)
             .collect()
+    }
+
+    /// The text of the model and of each file that it includes, by their paths from the deepest
+    /// folder that holds them all.
+    pub(crate) fn texts(&self) -> Vec<(String, String)> {
+        if let Some(term) = &self.core {
+            return vec![("model.sexp".to_owned(), term.to_sexp() + "\n")];
+        }
+        let (mut inputs, mut texts) = (self.program.sources.inputs(), BTreeMap::new());
+        let first = inputs.next();
+        for input in first.into_iter().chain(inputs) {
+            if let (true, Ok(path)) = (
+                self.files().contains(&input.path),
+                input.path.canonicalize(),
+            ) {
+                texts.insert(path, input.text.clone());
+            }
+        }
+        let holds_all = |folder: &&Path| texts.keys().all(|path| path.starts_with(folder));
+        let folder = texts
+            .keys()
+            .flat_map(|path| path.ancestors().skip(1))
+            .find(holds_all);
+        let named = texts.iter().filter_map(|(path, text)| {
+            Some((
+                path.strip_prefix(folder?)
+                    .ok()?
+                    .to_string_lossy()
+                    .into_owned(),
+                text.clone(),
+            ))
+        });
+        let piped = first.filter(|input| !self.files().contains(&input.path));
+        let piped = piped.map(|input| ("standard-input.csp".to_owned(), input.text.clone()));
+        piped.into_iter().chain(named).collect()
+    }
+
+    /// Whether the file holds a core term, and so needs no lowering.
+    pub(crate) fn is_core(&self) -> bool {
+        self.core.is_some()
     }
 
     /// How many `assert` lines these files have.
@@ -195,6 +237,7 @@ impl Script {
                 term: term.clone(),
                 components: Components::default(),
                 warnings: Vec::new(),
+                operand: operand.clone(),
             });
         }
         let lowered = lower::lower(&self.program, operand, options);
@@ -204,6 +247,7 @@ impl Script {
             name,
             components: Components::new(&lowered.term, lowered.parts, &self.program.sources),
             term: lowered.term,
+            operand: operand.clone(),
             warnings: warnings.map(|fault| self.blame(fault, operand)).collect(),
         })
     }

@@ -145,6 +145,11 @@ impl Data {
 
     /// Defines the shapes, and the parts that are repeated, large or deep.
     pub(super) fn share(&mut self, sharing: &Sharing) {
+        self.share_in_two(0, [sharing; 2]);
+    }
+
+    /// The same, in one way before the value `split` and in another from it on.
+    pub(super) fn share_in_two(&mut self, split: Id, ways: [&Sharing; 2]) {
         let mut uses: Vec<usize> = vec![0; self.values.len()];
         for &argument in self.values.iter().flat_map(|value| &value.arguments) {
             uses[argument] += 1;
@@ -156,7 +161,7 @@ impl Data {
             Label::from(format!("{stem}{count}"))
         };
         for (id, value) in self.values.iter().enumerate() {
-            let mut extent = NAME_ONLY;
+            let (sharing, mut extent) = (ways[usize::from(id >= split)], NAME_ONLY);
             for below in value.arguments.iter().map(|&argument| extents[argument]) {
                 extent.cost += below.cost;
                 extent.depth = extent.depth.max(1 + below.depth);

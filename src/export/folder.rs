@@ -16,6 +16,7 @@ use super::library::ROOTS;
 use super::{Error, File};
 
 const MANIFEST: &str = ".csp2ccs-export";
+pub(super) const README: &str = "README.md";
 const HEADER: &str = "# The files that csp2ccs wrote here. It replaces or removes no others.";
 
 /// How the name of a file starts while it is being written.
@@ -74,18 +75,19 @@ fn read_manifest(path: &Path) -> Result<Manifest, Error> {
     manifest.ok_or_else(|| Error::InTheWay(vec![path.to_owned()]))
 }
 
-/// The Coq and CSPM files that the user added to the Coq project in `folder`, or edited.
+/// The README and the Coq and CSPM files that the user added to the Coq project in `folder`, or edited.
 pub(super) fn users_files(folder: &Path) -> Result<Vec<File>, Error> {
     let manifest = read_manifest(&folder.join(MANIFEST))?;
     let read = |found: walkdir::DirEntry| {
         let name = found.path().strip_prefix(folder).ok()?.to_str()?;
-        let is_source = name.ends_with(".v") || name.ends_with(".csp");
+        let is_source = name.ends_with(".v") || name.ends_with(".csp") || name == README;
         let content = is_source.then(|| fs::read(found.path()))?.ok()?;
         let is_ours = manifest.contains(&entry(name, &content));
         (!is_ours).then(|| File::new(name, String::from_utf8_lossy(&content)))
     };
-    let walk = |(root, _): (&str, &str)| WalkDir::new(folder.join(root)).follow_links(true);
-    let found = ROOTS.into_iter().flat_map(walk).flatten();
+    let walk = |place: &str| WalkDir::new(folder.join(place)).follow_links(true);
+    let places = ROOTS.map(|(root, _)| root).into_iter().chain([README]);
+    let found = places.flat_map(walk).flatten();
     Ok(found
         .filter(|found| found.file_type().is_file())
         .filter_map(read)

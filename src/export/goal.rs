@@ -2,6 +2,7 @@
 
 use super::{Error, Language, Obligation, lean};
 use crate::certificate::Certificate;
+use crate::certificate::model::Case;
 use crate::csp;
 use crate::cspm::{Components, Lowered};
 use crate::encoding::{self, Coordinator, Variant};
@@ -31,6 +32,8 @@ pub struct Goal {
     /// What was asked for beside this goal and is in no goal, each with its reason. The `make` of a
     /// Coq export names them.
     pub left_out: Vec<String>,
+    /// That `source` behaves as the process in its model.
+    pub(crate) agreement: Option<Case>,
     /// A larger translation is refused.
     pub max_translation_size: usize,
 }
@@ -51,6 +54,7 @@ impl Goal {
             obligations: all.filter(|o| o.has_theorem(variant)).collect(),
             assertions: Vec::new(),
             left_out: Vec::new(),
+            agreement: None,
             max_translation_size: encoding::DEFAULT_MAX_SIZE,
         }
     }

@@ -19,8 +19,10 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 use std::{fmt, io};
 
+use crate::certificate::model::Verdict;
 use crate::deadline::within;
 use crate::limit::Limit;
+use crate::transcript::Transcript;
 pub use goal::Goal;
 pub use obligation::Obligation;
 
@@ -98,10 +100,44 @@ pub fn export(
     folder: &Path,
     deadline: Option<Instant>,
 ) -> Result<Exported, Error> {
+    export_with(goals, AsWritten::default(), language, folder, deadline)
+}
+
+/// What a Coq project has of the model as it is written.
+#[derive(Default)]
+pub(crate) struct AsWritten {
+    /// The name of its file.
+    pub(crate) origin: String,
+    /// The text of that and of each file that it includes, by their paths from a common folder.
+    pub(crate) sources: Vec<(String, String)>,
+    pub(crate) transcript: Transcript,
+    pub(crate) verdicts: Vec<Verdict>,
+    /// What was asked for and gets no lemma, each with its reason.
+    pub(crate) left_out: Vec<String>,
+}
+
+impl AsWritten {
+    /// The name of the lemma for each verdict.
+    pub(crate) fn lemmas(&self) -> Vec<String> {
+        coq::written::lemma_names(&self.verdicts)
+    }
+}
+
+/// The name of the lemma for `lowering-agrees`.
+pub(crate) const AGREEMENT: &str = coq::written::AGREEMENT;
+
+/// As [`export`], with what there is of the `model`.
+pub(crate) fn export_with(
+    goals: &[Goal],
+    model: AsWritten,
+    language: Language,
+    folder: &Path,
+    deadline: Option<Instant>,
+) -> Result<Exported, Error> {
     goals.iter().try_for_each(Goal::check_size)?;
     let (owned, users) = (goals.to_vec(), folder::users_files(folder)?);
     let files = within(deadline, move || match language {
-        Language::Coq => coq::project(&owned, &users),
+        Language::Coq => coq::project(&owned, &model, &users),
         Language::Lean => lean::project(&owned),
     });
     let files = files.ok_or(Error::OutOfTime)?;

@@ -11,6 +11,12 @@ use crate::fault::Result;
 use crate::limit::Limit;
 use crate::lts::graph::Label;
 
+#[cfg(test)]
+thread_local! {
+    /// A wrong rule, for the test that Coq does not bear one out.
+    pub(crate) static TIMEOUT_NEVER_FIRES: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
 /// A step of an operand, whatever else is known of it.
 pub(crate) trait Labelled: Copy {
     fn label(&self) -> Label;
@@ -283,6 +289,10 @@ impl Binary {
             if next[place as usize].is_none() {
                 add(self.alone(Side::Right, label, lookup)?, [None, Some(place)])?;
             }
+        }
+        #[cfg(test)]
+        if TIMEOUT_NEVER_FIRES.get() {
+            return Ok(());
         }
         if self == Binary::Timeout {
             add((Label::TAU, Fate::HandsOver), [None, None])?;

@@ -26,6 +26,7 @@ pub(super) fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> Digest {
 }
 
 /// What the prover made of one file.
+#[derive(Clone)]
 pub(super) struct Entry {
     pub(super) checksum: Digest,
     pub(super) printed: String,

@@ -20,6 +20,7 @@ use std::time::{Duration, Instant};
 use crate::export::{self, Goal, Language, Obligation, folder};
 use backend::Backend;
 pub use coq::{Certified, certify};
+pub(crate) use coq::{Docket, Ruling, check_cases};
 pub use fault::Fault;
 use workshop::Workshop;
 

@@ -1,8 +1,9 @@
 //! Compiles files in a temporary folder: in parallel, each after those that it imports.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
-use std::sync::{Condvar, Mutex, Once, OnceLock, PoisonError};
+use std::sync::{Arc, Condvar, Mutex, Once, OnceLock, PoisonError};
 use std::thread;
 use std::time::Instant;
 
@@ -16,6 +17,9 @@ use super::{Fault, Listener, Settings};
 use crate::export::File;
 
 pub(super) type Built = Result<Entry, Fault>;
+
+/// By key, and by whether the cache was trusted.
+type Shelf = HashMap<(Digest, bool), Arc<OnceLock<Built>>>;
 
 /// Bounds how many runs of the prover there are at once.
 struct Slots {
@@ -41,6 +45,8 @@ pub(super) struct Workshop<'a> {
     settings: &'a Settings,
     listener: &'a dyn Listener,
     slots: Slots,
+    /// Builds that run at once must not write a file of the library that the prover is reading.
+    library: Mutex<Shelf>,
     cache_warning: Once,
     folder: TempDir,
     _sweeper: Watchdog,
@@ -66,6 +72,7 @@ impl<'a> Workshop<'a> {
                 free: Mutex::new(settings.jobs.get()),
                 freed: Condvar::new(),
             },
+            library: Mutex::default(),
             cache_warning: Once::new(),
             folder,
             _sweeper: sweeper,
@@ -122,9 +129,19 @@ impl<'a> Workshop<'a> {
                 .into_iter()
                 .chain(imports.iter().map(|sum| sum.as_slice())),
         );
-        if !self.backend.is_library(&file.path) && !self.settings.reuse {
-            return self.slots.with_one(|| self.make(file, &key));
+        match (self.backend.is_library(&file.path), self.settings.reuse) {
+            (false, false) => self.slots.with_one(|| self.make(file, &key)),
+            (false, true) => self.through_cache(file, key, trust_cache),
+            (true, _) => {
+                let library = || self.library.lock().unwrap_or_else(PoisonError::into_inner);
+                let once = library().entry((key, trust_cache)).or_default().clone();
+                once.get_or_init(|| self.through_cache(file, key, trust_cache))
+                    .clone()
+            }
         }
+    }
+
+    fn through_cache(&self, file: &File, key: Digest, trust_cache: bool) -> Built {
         let fetch = || {
             let entry = trust_cache.then(|| self.cache.fetch(&key))??;
             Some(

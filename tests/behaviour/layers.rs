@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::fs;
 use std::path::Path;
 
-const LAYERS: [&str; 24] = [
+const LAYERS: [&str; 25] = [
     "limit",
     "fault",
     "deadline",
@@ -23,6 +23,7 @@ const LAYERS: [&str; 24] = [
     "probe",
     "monitor",
     "refines",
+    "transcript",
     "certificate",
     "fuzz",
     "report",

@@ -15,7 +15,8 @@ use serde_json::json;
 
 use crate::support::*;
 
-const MODEL: &str = "channel a, b\nP = a -> P\nEITHER = a -> EITHER |~| b -> STOP";
+const MODEL: &str = "channel a, b\nP = a -> P\nEITHER = a -> EITHER |~| b -> STOP\n\
+    TWICE = a -> b -> STOP [] b -> (b -> STOP |~| b -> STOP)";
 
 fn assert_proving(file: &Path) -> assert_cmd::Command {
     let mut command = csp2ccs("assert", file);
@@ -63,7 +64,7 @@ fn without_coqs_answer_the_verdict_is_the_searchs_and_exit_3() {
     let scratch = Scratch::new();
     let model = scratch.write("m.csp", MODEL);
     expect_all(assert_proving(&model).arg("P [T= P"), 0, "proved");
-    let slow = scratch.meddling_coq("*/Assertion1.v", "sleep 600");
+    let slow = scratch.meddling_coq("*/Cases.v", "sleep 600");
     for (options, reason) in [
         (["--timeout", "5"], "ran out of time"),
         (["--max-proof-states", "0"], "--max-proof-states"),
@@ -83,10 +84,10 @@ fn a_wrong_hint_minimisation_or_counterexample_proves_nothing() {
         // An operator that is not there.
         (
             "P [T= P [| {a} |] P",
-            r"s/Beside \([^ ]*\) [^ ]*\.$/Under \1./",
+            "s/Between /Around (Between /; /Around (Between/s/[.]$/)./",
         ),
-        // Two blocks become one.
-        ("EITHER [FD= EITHER", "s/(3, /(2, /"),
+        // A state that offers an event joins one that does not.
+        ("TWICE [FD= TWICE", "s/(2, /(1, /"),
         // The run stops a step early.
         ("P [T= EITHER", r"/Performs/s/; [^;]*\]/]/"),
         ("P [T= P", "s/^Qed/Admitted/"),
@@ -96,7 +97,7 @@ fn a_wrong_hint_minimisation_or_counterexample_proves_nothing() {
         command
             .arg(assertion)
             .arg("--coq")
-            .arg(scratch.meddling_coq("*/Assertion1.v", &action));
+            .arg(scratch.meddling_coq("*/Cases.v", &action));
         let stderr = expect_all(&mut command, 4, "unknown");
         assert!(
             !stderr.contains("crashed"),
@@ -206,6 +207,16 @@ fn an_export_has_the_assertions_as_lemmas_and_builds() {
         .stdout(contains("refuted_P_F_EITHER"))
         .stdout(contains("left out"));
     insta::assert_snapshot!(read(folder.join("model/P_MAIN/Asserted.v")));
+    let written = [
+        "README.md",
+        "model/AsWritten/Script.v",
+        "model/AsWritten/Assertions.v",
+    ];
+    insta::assert_snapshot!(
+        "as_written",
+        written.map(|name| read(folder.join(name))).join("\n")
+    );
+    assert_eq!(read(folder.join("model/AsWritten/m.csp")), read(&model));
     lend_library(&folder);
     let built = make(&folder).success();
     built

@@ -13,6 +13,7 @@ mod installation;
 mod isolation;
 mod lean;
 mod limits;
+mod models;
 mod names;
 mod outputs;
 mod prove;

@@ -28,10 +28,13 @@ fn assert_everything_proved(file: &Path, options: &[&str]) {
     let rows = rows(&prove(file).args(options).output().unwrap(), 0);
     let claimed = Coordinator::ALL.into_iter().flat_map(|coordinator| {
         let claimed = Claim::all().filter(move |property| property.is_claimed_for(coordinator));
+        let claimed = claimed
+            .map(|property| property.to_string())
+            .chain(["lowering-agrees".into()]);
         claimed.map(move |property| json!([coordinator, property, "proved"]))
     });
     let claimed = Vec::from_iter(claimed);
-    assert_eq!(claimed.len(), 35);
+    assert_eq!(claimed.len(), 37);
     for of_one_process in rows.chunks(claimed.len()) {
         let found = of_one_process
             .iter()

@@ -13,12 +13,16 @@ Inductive comparison : Type :=
 | Searched (p : plan) (h : hint) (forth back : pairing)
 (** Go on with the body of a call. *)
 | Unfolded (inner : comparison)
+(** Go on after the model's only step, an internal one. *)
+| Stepped (inner : comparison)
+(** Go on with the left side of a [Sequence], which never terminates. *)
+| Unending (inner : comparison)
 (** Move the core term's hiding inwards. *)
 | Pushed (inner : comparison)
 (** Both are parallels. *)
 | Paired (left right : comparison)
-(** One or both have an operator that only changes actions. *)
-| Peeled (of_model of_core : bool) (inner : comparison)
+(** The model, or both, have an operator that only changes actions. *)
+| Peeled (of_core : bool) (inner : comparison)
 (** Both have the same first steps. *)
 | Branched (targets : list comparison).
 
@@ -175,6 +179,73 @@ Proof.
   intros [p | x] e y (z & Hmove & _)%in_retarget; eauto.
 Qed.
 
+(** * Steps that lowering leaves out *)
+
+Lemma only_silent (M : machine) (y : state M) :
+  next M (start M) = [(Tau, y)] -> interchangeable M (from M y).
+Proof.
+  intros Honly.
+  assert (Hfirst : moves_to M (start M) Tau y).
+  { unfold moves_to.
+    rewrite Honly.
+    now left. }
+  assert (Hsettles : silently M (start M) y) by eauto using silently.
+  apply rst_step.
+  split.
+  - exists (fun n x z => x = z \/ n = 1 /\ x = start M /\ z = y), 1.
+    split; [split | auto].
+    + intros n x z e x' [<- | (-> & -> & ->)] Hmove.
+      * left.
+        exists 0, x, x'.
+        repeat split; [apply (silently_done (from M y)) | auto ..].
+      * right.
+        unfold moves_to in Hmove.
+        rewrite Honly in Hmove.
+        destruct Hmove as [[= <- <-] | []].
+        split; [reflexivity | exists 0; auto].
+    + intros n x z [<- | (_ & -> & _)] Hstable.
+      * exists 0, x.
+        repeat split; [apply (silently_done (from M y)) | auto ..].
+      * destruct Hstable.
+        now exists y.
+  - exists (fun _ x z => silently M z x), 0.
+    split; [split | exact Hsettles].
+    + intros n x z e x' Hsilent Hmove.
+      left.
+      exists 0, x, x'.
+      auto using silently_done.
+    + intros n x z Hsilent _.
+      exists 0, x.
+      auto using silently_done.
+Qed.
+
+Lemma never_followed (tick : event) (M N : machine) (actions : list action) :
+  confined M actions ->
+  existsb (is_tick tick) actions = false ->
+  interchangeable (switched tick Sequence M N) M.
+Proof.
+  intros HM Hticks.
+  assert (Hrule : forall x e y,
+    moves_to M x e y -> left_rule tick Sequence e = (e, Stays)).
+  { intros x e y Hin%HM.
+    cbn [left_rule].
+    destruct (is_tick tick e) eqn:He; [| reflexivity].
+    rewrite (proj2 (existsb_exists _ _)) in Hticks; [easy | eauto]. }
+  apply (strongly_interchangeable (switched tick Sequence M N) M
+           (fun z x => z = together M N x (start N))); [reflexivity | |].
+  - intros z x e z' -> [? ? ? _ _ [] | f y _ Hmove | ? ? _ [] | [=]]
+      %together_moves.
+    rewrite (Hrule _ _ _ Hmove).
+    now exists y.
+  - intros z x e y -> Hmove.
+    eexists.
+    split; [apply together_moves | reflexivity].
+    pose proof (step_left tick (together M N) (left_alone M N) (right_alone M N)
+      Sequence x (start N) (next M x) [] e y) as Hstep.
+    rewrite (Hrule _ _ _ Hmove) in Hstep.
+    apply Hstep; [now destruct e | assumption].
+Qed.
+
 (** * The checker *)
 
 Definition unchanged (e : action) : list action := [e].
@@ -229,15 +300,20 @@ Section Agreement.
           bind (compile h S) (fun N => searched M N forth back))
     | Unfolded c, Call X, _ =>
         if guarded D (depth D) X then compare c (body D X) S else None
+    | Stepped c, _, _ =>
+        match steps_of D P with [(Tau, Q)] => compare c Q S | _ => None end
+    | Unending c, Binary Sequence P _, _ =>
+        bind (compare c P S) (fun actions =>
+          if existsb (is_tick (termination D)) actions then None
+          else Some actions)
     | Pushed c, _, _ => bind (pushed S) (compare c P)
     | Paired l r, Binary (Sharing A) P Q, Parallel B T U =>
         bind (compare l P T) (fun lefts => bind (compare r Q U) (fun rights =>
           if share_alike (termination D :: A) B (lefts ++ rights)
           then Some (of_both (termination D :: A) lefts rights)
           else None))
-    | Peeled of_model of_core c, _, _ =>
-        bind (if of_model then model_layer P else Some (unchanged, P))
-          (fun '(g, P) =>
+    | Peeled of_core c, _, _ =>
+        bind (model_layer P) (fun '(g, P) =>
         bind (if of_core then core_layer S else Some (unchanged, S))
           (fun '(h, T) =>
         bind (compare c P T) (fun actions =>
@@ -287,9 +363,9 @@ Section Agreement.
     apply operated_interchangeable; [now destruct o | assumption].
   Qed.
 
-  Lemma peeled_sound (of_model of_core : bool) (P Q : term) (S T : csp)
+  Lemma peeled_sound (of_core : bool) (P Q : term) (S T : csp)
       (g h : action -> list action) (actions : list action) :
-    (if of_model then model_layer P else Some (unchanged, P)) = Some (g, Q) ->
+    model_layer P = Some (g, Q) ->
     (if of_core then core_layer S else Some (unchanged, S)) = Some (h, T) ->
     agree_on Q T actions ->
     relabel_alike g h actions = true ->
@@ -298,9 +374,7 @@ Section Agreement.
     intros Hg Hh (M & HQ & HT & HM) Halike.
     exists (relabelled g M).
     repeat split.
-    - destruct of_model; [eapply model_layer_sound; eassumption |].
-      injection Hg as <- <-.
-      eapply rst_trans; [exact HQ | apply relabelled_unchanged].
+    - eapply model_layer_sound; eassumption.
     - eapply rst_trans; [| eapply relabelled_alike; eassumption].
       destruct of_core; [eapply core_layer_sound; eassumption |].
       injection Hh as <- <-.
@@ -351,7 +425,7 @@ Section Agreement.
     compare c P S = Some actions -> agree_on P S actions.
   Proof.
     fix IH 1.
-    intros [p h forth back | c | c | l r | of_model of_core c | cs] P S actions;
+    intros [p h forth back | c | c | c | c | l r | of_core c | cs] P S actions;
       cbn [compare].
     - destruct (build D p P) eqn:HP, (compile h S) eqn:HS; try discriminate.
       apply searched_sound;
@@ -362,6 +436,19 @@ Section Agreement.
       exists M.
       split; [eapply rst_trans; [| exact HP] | exact HS].
       now apply lockstep_interchangeable, call_lockstep.
+    - destruct (steps_of D P) as [| [[|] Q] [|]] eqn:Hsteps; try discriminate.
+      intros (M & HQ & HS)%(IH c).
+      exists M.
+      split; [eapply rst_trans; [| exact HQ] | exact HS].
+      now apply (only_silent (walker D P) Q).
+    - destruct P as [| | | | | | | [| | | | |] P Q]; try discriminate.
+      destruct (compare c P S) as [own |] eqn:Hown; [cbn [bind] | discriminate].
+      destruct (existsb _ own) eqn:Hticks; intros [= <-].
+      apply (IH c) in Hown as (M & HP & HS & HM).
+      exists M.
+      split; [| now split].
+      eapply rst_trans; [apply binary_walker; [exact HP | apply rst_refl] |].
+      now apply (never_followed _ M _ own).
     - destruct (pushed S) as [T |] eqn:HT; [cbn [bind] | discriminate].
       intros (M & HP & HS & HM)%(IH c).
       exists M.
@@ -383,13 +470,12 @@ Section Agreement.
       + now apply (binary_walker D (Sharing A)).
       + eapply rst_trans; [apply beside_sound; eassumption |].
         eapply beside_alike; eassumption.
-    - destruct (if of_model then _ else _) as [[g Q] |] eqn:Hg;
-        [| discriminate].
+    - destruct (model_layer P) as [[g Q] |] eqn:Hg; [| discriminate].
       destruct (if of_core then _ else _) as [[h T] |] eqn:Hh; [| discriminate].
       cbn [bind].
       destruct (compare c Q T) eqn:Hinner; [cbn [bind] | discriminate].
       destruct (relabel_alike _ _ _) eqn:Halike; intros [= <-].
-      exact (peeled_sound _ _ _ _ _ _ _ _ _ Hg Hh (IH c _ _ _ Hinner) Halike).
+      exact (peeled_sound _ _ _ _ _ _ _ _ Hg Hh (IH c _ _ _ Hinner) Halike).
     - destruct (compare_each _ cs _ _) eqn:Hall; intros [= <-].
       apply (branched_sound cs); [| assumption].
       clear Hall.

@@ -90,14 +90,14 @@ Proof.
       %andb_prop.
 Qed.
 
-(** Looks at each operand, and at up to two branches of [depth] choices. *)
+(** Looks at each operand and prefix, and at two branches of [depth] choices. *)
 Fixpoint fingerprint (depth : nat) (P : term) (key : positive) {struct P} :
     positive :=
   match P, depth with
   | Call X, _ => prepend (N.succ_pos X) key
   | Unary _ P, _ => fingerprint depth P key
   | Binary _ P Q, _ => fingerprint depth P (fingerprint depth Q key)
-  | Offer [(a, P)], S depth => prepend (N.succ_pos a) (fingerprint depth P key)
+  | Offer [(a, P)], _ => prepend (N.succ_pos a) (fingerprint depth P key)
   | Offer ((a, P) :: (_, Q) :: _), S depth =>
       prepend (N.succ_pos a) (fingerprint depth P (fingerprint 0 Q key))
   | Either [P], S depth => fingerprint depth P key

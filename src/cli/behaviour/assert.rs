@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use clap::{Args, ValueHint};
@@ -11,10 +12,10 @@ use serde_json::Value;
 use super::asides::Asides;
 use super::reserve;
 use super::search::{Clock, Search};
-use crate::assertion::{Checked, Checker, Options, Outcome, Truth, Witness, check};
+use crate::assertion::{Checker, Options, Outcome, Truth, Witness};
 use crate::cli::model::{Noting, Reading};
 use crate::cli::options::limit_threads;
-use crate::cli::proofs::{Certifying, Standing};
+use crate::cli::proofs::{Certifier, Certifying, Standing};
 use crate::cli::report::{Judgement, Style};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::{self, Assertion, Form, LineNumber, Position, Script};
@@ -26,6 +27,7 @@ use crate::report::{AssertionRow, assertions_page};
 #[command(
     mut_arg("max_states", |arg| arg.default_value("50000000")),
     mut_arg("max_control_points", |arg| arg.default_value("5000000")),
+    mut_arg("max_translation_size", |arg| arg.default_value("300000")),
     mut_arg("timeout", |arg| {
         let help = "The most time for one assertion; with --prove 600, and as much again for Coq";
         arg.help(help).default_value_if("prove", "true", "600")
@@ -153,6 +155,44 @@ impl Display for Line {
     }
 }
 
+/// The verdicts so far. Each is printed once it and those before it are settled.
+#[derive(Default)]
+struct Sheet {
+    lines: Vec<Line>,
+    outcomes: Vec<Outcome>,
+    is_settled: Vec<bool>,
+    printed: usize,
+    is_quiet: bool,
+    failure: Option<Failure>,
+}
+
+impl Sheet {
+    fn of(shared: &Mutex<Sheet>) -> MutexGuard<'_, Sheet> {
+        shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn add(&mut self, line: Line, outcome: Outcome) {
+        self.lines.push(line);
+        self.outcomes.push(outcome);
+        self.is_settled.push(false);
+    }
+
+    fn settle(&mut self, number: usize, standing: Option<Standing>) {
+        if let Some(standing) = standing {
+            if let Standing::Disputed(reason) = &standing {
+                self.outcomes[number] = Truth::Unknown(reason.clone()).into();
+            }
+            self.lines[number].certify(standing);
+        }
+        self.is_settled[number] = true;
+        while !self.is_quiet && self.is_settled.get(self.printed) == Some(&true) {
+            let printed = output::print(&self.lines[self.printed]);
+            self.failure = self.failure.take().or(printed.err());
+            self.printed += 1;
+        }
+    }
+}
+
 impl Assert {
     fn line(&self, script: &Script, assertion: &Assertion, outcome: &Outcome) -> Line {
         let (truth, evidence) = (&outcome.truth, outcome.witness.as_ref());
@@ -263,36 +303,51 @@ impl Assert {
         })
     }
 
-    /// Has Coq check the verdicts, and then prints them all.
-    fn finish_with_coq(
+    /// Decides `assertions` one by one. With a `certifier`, their lines wait for its word.
+    fn decide_each(
         &self,
-        assertions: &[Assertion],
-        (outcomes, lowered): (&mut [Outcome], &[Checked]),
-        lines: &mut [Line],
-        asides: &Asides,
-    ) -> Result<Exit, Failure> {
-        let (standings, faults) =
-            self.certifying
-                .certify(assertions, lowered, self.search.timeout)?;
-        let results = outcomes.iter_mut().zip(lowered);
-        for ((line, (outcome, lowered)), mut standing) in
-            lines.iter_mut().zip(results).zip(standings)
-        {
-            if !matches!(lowered.decision.truth, Truth::Unknown(_))
-                && lowered.decision.truth != outcome.truth
-            {
-                standing = Standing::Disputed("the core term and the model disagree".to_owned());
+        (script, assertions): (&Script, &[Assertion]),
+        mut clock: Clock,
+        mut certifier: Option<&mut Certifier>,
+        (sheet, asides): (&Mutex<Sheet>, &mut Asides),
+    ) -> Result<(), Failure> {
+        let reading = self.reading.options(None);
+        // Freeing all that it has evaluated can take seconds, and the program ends soon.
+        let mut checker = std::mem::ManuallyDrop::new(Checker::new(script));
+        let mut reviewer = std::mem::ManuallyDrop::new(Reviewer::new(script));
+        for (number, assertion) in assertions.iter().enumerate() {
+            let text = &assertion.text;
+            progress::doing(text);
+            let progress = |what: &str, count: usize| {
+                progress::doing(format_args!("{count} states of {what}: {text}"))
+            };
+            let options = Options {
+                minimises: !self.unreduced,
+                bounds: self.search.bounds(&self.reading, clock.left(), &progress),
+                limits: reading.limits.clone(),
+                termination: reading.termination,
+            };
+            let (began, outcome) = (Instant::now(), checker.check(assertion, &options));
+            let faults = outcome
+                .warnings
+                .iter()
+                .chain(&outcome.error)
+                .filter(|e| !e.is_exhaustion());
+            self.reading.warn(&Vec::from_iter(faults.cloned()))?;
+            let mut line = self.line(script, assertion, &outcome);
+            if !self.noting.no_notes {
+                reviewer.allow_for(began.elapsed());
+                line.notes = asides.review(reviewer.review(assertion, &outcome, &options));
             }
-            if let Standing::Disputed(reason) = &standing {
-                *outcome = Truth::Unknown(reason.clone()).into();
+            Sheet::of(sheet).add(line, outcome.clone());
+            match &mut certifier {
+                Some(certifier) => certifier.submit(number, assertion, &outcome),
+                None => Sheet::of(sheet).settle(number, None),
             }
-            line.certify(standing);
-            if !self.style.json {
-                output::print(line)?;
-            }
+            Sheet::of(sheet).failure.take().map_or(Ok(()), Err)?;
+            clock = Clock::start(self.search.timeout);
         }
-        let show = |_, fault| Failure::from(fault).report();
-        Ok(faults.into_iter().fold(self.finish(lines, asides)?, show))
+        Ok(())
     }
 
     pub(super) fn run(self) -> Result<Exit, Failure> {
@@ -325,58 +380,36 @@ impl Assert {
             .map(|path| reserve(path, script.files()));
         let report = report.transpose()?;
 
-        let (mut lines, mut results, mut lowered) = (Vec::new(), Vec::new(), Vec::new());
-        // Freeing all that it has evaluated can take seconds, and the program ends soon.
-        let mut checker = std::mem::ManuallyDrop::new(Checker::new(&script));
-        let mut reviewer = std::mem::ManuallyDrop::new(Reviewer::new(&script));
-        for assertion in &assertions {
-            let text = &assertion.text;
-            progress::doing(text);
-            let progress = |what: &str, count: usize| {
-                progress::doing(format_args!("{count} states of {what}: {text}"))
-            };
-            let options = Options {
-                minimises: !self.unreduced,
-                bounds: self.search.bounds(&self.reading, clock.left(), &progress),
-                limits: reading.limits.clone(),
-                termination: reading.termination,
-            };
-            let (began, outcome) = (Instant::now(), checker.check(assertion, &options));
-            let faults = outcome
-                .warnings
-                .iter()
-                .chain(&outcome.error)
-                .filter(|e| !e.is_exhaustion());
-            self.reading.warn(&Vec::from_iter(faults.cloned()))?;
-            let mut line = self.line(&script, assertion, &outcome);
-            if !self.noting.no_notes {
-                reviewer.allow_for(began.elapsed());
-                line.notes = asides.review(reviewer.review(assertion, &outcome, &options));
-            }
-            if self.certifying.prove {
-                lowered.push(match outcome.truth {
-                    Truth::Unknown(_) => Checked {
-                        question: None,
-                        decision: outcome.truth.clone().into(),
-                        warnings: Vec::new(),
-                        error: None,
-                    },
-                    _ => check(&script, assertion, &options),
-                });
-            }
-            if !self.style.json && !self.certifying.prove {
-                output::print(&line)?;
-            }
-            lines.push(line);
-            results.push(outcome);
-            clock = Clock::start(self.search.timeout);
-        }
-        let exit = match self.certifying.prove {
-            true => {
-                self.finish_with_coq(&assertions, (&mut results, &lowered), &mut lines, &asides)?
-            }
-            false => self.finish(&lines, &asides)?,
+        let sheet = Mutex::new(Sheet {
+            is_quiet: self.style.json,
+            ..Sheet::default()
+        });
+        let decide = |certifier: Option<&mut Certifier>| {
+            self.decide_each(
+                (&script, &assertions),
+                clock,
+                certifier,
+                (&sheet, &mut asides),
+            )
         };
+        let faults = match self.certifying.prove {
+            true => self.certifying.beside(
+                (&script, &self.reading),
+                (self.search.timeout, assertions.len()),
+                &|number, standing| Sheet::of(&sheet).settle(number, Some(standing)),
+                |certifier| decide(Some(certifier)),
+            )?,
+            false => decide(None).map(|()| Vec::new())?,
+        };
+        let Sheet {
+            lines,
+            outcomes: results,
+            failure,
+            ..
+        } = std::mem::take(&mut *Sheet::of(&sheet));
+        failure.map_or(Ok(()), Err)?;
+        let show = |_, fault| Failure::from(fault).report();
+        let exit = faults.into_iter().fold(self.finish(&lines, &asides)?, show);
         if let Some(report) = report {
             let title = format!(
                 "csp2ccs assert {}",

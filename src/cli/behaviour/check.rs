@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use super::reserve;
 use super::search::{Clock, Search, Switches};
 use crate::cli::model::Model;
-use crate::cli::options::{Properties, Rename, SizeLimit, Threads, Translation};
+use crate::cli::options::{Properties, Provable, Rename, SizeLimit, Threads, Translation};
 use crate::cli::report::{Judgement, Row, Style};
 use crate::cli::{Exit, Failure, progress};
 use crate::csp::Term;
@@ -170,7 +170,7 @@ impl Check {
                         process: name.clone(),
                         variant,
                         coordinator,
-                        property: answer.claim,
+                        property: Provable::Claim(answer.claim),
                         verdict,
                         details,
                     }

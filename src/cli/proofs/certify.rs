@@ -1,7 +1,9 @@
 //! `assert --prove`.
 
+use std::collections::HashMap;
 use std::num::NonZero;
 use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::{Args, ValueHint};
@@ -9,44 +11,39 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, json};
 
 use super::{Commentary, Running};
-use crate::assertion::{Checked, Truth};
-use crate::certificate::Certificate;
+use crate::assertion::{Outcome, Process};
+use crate::certificate::model::{Case, Lowering, Objection, Scribe, Verdict};
+use crate::cli::model::Reading;
 use crate::cli::options::SizeLimit;
 use crate::cli::{Failure, progress};
-use crate::cspm::Assertion;
-use crate::encoding::Coordinator;
-use crate::prover::{self, Certified, Fault, Proof, Settings};
+use crate::cspm::{self, Assertion, Lowered, Operand, Script};
+use crate::encoding::{Coordinator, Variant, admit};
+use crate::prover::{self, Docket, Fault, Ruling, Settings};
+use crate::transcript::Transcript;
+
+/// Lowering, which only the translations need, gets this share of an assertion's time.
+const LOWERING_SHARE: u32 = 200;
+const LEAST_FOR_LOWERING: Duration = Duration::from_secs(1);
+
+type Lower = dyn Fn(&Script, &Operand, &cspm::Options) -> Result<Lowered, cspm::Error>;
+
+/// For each coordinator: whether the verdict is carried over to its translation, or why not.
+type Translations = [(Coordinator, Result<(), String>); 2];
 
 /// Which searches Coq is asked to repeat.
 #[derive(Args)]
 pub(super) struct ProofLimit {
-    /// The most states of a search that Coq repeats; each takes up to 3 KB there
+    /// The most states of a search that Coq repeats; each takes up to 1 KB there
     #[arg(long, value_name = "N", default_value_t = 3_000_000)]
-    max_proof_states: usize,
+    pub(super) max_proof_states: usize,
 }
 
 impl ProofLimit {
-    /// The certificate for a decided assertion, or why Coq is not asked.
-    pub(super) fn certificate(
-        &self,
-        assertion: &Assertion,
-        checked: &Checked,
-        deadline: Option<Instant>,
-    ) -> Result<Certificate, String> {
-        let (decision, most) = (&checked.decision, self.max_proof_states);
-        if let Truth::Unknown(reason) = &decision.truth {
-            return Err(reason.clone());
+    pub(super) fn reason(objection: &Objection) -> String {
+        match objection {
+            Objection::TooLarge(reason) => format!("{reason}; --max-proof-states raises the limit"),
+            other => other.reason().to_owned(),
         }
-        // A counterexample is only replayed, however long it took to find.
-        if decision.states > most && (decision.truth == Truth::True) != assertion.negated {
-            return Err(format!(
-                "Coq would have to search {} states, more than {most}; --max-proof-states raises \
-                 the limit",
-                decision.states
-            ));
-        }
-        progress::doing(format_args!("finding hints for {}", assertion.text));
-        Certificate::of_assertion(assertion, checked, deadline)
     }
 }
 
@@ -74,7 +71,7 @@ pub(in crate::cli) struct Certifying {
 /// What Coq adds to a verdict.
 pub(in crate::cli) enum Standing {
     /// With each translation that it is also proved of, or why not.
-    Proved([(Coordinator, Result<(), String>); 2]),
+    Proved(Translations),
     /// Its negation is proved.
     Refuted,
     /// The verdict stays the search's, for this reason.
@@ -123,37 +120,153 @@ impl Serialize for Standing {
     }
 }
 
-/// A fault of Coq's is added to `faults`, to be shown once and in full.
-fn standing(is_true: bool, certified: Certified, faults: &mut Vec<Fault>) -> Standing {
-    let fault = match certified.proof {
-        Proof::Accepted if is_true => return Standing::Proved(certified.translations),
-        Proof::Accepted => return Standing::Refuted,
-        Proof::NotAttempted(reason) => return Standing::Uncertified(reason),
-        Proof::Failed(Fault::OutOfTime) => {
-            return Standing::Uncertified(
-                "Coq ran out of time; --timeout raises the limit".to_owned(),
-            );
+/// What Coq has been asked, and what has gone wrong with it.
+#[derive(Default)]
+struct Ledger {
+    /// By the number of the assertion: whether it is true, and what it would be carried over to.
+    pending: HashMap<usize, (bool, Translations)>,
+    /// To be shown once and in full.
+    faults: Vec<Fault>,
+}
+
+fn locked(ledger: &Mutex<Ledger>) -> MutexGuard<'_, Ledger> {
+    ledger.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Ledger {
+    /// Gives the first line of `fault`.
+    fn note(&mut self, fault: Fault) -> String {
+        if fault == Fault::OutOfTime {
+            return "Coq ran out of time; --timeout raises the limit".to_owned();
         }
-        Proof::Failed(fault) => fault,
-    };
-    let reason: String = fault.to_string().lines().take(1).collect();
-    let standing = match fault {
-        Fault::Rejected { .. } | Fault::Assumes(..) => Standing::Disputed(reason),
-        _ => Standing::Uncertified(reason),
-    };
-    if !faults.contains(&fault) {
-        faults.push(fault);
+        let reason = fault.to_string().lines().take(1).collect();
+        self.faults
+            .extend((!self.faults.contains(&fault)).then_some(fault));
+        reason
     }
-    standing
+
+    fn standing(&mut self, number: usize, ruling: Ruling) -> Option<Standing> {
+        let (is_true, translations) = self.pending.remove(&number)?;
+        Some(match ruling {
+            Ruling::Accepted if is_true => Standing::Proved(translations),
+            Ruling::Accepted => Standing::Refuted,
+            Ruling::Partly(fault) => {
+                let reason = self.note(fault);
+                Standing::Proved(translations.map(|(co, kept)| (co, kept.and(Err(reason.clone())))))
+            }
+            Ruling::Failed(fault @ Fault::Rejected { .. }) => Standing::Disputed(format!(
+                "the search and Coq's rules for the model disagree: {}",
+                self.note(fault)
+            )),
+            Ruling::Failed(fault @ Fault::Assumes(..)) => Standing::Disputed(self.note(fault)),
+            Ruling::Failed(fault) => Standing::Uncertified(self.note(fault)),
+        })
+    }
+}
+
+/// Hands verdicts to Coq as the search reaches them.
+pub(in crate::cli) struct Certifier<'a> {
+    script: &'a Script,
+    reading: &'a Reading,
+    scribe: Scribe<'a>,
+    /// Tests put a faulty one here.
+    pub(super) lower: &'a Lower,
+    timeout: Duration,
+    max_translation_size: usize,
+    docket: &'a Docket,
+    ledger: &'a Mutex<Ledger>,
+    tell: &'a (dyn Fn(usize, Standing) + Sync),
+}
+
+impl Certifier<'_> {
+    /// What carries `verdict` over to the translations that are left in `translations`.
+    fn carrying(
+        &self,
+        operand: &Operand,
+        (transcript, verdict): (&Transcript, &Verdict),
+        translations: &mut Translations,
+    ) -> Result<Option<Lowering>, String> {
+        let is_left =
+            |translations: &Translations| translations.iter().any(|(_, kept)| kept.is_ok());
+        if !is_left(translations) {
+            return Ok(None);
+        }
+        let soon = Instant::now() + (self.timeout / LOWERING_SHARE).max(LEAST_FOR_LOWERING);
+        let lowered = (self.lower)(self.script, operand, &self.reading.options(Some(soon)));
+        let core = Process::of(&lowered.map_err(|error| match error.is_timeout() {
+            true => "the process was not lowered in its share of --timeout".to_owned(),
+            false => format!("the process has no core term: {error}"),
+        })?);
+        for (coordinator, kept) in translations.iter_mut().filter(|(_, kept)| kept.is_ok()) {
+            let admitted = admit(
+                Variant::Repaired,
+                *coordinator,
+                &core.term,
+                self.max_translation_size,
+            );
+            *kept = admitted.map_err(|error| error.to_string());
+        }
+        if !is_left(translations) {
+            return Ok(None);
+        }
+        let options = self.reading.options(Some(Instant::now() + self.timeout));
+        let lowering = Lowering::carrying(transcript, verdict, &core, &options);
+        let mut lowering = lowering.map_err(|objection| objection.reason().to_owned())?;
+        let kept = translations.iter().filter(|(_, kept)| kept.is_ok());
+        lowering.coordinators = kept.map(|(coordinator, _)| *coordinator).collect();
+        Ok(Some(lowering))
+    }
+
+    /// The standing of `outcome` is told under `number`, at once or when Coq has checked it.
+    pub(in crate::cli) fn submit(
+        &mut self,
+        number: usize,
+        assertion: &Assertion,
+        outcome: &Outcome,
+    ) {
+        progress::doing(format_args!("preparing {} for Coq", assertion.text));
+        let options = self.reading.options(Some(Instant::now() + self.timeout));
+        let (transcript, mut verdicts) = self.scribe.verdicts(&[(assertion, outcome)], &options);
+        let verdict = match verdicts.remove(0) {
+            Ok(verdict) => verdict,
+            Err(Objection::Disputed(why)) => return (self.tell)(number, Standing::Disputed(why)),
+            Err(other) => {
+                return (self.tell)(number, Standing::Uncertified(ProofLimit::reason(&other)));
+            }
+        };
+        let mut translations: Translations = Coordinator::ALL.map(|co| {
+            (
+                co,
+                verdict
+                    .obstacle(co)
+                    .map_or(Ok(()), |why| Err(why.to_owned())),
+            )
+        });
+        let carrying = assertion.form.process().map_or(Ok(None), |operand| {
+            self.carrying(operand, (&transcript, &verdict), &mut translations)
+        });
+        if let Err(reason) = &carrying {
+            translations = translations.map(|(co, kept)| (co, kept.and(Err(reason.clone()))));
+        }
+        locked(self.ledger)
+            .pending
+            .insert(number, (verdict.is_true(), translations));
+        let case = Case {
+            transcript: transcript.into(),
+            verdict: Some(verdict),
+            lowering: carrying.ok().flatten(),
+        };
+        self.docket.add(number, case);
+    }
 }
 
 impl Certifying {
     fn settings(&self, timeout: Duration, count: usize) -> Settings {
         let running = Running {
             coq: self.coq.clone(),
-            // The library must be compiled within this time too.
+            // The searches run and the library is compiled within this time too.
             timeout: timeout
-                .checked_mul(count as u32)
+                .checked_mul(2 * count as u32)
                 .filter(|all| all.as_secs() < 1 << 32),
             jobs: self.jobs,
         };
@@ -164,36 +277,36 @@ impl Certifying {
         }
     }
 
-    /// The standing of each of `results`, and what went wrong with Coq. It has `timeout` for each.
-    pub(in crate::cli) fn certify(
+    /// Runs `search`, which submits up to `count` verdicts, and has Coq check those meanwhile.
+    /// Coq has `timeout` for each. Gives what went wrong with Coq.
+    pub(in crate::cli) fn beside(
         &self,
-        assertions: &[Assertion],
-        results: &[Checked],
-        timeout: Duration,
-    ) -> Result<(Vec<Standing>, Vec<Fault>), Failure> {
-        let certificate = |(assertion, checked): (&Assertion, &Checked)| {
-            let deadline = Some(Instant::now() + timeout);
-            let mut certificate = self.limit.certificate(assertion, checked, deadline)?;
-            certificate.max_translation_size = self.size.max_translation_size;
-            Ok(certificate)
+        (script, reading): (&Script, &Reading),
+        (timeout, count): (Duration, usize),
+        tell: &(dyn Fn(usize, Standing) + Sync),
+        search: impl FnOnce(&mut Certifier) -> Result<(), Failure>,
+    ) -> Result<Vec<Fault>, Failure> {
+        let (settings, ledger) = (self.settings(timeout, count), Mutex::<Ledger>::default());
+        let rule = |number: usize, ruling: Ruling| {
+            let standing = locked(&ledger).standing(number, ruling);
+            standing
+                .into_iter()
+                .for_each(|standing| tell(number, standing));
         };
-        let made: Vec<Result<Certificate, String>> =
-            assertions.iter().zip(results).map(certificate).collect();
-        let asked = Vec::from_iter(made.iter().flatten().cloned());
-        let settings = self.settings(timeout, asked.len());
-        let answers = prover::certify(&asked, &settings, &Commentary::new())?;
-        let (mut answers, mut standings, mut faults) =
-            (answers.into_iter(), Vec::new(), Vec::new());
-        for made in made {
-            match made {
-                Ok(made) => standings.extend(
-                    answers
-                        .next()
-                        .map(|answer| standing(made.is_true(), answer, &mut faults)),
-                ),
-                Err(reason) => standings.push(Standing::Uncertified(reason)),
-            }
-        }
-        Ok((standings, faults))
+        prover::check_cases(&settings, &Commentary::new(), &rule, |docket| {
+            let scribe = Scribe::new(script, &reading.options(None), self.limit.max_proof_states);
+            search(&mut Certifier {
+                script,
+                reading,
+                scribe,
+                lower: &Script::lower,
+                timeout,
+                max_translation_size: self.size.max_translation_size,
+                docket,
+                ledger: &ledger,
+                tell,
+            })
+        })?;
+        Ok(std::mem::take(&mut locked(&ledger).faults))
     }
 }

@@ -3,7 +3,10 @@
 mod certify;
 mod export;
 mod library;
+mod lowering;
 mod prove;
+#[cfg(test)]
+mod tests;
 
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -13,15 +16,16 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueHint};
 
 use super::model::{Loaded, Model, Skipped};
-use super::options::{Properties, Rename, SizeLimit, Translation, seconds};
+use super::options::{Provable, Rename, SizeLimit, Translation, seconds};
 use super::{Exit, Failure, output, progress};
 use crate::cspm::{self, Wanted};
 use crate::export::{Goal, Language, Obligation, lean};
 use crate::property::Claim;
 use crate::prover::{Fault, Listener, Settings};
-pub(super) use certify::{Certifying, Standing};
+pub(super) use certify::{Certifier, Certifying, Standing};
 pub(super) use export::Export;
 pub(super) use library::{CacheCommand, LibraryCommand};
+use lowering::Asked;
 pub(super) use prove::Prove;
 
 /// What is to be proved.
@@ -29,8 +33,9 @@ pub(super) use prove::Prove;
 struct Claims {
     #[command(flatten)]
     translation: Translation,
-    #[command(flatten)]
-    properties: Properties,
+    /// A property; may be repeated [default: see above]
+    #[arg(long = "property", value_name = "NAME")]
+    properties: Vec<Provable>,
     #[command(flatten)]
     rename: Rename,
     #[command(flatten)]
@@ -49,10 +54,29 @@ impl Claims {
                 obligation(claim).has_theorem(self.translation.variant)
                     && (prover != Language::Lean || lean::has_proof(claim))
             };
-            let chosen = self.properties.chosen(coordinator, usual);
-            obligations.extend(chosen.into_iter().map(obligation));
+            let is_wanted = |&claim: &Claim| match &self.properties[..] {
+                [] => claim.is_claimed_for(coordinator) && usual(claim),
+                named => named.contains(&Provable::Claim(claim)),
+            };
+            obligations.extend(Claim::all().filter(is_wanted).map(obligation));
         }
         obligations
+    }
+
+    /// A core term needs no lowering, and only Coq has full CSP.
+    fn lowering(&self, is_core: bool, prover: Language) -> Asked {
+        match &self.properties[..] {
+            named if named.contains(&Provable::LoweringAgrees) => Asked::ByName,
+            [] if !is_core && prover == Language::Coq => Asked::WhereQuick,
+            _ => Asked::No,
+        }
+    }
+
+    fn origin(&self) -> String {
+        match self.model.file.file_name() {
+            Some(name) if name != "-" => name.to_string_lossy().into_owned(),
+            _ => "standard input".to_owned(),
+        }
     }
 
     fn load(&self, deadline: Option<Instant>) -> Result<Loaded, cspm::Error> {
@@ -68,14 +92,10 @@ impl Claims {
     ) -> Result<(Vec<Goal>, Vec<Skipped>), Failure> {
         let renamings = self.rename.for_each(&loaded.processes)?;
         let (variant, obligations) = (self.translation.variant, self.obligations(prover));
-        let origin = match self.model.file.file_name() {
-            Some(name) if name != "-" => name.to_string_lossy(),
-            _ => "standard input".into(),
-        };
         let pairs = loaded.processes.into_iter().zip(renamings);
         let goals = pairs.map(|(process, renaming)| Goal {
             name: process.name,
-            origin: origin.to_string(),
+            origin: self.origin(),
             source: process.term,
             components: process.components,
             variant,
@@ -83,6 +103,7 @@ impl Claims {
             obligations: obligations.clone(),
             assertions: Vec::new(),
             left_out: Vec::new(),
+            agreement: None,
             max_translation_size: self.size.max_translation_size,
         });
         Ok((goals.collect(), loaded.skipped))

@@ -1,15 +1,13 @@
 //! A process's own assertions as lemmas about the `source` of its `Original.v`.
 
-use std::collections::HashSet;
-
 use super::SYNTAX;
-use super::print::gather;
+use super::lemma::{self, Lemma};
 use crate::assertion::Demand;
 use crate::certificate::{Argument, Certificate};
 use crate::encoding::{Coordinator, Variant};
 use crate::export::data::{Data, Head, Id, Label, Sharing};
 use crate::export::obligation::Theorem;
-use crate::export::syntax::{first_free, identifier_part, inert, wrapped};
+use crate::export::syntax::{inert, wrapped};
 use crate::export::terms::{Numbering, Terms};
 use crate::export::{File, Goal, STAMP};
 
@@ -21,15 +19,6 @@ pub(super) const THEOREMS: [&str; 4] = [
     "central_keeps_assertions",
     "decentral_keeps_assertions",
 ];
-
-pub(super) struct Lemma {
-    /// What a reader is told before it. A user's text in it is inert.
-    comment: Option<String>,
-    pub(super) name: String,
-    pub(super) statement: String,
-    pub(super) theorem: Theorem,
-    tactics: Vec<String>,
-}
 
 /// Lemmas, and the definitions that they need.
 pub(super) struct Sheaf {
@@ -58,17 +47,7 @@ fn translations(goal: &Goal, certificate: &Certificate) -> Vec<Coordinator> {
 
 /// For each of `certificates`, the name of its lemma.
 pub(in crate::export) fn lemma_names(certificates: &[Certificate]) -> Vec<String> {
-    let mut taken: HashSet<String> = HashSet::new();
-    let name = |certificate: &Certificate| {
-        let verb = if certificate.is_true() {
-            "assert"
-        } else {
-            "refuted"
-        };
-        let stem = format!("{verb}_{}", identifier_part(&certificate.text));
-        first_free(&stem, |name| taken.insert(name.to_owned()))
-    };
-    certificates.iter().map(name).collect()
+    lemma::lemma_names(certificates.iter().map(|c| (c.text.as_str(), c.is_true())))
 }
 
 /// The values of one certificate: the claim, and what the checker is given beside it.
@@ -108,17 +87,12 @@ fn lemmas(
     claim: &str,
     given: &str,
 ) -> Vec<Lemma> {
-    let (verdict, negation, by) = match certificate.argument {
-        Argument::True { .. } => ("", "", "assertion_verified"),
-        Argument::False { .. } => ("", "~ ", "assertion_refuted"),
-    };
-    let verdict = if certificate.is_true() {
-        verdict
-    } else {
-        "\n    This is false."
+    let (negation, by) = match certificate.argument {
+        Argument::True { .. } => ("", "assertion_verified"),
+        Argument::False { .. } => ("~ ", "assertion_refuted"),
     };
     let mut lemmas = vec![Lemma {
-        comment: Some(format!("assert {}{verdict}", inert(&certificate.text))),
+        comment: Some(lemma::quoted(&certificate.text, certificate.is_true())),
         name: name.to_owned(),
         statement: format!("{negation}satisfies tick (of_source tick source) {claim}"),
         theorem: theorem(by),
@@ -145,7 +119,7 @@ fn lemmas(
     lemmas
 }
 
-fn definition(data: &Data, id: Id, label: &Label) -> String {
+pub(super) fn definition(data: &Data, id: Id, label: &Label) -> String {
     let text = wrapped(format_args!(
         "Definition {} {}.",
         label.name,
@@ -218,32 +192,11 @@ impl Sheaf {
         Self { preamble, lemmas }
     }
 
-    /// The lemmas with their proofs, and `all_assertions`, which mentions each.
-    pub(super) fn proofs(&self) -> String {
-        let mut text = String::new();
-        for lemma in &self.lemmas {
-            text.extend(
-                lemma
-                    .comment
-                    .iter()
-                    .map(|comment| format!("\n(** {comment} *)")),
-            );
-            let statement = wrapped(&lemma.statement);
-            let tactics = lemma.tactics.join(".\n  ");
-            text += &format!(
-                "\nLemma {} :\n  {statement}.\nProof.\n  {tactics}.\nQed.\n",
-                lemma.name
-            );
-        }
-        let names = Vec::from_iter(self.lemmas.iter().map(|lemma| lemma.name.clone()));
-        format!("{text}\n{}\n", gather("all_assertions", &names))
-    }
-
     /// The file of an export.
     pub(super) fn file(&self, folder: &str) -> File {
         File::new(
             format!("model/{folder}/Asserted.v"),
-            self.preamble.clone() + &self.proofs(),
+            self.preamble.clone() + &lemma::proofs(&self.lemmas, "all_assertions"),
         )
     }
 }

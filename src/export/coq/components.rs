@@ -17,7 +17,7 @@ use crate::export::{File, Goal, STAMP};
 pub(super) const LEMMA: &str = "source_by_components";
 
 /// Only what Coq could not read in good time is cut out.
-const SHARING: Sharing = Sharing {
+pub(super) const SHARING: Sharing = Sharing {
     stem: "part",
     least_saving: 400,
     largest: 2000,
@@ -30,11 +30,20 @@ const RESERVED: &str = "Axiom CoFixpoint Definition Fixpoint Hypothesis IF Param
     Div Hide Internal Parallel Rec Rename Stop Success Sum Var csp event list prefixed source \
     source_by_components variable";
 
-struct Names(HashSet<String>);
+pub(super) struct Names(HashSet<String>);
 
 impl Names {
+    /// With those that are `taken`, beside the reserved ones.
+    pub(super) fn new(taken: impl Iterator<Item = String>) -> Self {
+        Self(
+            taken
+                .chain(RESERVED.split(' ').map(str::to_owned))
+                .collect(),
+        )
+    }
+
     /// An identifier that is as close to `name` as Coq allows, and is not in use.
-    fn fresh(&mut self, name: &str) -> String {
+    pub(super) fn fresh(&mut self, name: &str) -> String {
         let is_kept = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '\'';
         let mut stem = match name.chars().all(is_kept) {
             true => name.to_owned(),
@@ -78,11 +87,7 @@ pub(super) fn file(goal: &Goal, folder: &str) -> File {
     terms.number_events(&goal.source);
     let whole = terms.source(&goal.source);
     let imported = (0..=whole).filter_map(|id| Some(terms.data.label(id)?.name.clone()));
-    let mut names = Names(
-        imported
-            .chain(RESERVED.split(' ').map(str::to_owned))
-            .collect(),
-    );
+    let mut names = Names::new(imported);
 
     let mut synonyms: Vec<(Id, Label)> = Vec::new();
     for component in goal.components.iter() {

@@ -1,11 +1,10 @@
-//! The files that `assert --prove` gives to Coq: one for each assertion, so that each has its own
+//! The files that `certify` gives to Coq: one for each assertion, so that each has its own
 //! time and its own faults.
-
-use std::collections::BTreeSet;
 
 use super::SYNTAX;
 use super::assertions::{MODULE, Sheaf, THEOREMS};
-use super::given::{audit, with_hypotheses};
+use super::given::audit;
+use super::lemma::conditional;
 use super::print::Printer;
 use crate::certificate::Certificate;
 use crate::export::module::{folders, modules};
@@ -32,18 +31,7 @@ pub(crate) fn audit_of_assertions() -> File {
 fn dossier(goal: &Goal, folder: &str) -> Dossier {
     let question = |(number, certificate): (usize, &Certificate)| {
         let sheaf = Sheaf::new(goal, std::slice::from_ref(certificate), folder);
-        let theorems = BTreeSet::from_iter(sheaf.lemmas.iter().map(|lemma| lemma.theorem.clone()));
-        let statements = sheaf
-            .lemmas
-            .iter()
-            .map(|lemma| format!("({})", lemma.statement));
-        let statement = Vec::from_iter(statements).join(" *\n  ");
-        let proofs = with_hypotheses(
-            &theorems,
-            &sheaf.proofs(),
-            "all_assertions",
-            &format!("({statement})%type"),
-        );
+        let proofs = conditional(&sheaf.lemmas);
         File::new(
             format!("model/{folder}/Assertion{number}.v"),
             sheaf.preamble + &proofs,

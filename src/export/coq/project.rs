@@ -1,19 +1,18 @@
 //! A Coq project that builds with `make`.
 
 use super::assertions::Sheaf;
+use super::contents::Contents;
 use super::print::{Printer, gather};
-use super::{SYNTAX, components};
+use super::{SYNTAX, components, written};
 use crate::encoding::Coordinator;
 use crate::export::library::{COQ_FLAGS, ROOTS, logical_name, with_coq_library};
 use crate::export::module::{Kind, folders, modules};
 use crate::export::syntax::wrapped;
-use crate::export::{File, Goal, Obligation, SIGNATURE, STAMP};
+use crate::export::{AsWritten, File, Goal, Obligation, SIGNATURE, STAMP};
 use crate::property::Claim;
 
 /// `make` fails unless this file's answer is that there are no assumptions.
 const AUDIT: &str = ".audit/Assumptions.v";
-/// What `make` prints last.
-const SUMMARY: &str = ".audit/summary.txt";
 
 /// The Coq files of one goal.
 struct Process {
@@ -133,68 +132,53 @@ fn audit(processes: &[Process]) -> File {
     )
 }
 
-/// How many obligations have a proof, and how many more are stated.
-fn count_obligations(goals: &[Goal]) -> (usize, usize) {
-    let count = |test: fn(&Goal, Obligation) -> bool| -> usize {
-        let of_goal = |goal: &Goal| goal.obligations.iter().filter(|&&o| test(goal, o)).count();
-        goals.iter().map(of_goal).sum()
-    };
-    let proved = count(|goal, obligation| goal.unproved(obligation).is_none());
-    let stated = count(|goal, obligation| goal.unstated(obligation).is_none());
-    (proved, stated - proved)
-}
-
-/// Names what is false or missing, and counts the rest. A user's text cannot stand in a Makefile.
-fn summary(goals: &[Goal]) -> File {
-    let (mut proved, stated) = count_obligations(goals);
-    let (mut refuted, mut left_out): (Vec<String>, Vec<String>) = (Vec::new(), Vec::new());
-    for goal in goals {
-        for assertion in &goal.assertions {
-            match assertion.is_true() {
-                true => proved += 1,
-                false => refuted.push(format!("assert {}", assertion.text)),
-            }
-        }
-        left_out.extend(goal.obligations.iter().filter_map(|&obligation| {
-            let reason = goal.unstated(obligation)?;
-            Some(format!("{} of {}: {reason}", obligation.name(), goal.name))
-        }));
-        left_out.extend(goal.left_out.iter().cloned());
-    }
-    let mut text = String::new();
-    let mut counts = format!("Obligations: {proved} proved, {stated} stated only");
-    for (word, items) in [("refuted", refuted), ("left out", left_out)] {
-        for item in &items {
-            text += &format!("{word}: {}\n", item.replace(char::is_control, " "));
-        }
-        if !items.is_empty() {
-            counts += &format!(", {} {word}", items.len());
-        }
-    }
-    File::new(SUMMARY, format!("{text}{counts}.\n"))
-}
-
-fn makefile(goals: &[Goal], generated: &[File]) -> File {
-    let (proved, stated) = count_obligations(goals);
-    let assertions: usize = goals.iter().map(|goal| goal.assertions.len()).sum();
+fn makefile(contents: &Contents, generated: &[File]) -> File {
     let paths = Vec::from_iter(generated.iter().map(|file| file.path.as_str()));
     let paths = wrapped(format_args!("GENERATED := {}", paths.join(" ")));
     let facts = format!(
         "FLAGS := {}\nOBLIGATIONS := {}\n{}",
         COQ_FLAGS.join(" "),
-        proved + stated + assertions,
+        contents.stated(),
         paths.replace('\n', " \\\n"),
     );
     let text = include_str!("project.mk").replace("@FACTS@", &facts);
     File::new("Makefile", format!("# {STAMP}.\n{text}"))
 }
 
+fn with_agreement(mut process: Process, goal: &Goal, folder: &str) -> Process {
+    let file = (goal.agreement.as_ref()).and_then(|case| written::agreement(goal, case, folder));
+    if let Some(file) = file {
+        (process.lemmas).push(format!(
+            "{}.{}",
+            logical_name(&file.path),
+            written::AGREEMENT
+        ));
+        process.files.push(file);
+    }
+    process
+}
+
+fn as_written(model: &AsWritten) -> Option<Process> {
+    let verdicts = Some(&model.verdicts).filter(|verdicts| !verdicts.is_empty())?;
+    let files = written::assertions(&model.transcript, verdicts, &model.origin);
+    let (module, names) = (
+        logical_name(&files.last()?.path),
+        written::lemma_names(verdicts),
+    );
+    let lemmas = names
+        .iter()
+        .map(|name| format!("{module}.{name}"))
+        .collect();
+    Some(Process { files, lemmas })
+}
+
 /// The project, with as much of the library as it and the `users` files beside it import.
-pub(in crate::export) fn project(goals: &[Goal], users: &[File]) -> Vec<File> {
-    let (mut processes, mut lowered): (Vec<Process>, Vec<File>) = (Vec::new(), Vec::new());
+pub(in crate::export) fn project(goals: &[Goal], model: &AsWritten, users: &[File]) -> Vec<File> {
+    let (mut processes, mut lowered) = (Vec::from_iter(as_written(model)), Vec::<File>::new());
     for (goal, folder) in goals.iter().zip(folders(goals)) {
         let components = components::file(goal, &folder);
         let process = with_components(process(goal, &folder), components, users);
+        let process = with_agreement(process, goal, &folder);
         processes.push(with_assertions(process, goal, &folder));
         let text = format!(
             "-- {STAMP}: the core term that `source` is.\n{}\n",
@@ -207,12 +191,17 @@ pub(in crate::export) fn project(goals: &[Goal], users: &[File]) -> Vec<File> {
     let mut files = with_coq_library(own.chain(users.iter().cloned()).collect());
     files.truncate(files.len() - users.len());
     let load_path = ROOTS.map(|(folder, name)| format!("-Q {folder} {name}\n"));
-    let makefile = makefile(goals, &files);
+    let contents = Contents::new(goals, model);
+    let makefile = makefile(&contents, &files);
+    let readmes = [crate::export::folder::README, "README.csp2ccs.md"]
+        .map(|path| File::new(path, contents.readme()));
+    files.extend(readmes.into_iter().find(|file| is_free(file, users)));
+    files.extend(contents.copies().filter(|file| is_free(file, users)));
     files.extend(lowered.into_iter().filter(|file| is_free(file, users)));
     files.extend([
         makefile,
         audit,
-        summary(goals),
+        contents.summary(),
         File::new("_CoqProject", load_path.concat()),
     ]);
     files

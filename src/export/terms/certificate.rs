@@ -2,8 +2,8 @@
 //! `theories/Spec/Assertions.v` and `theories/Assertion`.
 
 use super::{EVENT, NUMBER, Terms};
-use crate::assertion::{Demand, Question};
-use crate::certificate::{Flaw, Hint, Steps};
+use crate::assertion::{Demand, Model, Question};
+use crate::certificate::{Flaw, Hint, Seat, Steps};
 use crate::csp::deep;
 use crate::export::data::{Head, Id, Sort};
 
@@ -14,13 +14,24 @@ const COUNTEREXAMPLE: Sort = Sort::Named("counterexample");
 const SEAT: Sort = Sort::Pair(&NUMBER, &NUMBER);
 
 impl Terms<'_> {
-    fn number(&mut self, number: usize) -> Id {
+    pub(super) fn number(&mut self, number: usize) -> Id {
         self.data.add(NUMBER, Head::Number(number), &[])
+    }
+
+    pub(super) fn model(&mut self, model: Model) -> Id {
+        self.apply(MODEL, &format!("{model:?}"), &[])
+    }
+
+    pub(super) fn seats(&mut self, seats: &[Seat]) -> Id {
+        self.list(&SEAT, seats, |terms, seat| {
+            let pair = [seat.block, seat.rank].map(|n| terms.number(n as usize));
+            terms.data.add(SEAT, Head::Pair, &pair)
+        })
     }
 
     /// What `question` asks of its process.
     pub(in crate::export) fn assertion(&mut self, question: &Question) -> Id {
-        let model = self.apply(MODEL, &format!("{:?}", question.model), &[]);
+        let model = self.model(question.model);
         let (constructor, arguments): (&str, &[Id]) = match &question.demand {
             Demand::Refines(spec) => ("Refines", &[model, self.source(&spec.term)]),
             Demand::DeadlockFree => ("DeadlockFree", &[model]),
@@ -42,11 +53,7 @@ impl Terms<'_> {
             Hint::Tabulate(listed) => ("Tabulate", &[inner(listed)]),
             Hint::Minimise(seats, listed) => {
                 let listed = inner(listed);
-                let seats = self.list(&SEAT, seats, |terms, seat| {
-                    let pair = [seat.block, seat.rank].map(|n| terms.number(n as usize));
-                    terms.data.add(SEAT, Head::Pair, &pair)
-                });
-                ("Minimise", &[seats, listed])
+                ("Minimise", &[self.seats(seats), listed])
             }
         };
         self.apply(HINT, constructor, arguments)

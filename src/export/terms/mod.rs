@@ -1,6 +1,7 @@
 //! Source terms as data, built from the constructors of `theories/Spec`.
 
 mod certificate;
+mod model;
 mod target;
 
 use std::collections::HashMap;
@@ -12,6 +13,7 @@ use super::data::{Data, Head, Id, Label, Sort};
 use super::syntax::{identifier_part, inert};
 use crate::csp::{self, Event, Variable, deep};
 use crate::pi;
+pub(super) use model::ModelTerms;
 
 const EVENT: Sort = Sort::Named("event");
 const VARIABLE: Sort = Sort::Named("variable");

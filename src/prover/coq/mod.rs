@@ -1,5 +1,6 @@
 //! Finds Coq or Rocq, and runs it on one file, apart from the user's own set-up.
 
+mod cases;
 mod certify;
 mod decide;
 
@@ -14,6 +15,7 @@ use super::workshop::Workshop;
 use super::{Fault, Settings};
 use crate::export::library::{self, COQ_FLAGS, ROOTS};
 use crate::export::{File, Goal, Language};
+pub(crate) use cases::{Docket, Ruling, check_cases};
 pub use certify::{Certified, certify};
 
 const ADVICE: &str = "Install Coq 8.16 or later, or Rocq 9: `apt-get install coq` on Debian and \
