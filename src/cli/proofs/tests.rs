@@ -23,7 +23,7 @@ struct Flags {
 }
 
 /// A model whose one assertion is true, the core term that 0.1.0 lowered its process to, and the
-/// difference between them.
+/// difference between them. The second had an endless counter for `up -> STOP`, which set it off.
 const OLD_FAULTS: [[&str; 3]; 3] = [
     [
         "channel a, b, c, d
@@ -39,9 +39,8 @@ const OLD_FAULTS: [[&str; 3]; 3] = [
     [
         "channel a, b, up
          L = (L ; b -> SKIP) [] a -> SKIP
-         COUNT(n) = up -> COUNT(n + 1)
-         SYSTEM = L ||| (COUNT(0) [| {up} |] STOP)
-         assert SYSTEM :[has trace [T]]: <a>",
+         SYSTEM = L ||| ((up -> STOP) [| {up} |] STOP)
+         assert SYSTEM :[has trace [T]]: <>",
         "(hide (_step) (par (_tick)
            (sum (_step (rec X ((X (sum (a (sum (_tick stop))) (_step (var X))))))) (a (sum (_tick stop))))
            (par (up) (sum (up stop)) stop)))",
