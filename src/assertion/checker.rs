@@ -30,9 +30,7 @@ pub struct Outcome {
     /// Why an operand has no value, with its position. The truth is then unknown.
     pub error: Option<cspm::Error>,
     /// In the control points of the checker, until that checks the next assertion.
-    #[allow(dead_code)]
     pub(crate) task: Option<Task>,
-    #[allow(dead_code)]
     pub(crate) demonstration: Option<Demonstration>,
 }
 
@@ -85,7 +83,6 @@ impl<'s> Checker<'s> {
     }
 
     /// The processes of the last assertion.
-    #[allow(dead_code)]
     pub(crate) fn processes(&mut self) -> Option<&mut Processes<'s>> {
         self.shared.as_mut().map(|(processes, ..)| processes)
     }

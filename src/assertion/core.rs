@@ -5,7 +5,7 @@ use super::task::{Demonstration, Requirement, Task};
 use super::witness::distinguished;
 use super::{Conclusion, Decision, Demand, Evidence, Options, Participant, Process, Question};
 use super::{Transition, Truth};
-use crate::csp::derivation::Derivation;
+use crate::csp::derivation::CoreDerivation;
 use crate::csp::{Action, Node, Term};
 use crate::fault::{Fault, Result};
 use crate::lts::budget::Budget;
@@ -134,7 +134,7 @@ fn leaves(process: &Process, terms: &mut CoreTerms) -> Vec<Leaf> {
     found
 }
 
-fn transition((action, step): (Action, Derivation), components: Vec<usize>) -> Transition {
+fn transition((action, step): (Action, CoreDerivation), components: Vec<usize>) -> Transition {
     Transition {
         action,
         hidden: step.hidden,
@@ -200,7 +200,7 @@ fn transitions(
             terms.term(next).clone(),
         );
         terms.spend(own.len())?;
-        let is_taken = |(action, step): &(Action, Derivation)| {
+        let is_taken = |(action, step): &(Action, CoreDerivation)| {
             terms.alphabet.label(action) == label && terms.settle(&step.next) == settled
         };
         let step = own.into_iter().find(is_taken);

@@ -83,13 +83,13 @@ pub(super) fn distinguished(names: &[Option<String>]) -> Vec<String> {
 
 /// Follows the components through a run. One that starts again is the same as before.
 #[derive(Default)]
-struct Cast {
+struct ComponentTracker {
     all: Numbered<(Address, Option<String>)>,
     running: FxHashMap<Address, usize>,
     calls: Calls,
 }
 
-impl Cast {
+impl ComponentTracker {
     /// The components of `point`, each with its number.
     fn meet(
         &mut self,
@@ -151,8 +151,8 @@ impl Cast {
         &mut self,
         shown: &Demonstration,
         processes: &mut Processes,
-    ) -> Result<FxHashMap<usize, Ending>> {
-        let mut endings: FxHashMap<usize, Ending> = FxHashMap::default();
+    ) -> Result<FxHashMap<usize, LastState>> {
+        let mut endings: FxHashMap<usize, LastState> = FxHashMap::default();
         if self.running.is_empty() {
             return Ok(endings);
         }
@@ -168,7 +168,7 @@ impl Cast {
     }
 }
 
-type Ending = (Place, Option<Vec<Event>>);
+type LastState = (Place, Option<Vec<Event>>);
 
 /// What `point` is ready for, before any hiding or renaming around it.
 fn own_offers(mut point: Point, semantics: &mut AnySemantics) -> Result<Vec<Event>> {
@@ -189,7 +189,7 @@ impl Witness {
         task: &Task,
         processes: &mut Processes,
     ) -> Result<Self> {
-        let mut cast = Cast::default();
+        let mut cast = ComponentTracker::default();
         let steps = cast.follow(&shown.run, processes)?;
         let mut endings = match cast.endings(shown, processes) {
             // What follows a forbidden event has no part in the verdict, and may have any fault.

@@ -11,9 +11,9 @@ const MOST_SETTLING: usize = 100_000;
 /// A run, as the place of each step among the transitions of its term. Rust and Coq list those in
 /// the same order.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Steps(pub(crate) Vec<usize>);
+pub(crate) struct StepPlaces(pub(crate) Vec<usize>);
 
-impl Steps {
+impl StepPlaces {
     pub(super) fn of(start: &Term, run: &[Transition]) -> Option<Self> {
         let terms = std::iter::once(start).chain(run.iter().map(|step| &step.next));
         let place = |(term, step): (&Term, &Transition)| {
@@ -27,23 +27,23 @@ impl Steps {
 
 #[derive(Clone, Debug)]
 pub(crate) enum Flaw {
-    Performs(Steps),
-    Refuses(Steps),
+    Performs(StepPlaces),
+    Refuses(StepPlaces),
     /// The run, and then the loop.
-    Diverges(Steps, Steps),
+    Diverges(StepPlaces, StepPlaces),
     /// The run that refuses, and the one that performs.
-    Wavers(Steps, Steps),
+    Wavers(StepPlaces, StepPlaces),
     Lacks,
 }
 
-fn diverges(Steps(mut run): Steps, loop_start: usize) -> Flaw {
-    let cycle = Steps(run.split_off(loop_start));
-    Flaw::Diverges(Steps(run), cycle)
+fn diverges(StepPlaces(mut run): StepPlaces, loop_start: usize) -> Flaw {
+    let cycle = StepPlaces(run.split_off(loop_start));
+    Flaw::Diverges(StepPlaces(run), cycle)
 }
 
 /// The failures-divergences model has no traces of its own. So a run to `term` that the
 /// specification lacks goes on, until it refuses something or loops.
-fn settle(mut run: Steps, mut term: Term) -> Option<Flaw> {
+fn settle(mut run: StepPlaces, mut term: Term) -> Option<Flaw> {
     let mut seen: FxHashMap<Term, usize> = FxHashMap::default();
     for _ in 0..MOST_SETTLING {
         if let Some(before) = seen.insert(term.clone(), run.0.len()) {
@@ -68,7 +68,7 @@ impl Flaw {
     /// `None` if `evidence` is no run of the process, or shows nothing wrong.
     pub(super) fn of(question: &Question, evidence: &Evidence) -> Option<Self> {
         let start = &question.process.term;
-        let run = Steps::of(start, &evidence.steps)?;
+        let run = StepPlaces::of(start, &evidence.steps)?;
         Some(match &evidence.conclusion {
             Conclusion::Forbidden { .. } if question.model == Model::FailuresDivergences => {
                 settle(run, evidence.steps.last()?.next.clone())?
@@ -78,7 +78,9 @@ impl Flaw {
             Conclusion::Divergence { cycle } => {
                 diverges(run, evidence.steps.len().checked_sub(*cycle)?)
             }
-            Conclusion::Nondeterminism { other, .. } => Flaw::Wavers(run, Steps::of(start, other)?),
+            Conclusion::Nondeterminism { other, .. } => {
+                Flaw::Wavers(run, StepPlaces::of(start, other)?)
+            }
             Conclusion::Impossible { .. } => Flaw::Lacks,
             Conclusion::Performed => return None,
         })

@@ -1,7 +1,7 @@
 //! Chooses which parts of a process Coq lists in tables, and which it minimises.
 
-use super::machine::{Machine, Rows, explore};
-use super::partition::{Seat, smaller};
+use super::machine::{CoqMachine, Rows, explore};
+use super::partition::{Membership, smaller};
 use crate::assertion::Process;
 use crate::csp::{Action, Event, EventSet, Node, Term, deep};
 use crate::cspm::Components;
@@ -25,7 +25,7 @@ pub(crate) enum Hint {
     Beside(Box<[Hint; 2]>),
     Under(Box<Hint>),
     Tabulate(Box<Hint>),
-    Minimise(Vec<Seat>, Box<Hint>),
+    Minimise(Vec<Membership>, Box<Hint>),
 }
 
 /// What Coq does with the whole process.
@@ -37,10 +37,10 @@ pub(super) enum Whole {
     Listed,
 }
 
-struct Plan {
+struct HintPlan {
     hint: Hint,
     /// What the hint compiles to, unless a component has too many states for a table.
-    machine: Option<Machine>,
+    machine: Option<CoqMachine>,
     /// How many subsystems inside each other were too large.
     failures: u32,
 }
@@ -69,15 +69,15 @@ impl<'a> Planner<'a> {
     }
 
     /// The table of `rows`, which are the states of `inner`, minimised if that merges enough.
-    fn table(&self, inner: Hint, rows: Rows) -> Plan {
+    fn table(&self, inner: Hint, rows: Rows) -> HintPlan {
         let is_component = matches!(inner, Hint::Walk);
         let (hint, rows) = match smaller(&rows, is_component, self.meter) {
             Some((small, seats)) => (Hint::Minimise(seats, inner.into()), small),
             None => (Hint::Tabulate(inner.into()), rows),
         };
-        Plan {
+        HintPlan {
             hint,
-            machine: Some(Machine::Table(rows)),
+            machine: Some(CoqMachine::Table(rows)),
             failures: 0,
         }
     }
@@ -105,10 +105,10 @@ impl<'a> Planner<'a> {
         explore(term.clone(), bounded, self.largest, self.meter).filter(|_| !is_growing.get())
     }
 
-    fn component(&self, term: &Term) -> Plan {
+    fn component(&self, term: &Term) -> HintPlan {
         match self.derivatives(term) {
             Some(rows) => self.table(Hint::Walk, rows),
-            None => Plan {
+            None => HintPlan {
                 hint: Hint::Walk,
                 machine: None,
                 failures: 0,
@@ -117,17 +117,17 @@ impl<'a> Planner<'a> {
     }
 
     /// `None` for a term that is no parallel, hiding or renaming.
-    fn operator(&self, term: &Term, names: &Components) -> Option<Plan> {
+    fn operator(&self, term: &Term, names: &Components) -> Option<HintPlan> {
         let operand = |operand: &Term| deep(|| self.subsystem(operand, names, None));
         let (inner, images) = match term.node() {
             Node::Parallel(set, p, q) => {
                 let (p, q) = (operand(p), operand(q));
-                let beside = |(p, q): (Machine, Machine)| Machine::Beside {
+                let beside = |(p, q): (CoqMachine, CoqMachine)| CoqMachine::Beside {
                     shared: set.iter().map(|event| self.label(event)).collect(),
                     split: p.tables(),
                     sides: Box::new([p, q]),
                 };
-                return Some(Plan {
+                return Some(HintPlan {
                     hint: Hint::Beside(Box::new([p.hint, q.hint])),
                     machine: p.machine.zip(q.machine).map(beside),
                     failures: p.failures.max(q.failures),
@@ -146,14 +146,14 @@ impl<'a> Planner<'a> {
             }
             _ => return None,
         };
-        Some(Plan {
+        Some(HintPlan {
             hint: Hint::Under(inner.hint.into()),
-            machine: (inner.machine).map(|inner| Machine::Relabelled(images, inner.into())),
+            machine: (inner.machine).map(|inner| CoqMachine::Relabelled(images, inner.into())),
             failures: inner.failures,
         })
     }
 
-    fn subsystem(&self, term: &Term, names: &Components, whole: Option<Whole>) -> Plan {
+    fn subsystem(&self, term: &Term, names: &Components, whole: Option<Whole>) -> HintPlan {
         let Some(mut plan) = self.operator(term, names) else {
             return self.component(term);
         };

@@ -46,34 +46,34 @@ pub(super) fn explore<S: Clone + Eq + Hash>(
     Some(rows)
 }
 
-pub(super) enum Machine {
+pub(super) enum CoqMachine {
     Table(Rows),
     Beside {
         shared: FxHashSet<Label>,
-        sides: Box<[Machine; 2]>,
+        sides: Box<[CoqMachine; 2]>,
         /// How many tables the left side has.
         split: usize,
     },
     /// A label that is not listed stays as it is.
-    Relabelled(FxHashMap<Label, Vec<Label>>, Box<Machine>),
+    Relabelled(FxHashMap<Label, Vec<Label>>, Box<CoqMachine>),
 }
 
-impl Machine {
+impl CoqMachine {
     pub(super) fn tables(&self) -> usize {
         match self {
-            Machine::Table(_) => 1,
-            Machine::Beside { sides, split, .. } => split + deep(|| sides[1].tables()),
-            Machine::Relabelled(_, inner) => deep(|| inner.tables()),
+            CoqMachine::Table(_) => 1,
+            CoqMachine::Beside { sides, split, .. } => split + deep(|| sides[1].tables()),
+            CoqMachine::Relabelled(_, inner) => deep(|| inner.tables()),
         }
     }
 
     fn moves(&self, state: &[State]) -> Vec<(Label, States)> {
         match self {
-            Machine::Table(rows) => {
+            CoqMachine::Table(rows) => {
                 let row = rows[state[0] as usize].iter();
                 row.map(|edge| (edge.label, smallvec![edge.to])).collect()
             }
-            Machine::Beside {
+            CoqMachine::Beside {
                 shared,
                 sides,
                 split,
@@ -95,7 +95,7 @@ impl Machine {
                 moves.extend(alone.map(|(label, y)| pair(*label, x, y)));
                 moves
             }
-            Machine::Relabelled(images, inner) => {
+            CoqMachine::Relabelled(images, inner) => {
                 let mut moves: Vec<(Label, States)> = Vec::new();
                 for (label, next) in deep(|| inner.moves(state)) {
                     let images = images

@@ -13,10 +13,10 @@ use crate::assertion::{Checked, Decision, Demand, Model, Process, Question, Trut
 use crate::cspm::Assertion;
 use crate::encoding::{Coordinator, DEFAULT_MAX_SIZE};
 use crate::lts::budget::Meter;
-pub(crate) use counterexample::{Flaw, Steps};
+pub(crate) use counterexample::{Flaw, StepPlaces};
 pub(crate) use hint::Hint;
 use hint::Planner;
-pub(crate) use partition::Seat;
+pub(crate) use partition::Membership;
 
 const NO_PROCESS: &str = "only assertions about processes can be stated in Coq";
 
@@ -27,7 +27,7 @@ pub(crate) enum Argument {
         process: Hint,
         specification: Hint,
         /// The run of a `has trace`.
-        steps: Steps,
+        steps: StepPlaces,
     },
     False {
         /// For the specification, or for the process of a `has trace`.
@@ -86,8 +86,8 @@ impl Certificate {
                     _ => Hint::Walk,
                 },
                 steps: match evidence {
-                    Some(run) => Steps::of(&process.term, &run.steps).ok_or_else(no_run)?,
-                    None => Steps::default(),
+                    Some(run) => StepPlaces::of(&process.term, &run.steps).ok_or_else(no_run)?,
+                    None => StepPlaces::default(),
                 },
             },
             (Truth::False, demand) => Argument::False {

@@ -13,7 +13,7 @@ const MOST_READINGS: usize = 200_000_000;
 
 /// Where a state goes. An internal step within a block is inert if it lowers the rank.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Seat {
+pub(crate) struct Membership {
     pub(crate) block: State,
     pub(crate) rank: u32,
 }
@@ -21,21 +21,25 @@ pub(crate) struct Seat {
 /// A label that no edge has.
 const SPARE: Label = Label(u32::MAX - 1);
 
-/// For each state, the most `knots` of internal steps that it can pass after its own.
-pub(super) fn ranks(rows: &Rows, knots: &Sccs) -> Vec<u32> {
+/// For each state, the most `sccs` of internal steps that it can pass after its own.
+pub(super) fn ranks(rows: &Rows, sccs: &Sccs) -> Vec<u32> {
     let mut ranks: Vec<u32> = Vec::new();
-    for members in knots.iter() {
+    for members in sccs.iter() {
         let edges = members.iter().flat_map(|&state| &rows[state as usize]);
         let internal = edges.filter(|edge| edge.label == Label::TAU);
-        // Knots come after their successors, so only this one has no rank yet.
-        let below = internal.filter_map(|edge| ranks.get(knots.of[edge.to as usize] as usize));
+        // Components come after their successors, so only this one has no rank yet.
+        let below = internal.filter_map(|edge| ranks.get(sccs.of[edge.to as usize] as usize));
         ranks.push(below.max().map_or(0, |rank| rank + 1));
     }
-    knots.of.iter().map(|knot| ranks[*knot as usize]).collect()
+    sccs.of.iter().map(|scc| ranks[*scc as usize]).collect()
 }
 
 /// The quotient of `rows` and the seats that give it, if that merges enough.
-pub(super) fn smaller(rows: &Rows, is_component: bool, meter: &Meter) -> Option<(Rows, Vec<Seat>)> {
+pub(super) fn smaller(
+    rows: &Rows,
+    is_component: bool,
+    meter: &Meter,
+) -> Option<(Rows, Vec<Membership>)> {
     let seats = seats(rows, meter)?;
     let small = quotient(rows, &seats);
     let is_worthwhile = match is_component {
@@ -50,11 +54,11 @@ pub(super) fn smaller(rows: &Rows, is_component: bool, meter: &Meter) -> Option<
 ///
 /// Coq wants each block to have a state that has all of its moves. A cycle of internal steps can
 /// spread them out, so the steps of such a cycle count as visible here.
-fn seats(rows: &Rows, meter: &Meter) -> Option<Vec<Seat>> {
-    let knots = Graph::of_edges(rows.iter().cloned()).internal_components();
-    let is_in_knot = |state: usize, edge: &Edge| knots.of[state] == knots.of[edge.to as usize];
+fn seats(rows: &Rows, meter: &Meter) -> Option<Vec<Membership>> {
+    let sccs = Graph::of_edges(rows.iter().cloned()).internal_components();
+    let is_on_cycle = |state: usize, edge: &Edge| sccs.of[state] == sccs.of[edge.to as usize];
     let marked = rows.iter().enumerate().map(|(state, row)| {
-        let mark = |&edge: &Edge| match edge.label == Label::TAU && is_in_knot(state, &edge) {
+        let mark = |&edge: &Edge| match edge.label == Label::TAU && is_on_cycle(state, &edge) {
             true => Edge {
                 label: SPARE,
                 ..edge
@@ -66,12 +70,16 @@ fn seats(rows: &Rows, meter: &Meter) -> Option<Vec<Seat>> {
     let graph = Graph::of_edges(marked);
     let rounds = MOST_READINGS / (graph.edge_count() + 1);
     let blocks = minimise_within(&graph, Divergence::Preserved, rounds, meter).ok()?;
-    let places = blocks.class_of.into_iter().zip(ranks(rows, &knots));
-    Some(places.map(|(block, rank)| Seat { block, rank }).collect())
+    let places = blocks.class_of.into_iter().zip(ranks(rows, &sccs));
+    Some(
+        places
+            .map(|(block, rank)| Membership { block, rank })
+            .collect(),
+    )
 }
 
 /// The rows of the blocks, as `take_moves` in Coq makes them.
-fn quotient(rows: &Rows, seats: &[Seat]) -> Rows {
+fn quotient(rows: &Rows, seats: &[Membership]) -> Rows {
     let count = seats.iter().map(|seat| seat.block + 1).max().unwrap_or(0);
     let mut blocks: Vec<Option<Vec<Edge>>> = vec![None; count as usize];
     for (row, seat) in rows.iter().zip(seats) {

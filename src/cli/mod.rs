@@ -56,7 +56,7 @@ struct Arguments {
 #[derive(Subcommand)]
 enum Command {
     #[command(flatten)]
-    Behaviour(behaviour::Command),
+    Behaviour(behaviour::BehaviourCommand),
     Typecheck(typecheck::Typecheck),
     Prove(proofs::Prove),
     Export(proofs::Export),

@@ -15,7 +15,7 @@ use crate::cspm::{self, Error, Note, Options, Script, Termination, Wanted};
 pub(super) const MOST_WARNINGS: usize = 5;
 
 /// A process that was lowered to the core.
-pub(super) type Process = cspm::Lowered;
+pub(super) type LoweredProcess = cspm::Lowered;
 
 /// How a file is read.
 #[derive(Args)]
@@ -119,7 +119,7 @@ impl Noting {
 
 /// The file, and which of its processes.
 #[derive(Args)]
-pub(super) struct Model {
+pub(super) struct ModelArguments {
     /// A CSPM file, a core term if its name ends in .sexp, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub(super) file: PathBuf,
@@ -133,19 +133,19 @@ pub(super) struct Model {
 
 /// A default process that could not be lowered.
 #[derive(Clone, serde::Serialize)]
-pub(super) struct Skipped {
+pub(super) struct SkippedProcess {
     pub(super) process: String,
     pub(super) reason: String,
 }
 
-pub(super) struct Loaded {
+pub(super) struct LoadedModel {
     /// Never empty.
-    pub(super) processes: Vec<Process>,
-    pub(super) skipped: Vec<Skipped>,
+    pub(super) processes: Vec<LoweredProcess>,
+    pub(super) skipped: Vec<SkippedProcess>,
     pub(super) script: Script,
 }
 
-impl Loaded {
+impl LoadedModel {
     /// For a command whose verdicts could be taken for those of the file's assertions.
     pub(super) fn note_assertions(&self) {
         let (count, lines) = match self.script.assert_lines() {
@@ -159,7 +159,7 @@ impl Loaded {
     }
 }
 
-impl Model {
+impl ModelArguments {
     pub(super) fn reading(&self) -> &Reading {
         &self.reading
     }
@@ -184,10 +184,14 @@ impl Model {
         !self.processes.is_empty()
     }
 
-    pub(super) fn load(&self, wanted: Wanted, deadline: Option<Instant>) -> Result<Loaded, Error> {
+    pub(super) fn load(
+        &self,
+        wanted: Wanted,
+        deadline: Option<Instant>,
+    ) -> Result<LoadedModel, Error> {
         let mut script = self.read(deadline)?;
         let (processes, skipped) = self.lower(&mut script, wanted, deadline)?;
-        Ok(Loaded {
+        Ok(LoadedModel {
             processes,
             skipped,
             script,
@@ -200,7 +204,7 @@ impl Model {
         script: &mut Script,
         wanted: Wanted,
         deadline: Option<Instant>,
-    ) -> Result<(Vec<Process>, Vec<Skipped>), Error> {
+    ) -> Result<(Vec<LoweredProcess>, Vec<SkippedProcess>), Error> {
         let options = self.reading.options(deadline);
         let loaded = script.load(&self.processes, wanted, &options)?;
         self.reading.warn(&loaded.warnings)?;
@@ -214,7 +218,7 @@ impl Model {
             // Several processes can have one reason.
             json::warnings().retain(|given| given.to_string() != reason.to_string());
             self.reading.warn(std::slice::from_ref(&reason))?;
-            skipped.push(Skipped {
+            skipped.push(SkippedProcess {
                 process: name,
                 reason: reason.to_string(),
             });

@@ -9,7 +9,7 @@ use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
 use super::Failure;
-use super::model::Process;
+use super::model::LoweredProcess;
 use crate::csp::EventSet;
 use crate::encoding::{Coordinator, Variant};
 use crate::property::Claim;
@@ -150,7 +150,7 @@ pub(super) struct Rename {
 
 impl Rename {
     /// The renaming for each of `processes`. An event that none of them has is a slip.
-    pub(super) fn for_each(&self, processes: &[Process]) -> Result<Vec<Renaming>, Failure> {
+    pub(super) fn for_each(&self, processes: &[LoweredProcess]) -> Result<Vec<Renaming>, Failure> {
         let events: Vec<EventSet> = processes.iter().map(|p| p.term.events()).collect();
         let Some(given) = &self.rename else {
             return Ok(events.iter().map(Renaming::moving).collect());

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use clap::{Args, ValueEnum};
 
-use super::model::Model;
+use super::model::ModelArguments;
 use super::options::{SizeLimit, Timeout, Translation};
 use super::{Exit, Failure, output, progress};
 use crate::cspm::Wanted;
@@ -50,7 +50,7 @@ pub(super) struct Lower {
     #[command(flatten)]
     timeout: Timeout,
     #[command(flatten)]
-    model: Model,
+    model: ModelArguments,
 }
 
 impl Lower {
@@ -100,7 +100,7 @@ pub(super) struct Encode {
     #[command(flatten)]
     timeout: Timeout,
     #[command(flatten)]
-    model: Model,
+    model: ModelArguments,
 }
 
 impl Encode {

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
 
-use super::model::Skipped;
+use super::model::SkippedProcess;
 use super::options::Provable;
 use super::{Exit, Failure, json, output};
 use crate::encoding::{Coordinator, Variant};
@@ -40,7 +40,7 @@ impl Judgement {
 
 /// The verdict on one property of one translation.
 #[derive(Serialize)]
-pub(super) struct Row {
+pub(super) struct VerdictRow {
     pub(super) process: String,
     pub(super) variant: Variant,
     pub(super) coordinator: Coordinator,
@@ -53,16 +53,16 @@ pub(super) struct Row {
 }
 
 #[derive(Serialize)]
-struct Report<'a> {
+struct VerdictTable<'a> {
     version: u32,
-    results: &'a [Row],
-    #[serde(skip_serializing_if = "<[Skipped]>::is_empty")]
-    skipped: &'a [Skipped],
+    results: &'a [VerdictRow],
+    #[serde(skip_serializing_if = "<[SkippedProcess]>::is_empty")]
+    skipped: &'a [SkippedProcess],
 }
 
-impl Display for Report<'_> {
+impl Display for VerdictTable<'_> {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let same_translation = |a: &Row, b: &Row| {
+        let same_translation = |a: &VerdictRow, b: &VerdictRow| {
             (&a.process, a.variant, a.coordinator) == (&b.process, b.variant, b.coordinator)
         };
         for rows in self.results.chunk_by(same_translation) {
@@ -106,8 +106,12 @@ pub(super) struct Style {
 
 impl Style {
     /// Prints the verdicts, and gives the exit code that they call for.
-    pub(super) fn report(&self, results: &[Row], skipped: &[Skipped]) -> Result<Exit, Failure> {
-        let report = Report {
+    pub(super) fn report(
+        &self,
+        results: &[VerdictRow],
+        skipped: &[SkippedProcess],
+    ) -> Result<Exit, Failure> {
+        let report = VerdictTable {
             version: 1,
             results,
             skipped,

@@ -38,7 +38,7 @@ pub(super) struct Typecheck {
 
 /// What was found in one file.
 #[derive(Serialize)]
-struct Findings {
+struct FileFindings {
     file: String,
     errors: Vec<Error>,
     notes: Vec<Note>,
@@ -47,11 +47,11 @@ struct Findings {
 #[derive(Serialize)]
 struct Document<'a> {
     version: u32,
-    results: &'a [Findings],
+    results: &'a [FileFindings],
 }
 
 impl Typecheck {
-    fn check(&self, file: &Path) -> Findings {
+    fn check(&self, file: &Path) -> FileFindings {
         let deadline = self.timeout.map(|timeout| Instant::now() + timeout);
         let options = self.reading.options(deadline);
         let checked = Script::read(file, &options).and_then(|script| {
@@ -62,14 +62,14 @@ impl Typecheck {
         });
         let (errors, notes) = checked.unwrap_or_else(|error| (vec![error], Vec::new()));
         let file = file.display().to_string();
-        Findings {
+        FileFindings {
             file,
             errors,
             notes,
         }
     }
 
-    fn show(&self, found: &Findings) -> Result<(), Failure> {
+    fn show(&self, found: &FileFindings) -> Result<(), Failure> {
         let file = match self.files.len() {
             1 => String::new(),
             _ => format!("{}: ", found.file),
@@ -89,7 +89,7 @@ impl Typecheck {
     }
 
     pub(super) fn run(self) -> Result<Exit, Failure> {
-        let mut results: Vec<Findings> = Vec::new();
+        let mut results: Vec<FileFindings> = Vec::new();
         for file in &self.files {
             let found = self.check(file);
             if !self.style.json {

@@ -2,12 +2,12 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::steps::{Keeper, Share, Targets, walk};
+use super::steps::{Keeper, Participation, Targets, walk};
 use super::{Action, Event, Node, Term};
 
 /// How a transition comes about.
 #[derive(Clone)]
-pub(crate) struct Derivation {
+pub(crate) struct CoreDerivation {
     pub(crate) next: Term,
     /// The leftmost of the operators that step.
     pub(crate) origin: Term,
@@ -23,15 +23,15 @@ struct Origins<F> {
 }
 
 impl<F: FnMut(&Term) -> bool> Keeper for Origins<F> {
-    type Outcome = Derivation;
+    type Outcome = CoreDerivation;
 
     fn enters(&mut self, term: &Term) -> bool {
         self.count += 1;
         (self.is_wanted)(term)
     }
 
-    fn axiom(&mut self, operator: &Term, next: impl FnOnce() -> Term) -> Derivation {
-        Derivation {
+    fn axiom(&mut self, operator: &Term, next: impl FnOnce() -> Term) -> CoreDerivation {
+        CoreDerivation {
             next: next(),
             origin: operator.clone(),
             operators: smallvec![self.count],
@@ -39,23 +39,32 @@ impl<F: FnMut(&Term) -> bool> Keeper for Origins<F> {
         }
     }
 
-    fn beside(&mut self, parallel: &Node, sides: [Share<Derivation>; 2]) -> Derivation {
+    fn beside(
+        &mut self,
+        parallel: &Node,
+        sides: [Participation<CoreDerivation>; 2],
+    ) -> CoreDerivation {
         let mut moving = sides.iter().filter_map(|side| match side {
-            Share::Stays(_) => None,
-            Share::Moves(step) => Some(*step),
+            Participation::Stays(_) => None,
+            Participation::Moves(step) => Some(*step),
         });
         let mut whole = moving.next().expect("a side moves").clone();
         (whole.operators).extend(moving.flat_map(|partner| partner.operators.iter().copied()));
         let targets = sides.map(|side| match side {
-            Share::Stays(term) => Share::Stays(term),
-            Share::Moves(step) => Share::Moves(&step.next),
+            Participation::Stays(term) => Participation::Stays(term),
+            Participation::Moves(step) => Participation::Moves(&step.next),
         });
         whole.next = Targets.beside(parallel, targets);
         whole
     }
 
-    fn under(&mut self, node: &Node, step: Derivation, hidden: Option<&Event>) -> Derivation {
-        Derivation {
+    fn under(
+        &mut self,
+        node: &Node,
+        step: CoreDerivation,
+        hidden: Option<&Event>,
+    ) -> CoreDerivation {
+        CoreDerivation {
             next: Targets.under(node, step.next, hidden),
             hidden: hidden.cloned().or(step.hidden),
             ..step
@@ -68,7 +77,7 @@ impl Term {
     pub(crate) fn derivations(
         &self,
         is_wanted: impl FnMut(&Term) -> bool,
-    ) -> Vec<(Action, Derivation)> {
+    ) -> Vec<(Action, CoreDerivation)> {
         let steps = walk(
             self,
             &mut Origins {

@@ -4,7 +4,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::steps::{Keeper, Share, Steps, walk};
+use super::steps::{Keeper, KeptSteps, Participation, walk};
 use super::{Event, Node, Term};
 
 /// Keeps how many transitions there are with each label.
@@ -19,10 +19,10 @@ impl Keeper for Ways {
         1
     }
 
-    fn beside(&mut self, _: &Node, sides: [Share<usize>; 2]) -> usize {
+    fn beside(&mut self, _: &Node, sides: [Participation<usize>; 2]) -> usize {
         let [left, right] = sides.map(|side| match side {
-            Share::Stays(_) => 1,
-            Share::Moves(ways) => *ways,
+            Participation::Stays(_) => 1,
+            Participation::Moves(ways) => *ways,
         });
         left.saturating_mul(right)
     }
@@ -31,7 +31,7 @@ impl Keeper for Ways {
         ways
     }
 
-    fn gather<'t>(&mut self, steps: Steps<'t, usize>) -> Option<Steps<'t, usize>> {
+    fn gather<'t>(&mut self, steps: KeptSteps<'t, usize>) -> Option<KeptSteps<'t, usize>> {
         /// A list this short costs less to multiply out than to merge.
         const SHORT: usize = 16;
         let cost = (steps.iter()).fold(1, |sum, (_, ways)| ways.saturating_add(sum));

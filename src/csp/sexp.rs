@@ -174,9 +174,9 @@ impl Tree {
 
 /// The variables of each enclosing `rec`.
 #[derive(Default)]
-struct Scope<'a>(Vec<FxHashSet<&'a str>>);
+struct Recursions<'a>(Vec<FxHashSet<&'a str>>);
 
-impl<'a> Scope<'a> {
+impl<'a> Recursions<'a> {
     fn term(&mut self, tree: &'a Tree) -> Result<Term, SyntaxError> {
         const PROCESS: &str = "stop, div, success, or a list that starts with \
                                var, sum, int, par, hide, rename or rec";
@@ -262,7 +262,7 @@ pub(crate) fn read(text: &str, max_depth: usize) -> Result<Term, SyntaxError> {
     match tree.list(FORMAT)? {
         [tag, ..] if tag.name(FORMAT)? != "csp" => tag.expected(FORMAT),
         [_, version, _] if version.name(FORMAT)? != "1" => version.expected("version 1"),
-        [_, _, term] => Scope::default().term(term),
+        [_, _, term] => Recursions::default().term(term),
         _ => tree.expected(FORMAT),
     }
 }

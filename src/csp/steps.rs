@@ -54,10 +54,10 @@ impl Event {
 }
 
 /// An event, or tau, and what a keeper keeps of the step.
-pub(super) type Steps<'t, O> = Vec<(Option<&'t Event>, O)>;
+pub(super) type KeptSteps<'t, O> = Vec<(Option<&'t Event>, O)>;
 
 /// What one side of a parallel does in a step.
-pub(super) enum Share<'a, O> {
+pub(super) enum Participation<'a, O> {
     Stays(&'a Term),
     Moves(&'a O),
 }
@@ -75,19 +75,29 @@ pub(super) trait Keeper {
     fn axiom(&mut self, operator: &Term, next: impl FnOnce() -> Term) -> Self::Outcome;
 
     /// A step of one or both sides of `parallel`.
-    fn beside(&mut self, parallel: &Node, sides: [Share<Self::Outcome>; 2]) -> Self::Outcome;
+    fn beside(
+        &mut self,
+        parallel: &Node,
+        sides: [Participation<Self::Outcome>; 2],
+    ) -> Self::Outcome;
 
     /// A step of the operand of a hiding or renaming. `hidden` is the event that becomes tau here.
     fn under(&mut self, node: &Node, step: Self::Outcome, hidden: Option<&Event>) -> Self::Outcome;
 
     /// Sees all steps of each unguarded operator, and may merge them or end the walk.
-    fn gather<'t>(&mut self, steps: Steps<'t, Self::Outcome>) -> Option<Steps<'t, Self::Outcome>> {
+    fn gather<'t>(
+        &mut self,
+        steps: KeptSteps<'t, Self::Outcome>,
+    ) -> Option<KeptSteps<'t, Self::Outcome>> {
         Some(steps)
     }
 }
 
 /// Every step of a closed term, unless `keeper` ends the walk.
-pub(super) fn walk<'t, R: Keeper>(term: &'t Term, keeper: &mut R) -> Option<Steps<'t, R::Outcome>> {
+pub(super) fn walk<'t, R: Keeper>(
+    term: &'t Term,
+    keeper: &mut R,
+) -> Option<KeptSteps<'t, R::Outcome>> {
     let mut steps = Vec::new();
     match term.node() {
         _ if !keeper.enters(term) => {}
@@ -107,7 +117,7 @@ pub(super) fn walk<'t, R: Keeper>(term: &'t Term, keeper: &mut R) -> Option<Step
             }
         }
         node @ Node::Parallel(set, p, q) => {
-            use Share::{Moves, Stays};
+            use Participation::{Moves, Stays};
             let is_shared = |e: Option<&Event>| e.is_some_and(|a| set.contains(a));
             let (left, right) = (deep(|| walk(p, keeper))?, deep(|| walk(q, keeper))?);
             let (mut joint, alone): (Vec<_>, Vec<_>) =
@@ -158,8 +168,10 @@ impl Keeper for Targets {
         next()
     }
 
-    fn beside(&mut self, parallel: &Node, sides: [Share<Term>; 2]) -> Term {
-        parallel.over(sides.map(|(Share::Stays(side) | Share::Moves(side))| side.clone()))
+    fn beside(&mut self, parallel: &Node, sides: [Participation<Term>; 2]) -> Term {
+        parallel.over(
+            sides.map(|(Participation::Stays(side) | Participation::Moves(side))| side.clone()),
+        )
     }
 
     fn under(&mut self, node: &Node, next: Term, _: Option<&Event>) -> Term {

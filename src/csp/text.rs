@@ -9,14 +9,14 @@ use super::{EventSet, Group, Node, Term, Variable, deep};
 const WIDTH: usize = 100;
 
 /// Each definition of a `rec` becomes a definition of the file, under a name of its own.
-struct Printer<'a> {
+struct CspmPrinter<'a> {
     spelling: Spelling,
     scope: Vec<FxHashMap<&'a Variable, String>>,
     closed_groups: FxHashMap<&'a Group, FxHashMap<&'a Variable, String>>,
     definitions: Vec<String>,
 }
 
-impl<'a> Printer<'a> {
+impl<'a> CspmPrinter<'a> {
     fn define(&mut self, name: &str, body: &'a Term) {
         let place = self.definitions.len();
         self.definitions.push(String::new());
@@ -123,7 +123,7 @@ impl Term {
     /// An event whose name CSPM cannot spell gets another, and a comment that says so.
     pub fn to_cspm(&self) -> String {
         let (spelling, mut lines) = Spelling::declare(&self.events());
-        let mut printer = Printer {
+        let mut printer = CspmPrinter {
             spelling,
             scope: Vec::new(),
             closed_groups: FxHashMap::default(),

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::eval::Evaluator;
 use super::fault::{self, Fault};
-use super::syntax::{self, BlockId, Claim, Entry, ExprId, Name, Quoted};
+use super::syntax::{self, AssertionSource, BlockId, ClaimSyntax, ExprId, Identifier, Quoted};
 use super::{Error, Options, Position, Script};
 use crate::csp::Event;
 use crate::limit::Limit;
@@ -61,7 +61,7 @@ pub struct Operand {
     pub text: String,
     pub(super) expr: ExprId,
     /// The modules and instances around it, outermost first.
-    pub(super) modules: Vec<Name>,
+    pub(super) modules: Vec<Identifier>,
     /// The events over which internal steps and termination have priority.
     pub(super) delayed: Option<ExprId>,
     pub(super) purpose: Purpose,
@@ -187,7 +187,7 @@ impl Script {
     /// `path` leads from the file to the module whose assertions are wanted.
     fn gather(
         &self,
-        path: &mut Vec<(Name, BlockId)>,
+        path: &mut Vec<(Identifier, BlockId)>,
         found: &mut Vec<Assertion>,
         visits: &mut usize,
         options: &Options,
@@ -203,11 +203,11 @@ impl Script {
                 return Err(Fault::beyond(Limit::SetSize, statement));
             }
             match entry {
-                Entry::Assertion(written) => found.push(Assertion {
+                AssertionSource::Assertion(written) => found.push(Assertion {
                     position: Some(self.program.sources.position(written.span)),
                     ..self.describe(written, &modules)
                 }),
-                Entry::Module(name) => {
+                AssertionSource::Module(name) => {
                     let inner = self.program.instantiated(block, *name)?;
                     let is_new = |inner: &BlockId| path.iter().all(|(_, outer)| outer != inner);
                     if let Some(inner) = inner.filter(is_new) {
@@ -221,12 +221,14 @@ impl Script {
         Ok(())
     }
 
-    fn describe(&self, written: &syntax::Assertion, modules: &[Name]) -> Assertion {
+    fn describe(&self, written: &syntax::AssertionSyntax, modules: &[Identifier]) -> Assertion {
         let operand = |quoted: &Quoted| Operand {
             modules: modules.to_vec(),
             delayed: written.delayed,
             purpose: match written.claim {
-                Claim::Property(_, syntax::Property::DeadlockFree) => Purpose::DeadlockFreedom,
+                ClaimSyntax::Property(_, syntax::PropertySyntax::DeadlockFree) => {
+                    Purpose::DeadlockFreedom
+                }
                 _ => Purpose::Assertion,
             },
             ..Operand::new(&quoted.text, quoted.expr)
@@ -235,24 +237,26 @@ impl Script {
             (Some(reason), _) => Form::Unsupported {
                 reason: reason.clone(),
             },
-            (_, Claim::Boolean(condition)) => Form::Boolean(operand(condition)),
-            (_, Claim::Refinement(specification, implementation)) => Form::Refinement {
+            (_, ClaimSyntax::Boolean(condition)) => Form::Boolean(operand(condition)),
+            (_, ClaimSyntax::Refinement(specification, implementation)) => Form::Refinement {
                 model: written.model,
                 specification: operand(specification),
                 implementation: operand(implementation),
             },
-            (_, Claim::Property(process, property)) => {
+            (_, ClaimSyntax::Property(process, property)) => {
                 let (model, process) = (written.model, operand(process));
                 match property {
-                    syntax::Property::DeadlockFree => Form::DeadlockFree { model, process },
-                    syntax::Property::DivergenceFree => Form::DivergenceFree { model, process },
-                    syntax::Property::Deterministic => Form::Deterministic { model, process },
-                    syntax::Property::HasTrace(trace) => Form::HasTrace {
+                    syntax::PropertySyntax::DeadlockFree => Form::DeadlockFree { model, process },
+                    syntax::PropertySyntax::DivergenceFree => {
+                        Form::DivergenceFree { model, process }
+                    }
+                    syntax::PropertySyntax::Deterministic => Form::Deterministic { model, process },
+                    syntax::PropertySyntax::HasTrace(trace) => Form::HasTrace {
                         model,
                         process,
                         trace: operand(trace),
                     },
-                    syntax::Property::Other => Form::Unsupported {
+                    syntax::PropertySyntax::Other => Form::Unsupported {
                         reason: "it names no property".into(),
                     },
                 }

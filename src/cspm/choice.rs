@@ -2,10 +2,10 @@
 
 use rustc_hash::FxHashSet;
 
-use super::eval::{Evaluator, Sort};
+use super::eval::{DefinitionSort, Evaluator};
 use super::fault::{Fault, Result};
 use super::script::{MAIN, expect_main};
-use super::syntax::{BlockId, Body, Entry};
+use super::syntax::{AssertionSource, BlockId, Body};
 use super::{Error, Operand, Options, Script, Wanted};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -156,8 +156,8 @@ impl Script {
     fn asserted(&self) -> Vec<Operand> {
         let entries = self.program.block(BlockId::FILE).entries.iter();
         let processes = entries.flat_map(|entry| match entry {
-            Entry::Assertion(assertion) => assertion.claim.processes(),
-            Entry::Module(_) => Vec::new(),
+            AssertionSource::Assertion(assertion) => assertion.claim.processes(),
+            AssertionSource::Module(_) => Vec::new(),
         });
         let mut seen = FxHashSet::default();
         processes
@@ -171,8 +171,8 @@ impl Script {
         let mut choice = Choice::new(Vec::new(), Reason::Last);
         for candidate in candidates.iter().rev() {
             match evaluator.sort(candidate.expr) {
-                Ok(Sort::Data) => {}
-                Ok(Sort::AwaitsArguments(function)) => {
+                Ok(DefinitionSort::Data) => {}
+                Ok(DefinitionSort::AwaitsArguments(function)) => {
                     let name = &candidate.text;
                     let passed = Fault::invalid(format!(
                         "`{name}` was passed over, since it is a function and not a process"
@@ -181,7 +181,7 @@ impl Script {
                     choice.warnings.push(self.blame(passed, candidate));
                 }
                 // One that fails may be the process that is meant, so its fault must be shown.
-                Ok(Sort::Process) | Err(_) => {
+                Ok(DefinitionSort::Process) | Err(_) => {
                     choice.operands.push(candidate.clone());
                     break;
                 }

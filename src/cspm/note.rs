@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::fault::Span;
-use super::syntax::{Body, Clause, Entry, Expr, ExprId, Items, Program};
+use super::syntax::{AssertionSource, Body, Clause, Expr, ExprId, Items, Program};
 use super::{Options, Position, Script, suggestion};
 use crate::csp::deep;
 
@@ -62,7 +62,7 @@ impl Script {
         let mut found = dead_clauses(&self.program, options);
         found.extend(assertions_without_instance(&self.program));
         found.sort_by_key(|(span, ..)| *span);
-        let note = |(span, kind, text): Found| Note {
+        let note = |(span, kind, text): RawNote| Note {
             kind,
             position: Some(self.program.sources.position(span)),
             text,
@@ -71,9 +71,9 @@ impl Script {
     }
 }
 
-type Found = (Span, NoteKind, String);
+type RawNote = (Span, NoteKind, String);
 
-fn assertions_without_instance(program: &Program) -> Vec<Found> {
+fn assertions_without_instance(program: &Program) -> Vec<RawNote> {
     let (instantiated, mut found) = (program.instantiated_blocks(), Vec::new());
     for (id, block) in program
         .blocks()
@@ -89,7 +89,7 @@ fn assertions_without_instance(program: &Program) -> Vec<Found> {
         };
         let name = program.spelling(module.name);
         for entry in &block.entries {
-            if let Entry::Assertion(assertion) = entry {
+            if let AssertionSource::Assertion(assertion) = entry {
                 let text = format!(
                     "`{}` is not decided, since the module `{name}` has no instance. \
                      Add a line such as `instance I = {name}(...)`.",
@@ -102,7 +102,7 @@ fn assertions_without_instance(program: &Program) -> Vec<Found> {
     found
 }
 
-fn dead_clauses(program: &Program, options: &Options) -> Vec<Found> {
+fn dead_clauses(program: &Program, options: &Options) -> Vec<RawNote> {
     let mut found = Vec::new();
     for definition in program.blocks().flat_map(|(_, block)| &block.definitions) {
         let Body::Function(clauses) = &definition.body else {

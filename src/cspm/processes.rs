@@ -108,7 +108,6 @@ impl<'s> Processes<'s> {
         self.script.blame(fault, operand)
     }
 
-    #[allow(dead_code)]
     /// None for what was given as text.
     pub fn position_in_file(&self, span: Span) -> Option<Position> {
         let position = self.position(span);

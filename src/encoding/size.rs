@@ -58,7 +58,7 @@ pub fn admit(
 
 /// The translation of one subterm.
 #[derive(Clone, Default)]
-struct Measure<'a> {
+struct TranslationSize<'a> {
     operators: usize,
     /// Further operators for each event of the whole source, in routers above a free variable.
     for_each_event: usize,
@@ -66,7 +66,7 @@ struct Measure<'a> {
     events: Rc<FxHashSet<&'a Event>>,
 }
 
-impl<'a> Measure<'a> {
+impl<'a> TranslationSize<'a> {
     fn add(&mut self, operators: usize) {
         self.operators = self.operators.saturating_add(operators);
     }
@@ -96,7 +96,7 @@ struct Estimator<'a> {
     synch: usize,
     parents: FxHashMap<&'a Term, usize>,
     /// The subterms with several parents.
-    shared: FxHashMap<&'a Term, Measure<'a>>,
+    shared: FxHashMap<&'a Term, TranslationSize<'a>>,
 }
 
 // The operators that each equation of `inner` adds to the translations of its operands.
@@ -121,7 +121,7 @@ impl<'a> Estimator<'a> {
         }
     }
 
-    fn measure(&mut self, term: &'a Term) -> Measure<'a> {
+    fn measure(&mut self, term: &'a Term) -> TranslationSize<'a> {
         if let Some(known) = self.shared.get(term) {
             return known.clone();
         }
@@ -132,9 +132,9 @@ impl<'a> Estimator<'a> {
         measure
     }
 
-    fn operator(&mut self, node: &'a Node) -> Measure<'a> {
+    fn operator(&mut self, node: &'a Node) -> TranslationSize<'a> {
         let is_printed = self.variant == Variant::Printed;
-        let mut all = Measure::default();
+        let mut all = TranslationSize::default();
         for child in node.children() {
             let mut operand = self.measure(child);
             match node {
@@ -150,7 +150,7 @@ impl<'a> Estimator<'a> {
             all.absorb(operand);
         }
         // As printed, a router lists the events of the operator as well as those of its operands.
-        let printed = |routers: usize, case: usize, all: &Measure| match is_printed {
+        let printed = |routers: usize, case: usize, all: &TranslationSize| match is_printed {
             true => routers * (ROUTER + case * all.events.len()),
             false => 0,
         };
@@ -188,7 +188,7 @@ impl<'a> Estimator<'a> {
     }
 
     /// Adds the repaired variant's router, with a case for tau and for each event.
-    fn route(measure: &mut Measure, operand: &Term, case: usize) {
+    fn route(measure: &mut TranslationSize, operand: &Term, case: usize) {
         measure.add(ROUTER + case);
         match operand.is_closed() {
             true => measure.add(case * measure.events.len()),

@@ -10,7 +10,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use sha2::{Digest, Sha256};
 
 use crate::machine::locks::Broken;
-use crate::machine::{Kind, Machine, Program, Soup, Thread, Value};
+use crate::machine::{Machine, MachineProgram, RuntimeName, Soup, Thread, ThreadKind};
 use crate::pi::Role;
 
 /// 128 bits of the SHA-256 of a state's bytes.
@@ -68,9 +68,9 @@ fn header_field(bytes: &[u8], field: usize) -> usize {
 /// They are stored once, and come first in each state's soup.
 #[derive(Default)]
 pub(super) struct Frames {
-    numbers: FxHashMap<(usize, Vec<u32>, Vec<Value>), usize>,
+    numbers: FxHashMap<(usize, Vec<u32>, Vec<RuntimeName>), usize>,
     soups: Vec<Soup>,
-    unsent: Vec<Vec<Value>>,
+    unsent: Vec<Vec<RuntimeName>>,
 }
 
 /// Which frame a soup starts with, and where its other threads begin.
@@ -82,13 +82,13 @@ pub(super) struct Frame {
 
 /// The pinned `right` channels of a first state that only their own `Synch` knows, in order. The
 /// right operand's router has no case for their events, so nothing is ever sent on them.
-fn unsent_right_channels(first: &Machine) -> Vec<Value> {
+fn unsent_right_channels(first: &Machine) -> Vec<RuntimeName> {
     let (mut own, mut known) = (Vec::new(), FxHashSet::default());
     for thread in first.threads_from(0) {
-        let is_right = |v: &Value| v.role() == Role::Right && v.index() < first.soup.pinned;
+        let is_right = |v: &RuntimeName| v.role() == Role::Right && v.index() < first.soup.pinned;
         let channels = first.values(thread).filter(is_right);
         match (first.code(thread).kind, first.channel(thread).role()) {
-            (Kind::Output, Role::Next) => own.extend(channels),
+            (ThreadKind::Output, Role::Next) => own.extend(channels),
             _ => known.extend(channels),
         }
     }
@@ -99,7 +99,7 @@ fn unsent_right_channels(first: &Machine) -> Vec<Value> {
 
 impl Frames {
     /// The channels on which no state with this frame ever gets a right announcement, in order.
-    pub(super) fn unsent(&self, frame: Frame) -> &[Value] {
+    pub(super) fn unsent(&self, frame: Frame) -> &[RuntimeName] {
         &self.unsent[frame.number]
     }
 
@@ -107,7 +107,7 @@ impl Frames {
     pub(super) fn arrange(&mut self, machine: &mut Machine) -> Frame {
         let old = machine.clone();
         let is_fixed = |&thread: &Thread| {
-            old.code(thread).kind == Kind::Replicated
+            old.code(thread).kind == ThreadKind::Replicated
                 && old.values(thread).all(|v| v.index() < old.soup.pinned)
         };
         let (fixed, others): (Vec<Thread>, Vec<Thread>) = old.threads_from(0).partition(is_fixed);
@@ -151,19 +151,19 @@ impl Frames {
         machine.soup.broken = Broken(bytes[HEADER - 1] >> 1);
         let mut rest = &bytes[HEADER..];
         while let Some(code) = read_number(&mut rest).checked_sub(1) {
-            machine.spawn(code, |_, _| Value(read_number(&mut rest)));
+            machine.spawn(code, |_, _| RuntimeName(read_number(&mut rest)));
         }
         while !rest.is_empty() {
             machine
                 .soup
-                .tally(Value(read_number(&mut rest)))
+                .tally(RuntimeName(read_number(&mut rest)))
                 .has_said_no = true;
         }
         Frame { number, end }
     }
 
     /// A summary of a state that neither junk nor a guess of the walk affects.
-    pub(super) fn outline(&self, program: &Program, bytes: &[u8]) -> impl Eq + Hash + use<> {
+    pub(super) fn outline(&self, program: &MachineProgram, bytes: &[u8]) -> impl Eq + Hash + use<> {
         let mut machine = Machine::resume(program, Soup::default());
         let frame = self.read(bytes, &mut machine);
         let keep = Keep {
@@ -171,10 +171,10 @@ impl Frames {
             history: false,
         };
         self.read(Writer::default().write(&machine, frame, keep), &mut machine);
-        let blur = |value: Value| match value.role() {
+        let blur = |value: RuntimeName| match value.role() {
             _ if value.index() < machine.soup.pinned => value,
             // A chain that has lost its start as junk ends in `syn`; one pruned bare, in `right`.
-            Role::Right => Value::new(0, Role::Syn),
+            Role::Right => RuntimeName::new(0, Role::Syn),
             _ => value.renumbered(0),
         };
         let mut threads: Vec<u64> = (machine.threads_from(frame.end))
@@ -206,14 +206,14 @@ pub(super) struct Writer {
     /// The new number of each name.
     numbers: Vec<u32>,
     /// The fresh names, in the order in which they were met.
-    met: Vec<Value>,
+    met: Vec<RuntimeName>,
     /// How many of those have had their threads written.
     visited: usize,
     is_written: Vec<bool>,
     group: Vec<(u64, Thread)>,
     /// Threads that looked like others when they were met.
     ties: Vec<(u64, Thread)>,
-    looks: FxHashMap<(Value, u8), u64>,
+    looks: FxHashMap<(RuntimeName, u8), u64>,
 }
 
 impl Writer {
@@ -236,7 +236,7 @@ impl Writer {
         self.bytes.resize(HEADER, 0);
 
         for index in 0..machine.soup.pinned {
-            self.visit(machine, Value::new(index, Role::Event));
+            self.visit(machine, RuntimeName::new(index, Role::Event));
         }
         self.finish(machine, []);
         self.finish(machine, machine.redexes().map(|redex| redex.output));
@@ -275,7 +275,7 @@ impl Writer {
         }
     }
 
-    fn visit(&mut self, machine: &Machine, channel: Value) {
+    fn visit(&mut self, machine: &Machine, channel: RuntimeName) {
         let mut group = std::mem::take(&mut self.group);
         let threads = machine.outputs(channel).chain(machine.inputs(channel));
         let is_due = |t: &Thread| t.offset() >= self.frame_end && !self.is_written[t.offset()];
@@ -339,7 +339,7 @@ impl Writer {
     }
 
     /// A hash of a name's number or, if it has none, of what waits on it, `depth` steps ahead.
-    pub(super) fn look(&mut self, machine: &Machine, name: Value, depth: u8) -> u64 {
+    pub(super) fn look(&mut self, machine: &Machine, name: RuntimeName, depth: u8) -> u64 {
         let role = (name.role() as u64) << 32;
         let number = self.numbers[name.index()];
         if number != UNMET || depth == 0 {

@@ -12,7 +12,7 @@ use super::renamed::Renamed;
 use super::sharing::Sharer;
 use super::source::{SourceRules, SourceSystem};
 use super::target::{Target, TargetRules, TargetSystem};
-use super::witness::{Side, Witness};
+use super::witness::{Compared, Witness};
 use super::{Answer, Options, Verdict};
 use crate::csp;
 use crate::encoding::{Coordinator, Encoder, TooLarge, admit, encoder};
@@ -35,7 +35,7 @@ pub(crate) struct Specimen<'a> {
 const SOURCE_SHARE: f64 = 0.4;
 const TARGET_SHARE: f64 = 0.9;
 
-pub(crate) struct Checker<'a> {
+pub(crate) struct ClaimChecker<'a> {
     /// The equivalence of `complete` and `weakly-sound`, if not the coordinator's own.
     up_to: Option<Equivalence>,
     refusal: Option<TooLarge>,
@@ -61,9 +61,9 @@ fn cost(claim: Claim, coordinator: Coordinator) -> u8 {
     }
 }
 
-impl<'a> Checker<'a> {
+impl<'a> ClaimChecker<'a> {
     pub(crate) fn new(specimen: Specimen<'a>, budget: Budget<'a>) -> Self {
-        Checker {
+        ClaimChecker {
             up_to: None,
             refusal: None,
             alphabet: Alphabet(specimen.source.events()),
@@ -86,10 +86,10 @@ impl<'a> Checker<'a> {
             encode: encoder(variant, coordinator),
             reductions: options.reductions,
         };
-        Checker {
+        ClaimChecker {
             up_to: options.up_to,
             refusal: admit(variant, coordinator, source, options.max_translation_size).err(),
-            ..Checker::new(specimen, budget)
+            ..ClaimChecker::new(specimen, budget)
         }
     }
 
@@ -205,7 +205,7 @@ impl<'a> Checker<'a> {
     fn compare(
         &mut self,
         rules: TargetRules,
-        ask: impl FnOnce(&Judge, &dyn Side, &dyn Side) -> Agreement,
+        ask: impl FnOnce(&Judge, &dyn Compared, &dyn Compared) -> Agreement,
     ) -> Agreement {
         let (source, target) = (self.source(rules), self.target(rules));
         ask(&self.judge(), &*source, &*target)
@@ -373,19 +373,19 @@ impl<'a> Checker<'a> {
     }
 
     /// The whole state space of the source, in all the time that there is.
-    pub(crate) fn whole_source(&self) -> Agreement<Rc<dyn Side>> {
+    pub(crate) fn whole_source(&self) -> Agreement<Rc<dyn Compared>> {
         let source = Rc::new(self.source_alone(self.budget));
-        complete(&*source).map(|()| source as Rc<dyn Side>)
+        complete(&*source).map(|()| source as Rc<dyn Compared>)
     }
 
-    pub(crate) fn whole_target(&mut self) -> Agreement<Rc<dyn Side>> {
+    pub(crate) fn whole_target(&mut self) -> Agreement<Rc<dyn Compared>> {
         self.admitted()?;
         let target = self.target(self.rules());
-        complete(&*target).map(|()| target as Rc<dyn Side>)
+        complete(&*target).map(|()| target as Rc<dyn Compared>)
     }
 
     /// The state spaces of the source and of its translation, as far as they are explored.
-    pub(crate) fn sides(&mut self) -> Agreement<[Rc<dyn Side>; 2]> {
+    pub(crate) fn sides(&mut self) -> Agreement<[Rc<dyn Compared>; 2]> {
         self.admitted()?;
         Ok([self.source(self.rules()), self.target(self.rules())])
     }

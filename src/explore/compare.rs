@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::witness::{Side, Witness, capitalised, listed};
+use super::witness::{Compared, Witness, capitalised, listed};
 use crate::lts::budget::{Budget, Limit};
 use crate::lts::equivalence::{Classifier, Equivalence, Observations, Profile, Profiles};
 use crate::lts::graph::{Edge, Label, State};
@@ -39,7 +39,7 @@ pub(crate) fn ran_out(limit: Limit, count: usize, of: &str) -> Obstacle {
     Obstacle::Unknown(limit.reason(&format!("after {count} {of}")))
 }
 
-pub(crate) fn complete(side: &dyn Side) -> Agreement {
+pub(crate) fn complete(side: &dyn Compared) -> Agreement {
     let graph = side.graph();
     let states = format!("states of {}", side.name());
     graph
@@ -49,7 +49,7 @@ pub(crate) fn complete(side: &dyn Side) -> Agreement {
 
 /// A refutation, if the unreduced machine confirms its run.
 pub(crate) fn refute<T>(
-    side: &dyn Side,
+    side: &dyn Compared,
     path: Option<Vec<Edge>>,
     conclusion: String,
 ) -> Agreement<T> {
@@ -57,7 +57,7 @@ pub(crate) fn refute<T>(
 }
 
 pub(super) fn refute_by<T>(
-    side: &dyn Side,
+    side: &dyn Compared,
     run: Option<Vec<Note>>,
     conclusion: String,
 ) -> Agreement<T> {
@@ -77,13 +77,13 @@ pub(super) fn refute_by<T>(
 
 /// A side with the profile of each state.
 pub(crate) struct Classified<'a> {
-    pub(crate) side: &'a dyn Side,
+    pub(crate) side: &'a dyn Compared,
     pub(crate) profiles: Profiles,
 }
 
 impl<'a> Classified<'a> {
     pub(crate) fn new(
-        side: &'a dyn Side,
+        side: &'a dyn Compared,
         classifier: &mut Classifier,
         budget: Budget,
     ) -> Agreement<Self> {
@@ -167,8 +167,8 @@ impl Judge<'_> {
     /// Whether both sides reach the same of the observations that are `relevant`.
     pub(crate) fn same_observations(
         &self,
-        first: &dyn Side,
-        second: &dyn Side,
+        first: &dyn Compared,
+        second: &dyn Compared,
         relevant: fn(Label) -> bool,
     ) -> Agreement {
         for (side, other) in both_ways(first, second) {
@@ -201,7 +201,11 @@ impl Judge<'_> {
         complete(first).and(complete(second))
     }
 
-    pub(crate) fn divergence_reflected(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(crate) fn divergence_reflected(
+        &self,
+        source: &dyn Compared,
+        target: &dyn Compared,
+    ) -> Agreement {
         complete(source)?;
         if source.graph().lasso().is_none()
             && let Some((stem, cycle)) = target.graph().lasso()
@@ -224,8 +228,8 @@ impl Judge<'_> {
     /// Whether the first states are related. Where both sides could be blamed, `first` is.
     pub(crate) fn related(
         &self,
-        first: &dyn Side,
-        second: &dyn Side,
+        first: &dyn Compared,
+        second: &dyn Compared,
         relation: Equivalence,
     ) -> Agreement {
         self.same_observations(first, second, |_| true)?;

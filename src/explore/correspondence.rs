@@ -3,11 +3,11 @@
 use rustc_hash::FxHashSet;
 
 use super::compare::{Agreement, Classified, Judge, Obstacle, ran_out, refute};
-use super::graph::Graph;
+use super::graph::FactGraph;
 use super::sharing::Sharer;
 use super::source::SourceSystem;
 use super::target::Target;
-use super::witness::Side;
+use super::witness::Compared;
 use crate::encoding::Encoder;
 use crate::lts::budget::Budget;
 use crate::lts::equivalence::{Classifier, Equivalence, Profile};
@@ -17,7 +17,7 @@ const NAME: &str = "the derivatives' translations";
 
 /// One state space whose roots are the translations of the source's states, in their order.
 pub(super) struct Derivatives {
-    pub(super) graph: Graph,
+    pub(super) graph: FactGraph,
     keeps_bisimilarity: bool,
 }
 
@@ -74,7 +74,7 @@ impl<'a> Correspondence<'a> {
         judge: &'a Judge<'a>,
         relation: Equivalence,
         source: &'a SourceSystem,
-        target: &'a dyn Side,
+        target: &'a dyn Compared,
         derivatives: &Derivatives,
     ) -> Agreement<Self> {
         let mut classifier = Classifier::new(relation);

@@ -3,7 +3,7 @@
 use crate::lts::graph::{Label, Observable};
 use crate::machine::locks::Broken;
 
-pub(crate) type Graph = crate::lts::graph::Graph<Facts>;
+pub(crate) type FactGraph = crate::lts::graph::Graph<Facts>;
 
 impl Label {
     /// An internal step that takes a lock.
@@ -12,7 +12,7 @@ impl Label {
 
 /// A kind of step that `distributable` speaks of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) enum Move {
+pub(crate) enum StepKind {
     /// An event, which may be hidden.
     Commit(Label),
     Choose,
@@ -26,7 +26,7 @@ pub(crate) struct Facts {
     pub(crate) has_success: bool,
     pub(crate) broken: Broken,
     /// If asked for: the pairs of moves that the state can make independently.
-    pub(crate) independent: Vec<[Move; 2]>,
+    pub(crate) independent: Vec<[StepKind; 2]>,
 }
 
 impl Observable for Facts {
@@ -37,9 +37,9 @@ impl Observable for Facts {
 
 /// The sorted pairs of `moves` whose resources are not `in_conflict`.
 pub(crate) fn independent_pairs<R>(
-    moves: &[(Move, R)],
+    moves: &[(StepKind, R)],
     in_conflict: impl Fn(&R, &R) -> bool,
-) -> Vec<[Move; 2]> {
+) -> Vec<[StepKind; 2]> {
     let mut pairs = Vec::new();
     for (place, (first, used)) in moves.iter().enumerate() {
         let free = moves[..place].iter().filter(|(_, r)| !in_conflict(used, r));

@@ -6,13 +6,13 @@ use rustc_hash::FxHashSet;
 
 use super::compare::{Agreement, Judge, Obstacle, both_ways, ran_out, refute, refute_by};
 use super::traces::{Difference, ONLY_TARGET, Reached, TARGET_FIRST};
-use super::witness::Side;
+use super::witness::Compared;
 use crate::lts::budget::Limit;
 use crate::lts::graph::{Label, Numbered, State};
 use crate::lts::minimise::Joint;
 use crate::lts::weak::{split, unsimulated};
 
-fn while_comparing(target: &dyn Side) -> impl Fn(Limit) -> Obstacle {
+fn while_comparing(target: &dyn Compared) -> impl Fn(Limit) -> Obstacle {
     let count = target.graph().len;
     move |limit| {
         ran_out(
@@ -32,7 +32,7 @@ fn offers(reached: Reached) -> BTreeSet<Vec<Label>> {
 }
 
 /// The events that can come next, after any silent steps.
-fn initials(side: &dyn Side, state: State) -> BTreeSet<Label> {
+fn initials(side: &dyn Compared, state: State) -> BTreeSet<Label> {
     let (mut reached, mut found) = (Numbered::from_iter([state]), BTreeSet::new());
     let mut done = 0;
     while let Some(&state) = reached.get_index(done) {
@@ -54,11 +54,15 @@ impl Judge<'_> {
         }
     }
 
-    pub(super) fn livelock_reflected(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
-        let knots = [source, target].map(|side| side.graph().internal_components());
+    pub(super) fn livelock_reflected(
+        &self,
+        source: &dyn Compared,
+        target: &dyn Compared,
+    ) -> Agreement {
+        let sccs = [source, target].map(|side| side.graph().internal_components());
         let spinner = |r: Reached| {
             r.after
-                .find(|s| r.side.graph().spinning(s, &knots[r.place]).is_some())
+                .find(|s| r.side.graph().spinning(s, &sccs[r.place]).is_some())
         };
         let extra =
             |ours: Reached, theirs: Reached| spinner(ours).filter(|_| spinner(theirs).is_none());
@@ -67,7 +71,7 @@ impl Judge<'_> {
         };
         let graph = target.graph();
         let stem = graph.path_along(&found.trace, |state| state == found.extra);
-        let lasso = stem.zip(graph.internal_cycle(found.extra, &knots[1]));
+        let lasso = stem.zip(graph.internal_cycle(found.extra, &sccs[1]));
         let conclusion = "Now the translation can take silent steps for ever. \
                           After the same events the source cannot.";
         refute(
@@ -77,7 +81,7 @@ impl Judge<'_> {
         )
     }
 
-    pub(super) fn same_failures(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(super) fn same_failures(&self, source: &dyn Compared, target: &dyn Compared) -> Agreement {
         // Pruning hides some stable states, but those that it shows are real.
         let is_exact = target.keeps_bisimilarity();
         let extra = |ours: Reached, theirs: Reached| {
@@ -128,7 +132,7 @@ impl Judge<'_> {
     }
 
     /// Both sides divided by branching bisimilarity, unless their traces already differ.
-    fn joint(&self, source: &dyn Side, target: &dyn Side) -> Agreement<Joint> {
+    fn joint(&self, source: &dyn Compared, target: &dyn Compared) -> Agreement<Joint> {
         let graphs = [source.graph(), target.graph()];
         let is_whole = graphs.iter().all(|graph| graph.stopped.is_none());
         if !is_whole {
@@ -141,7 +145,11 @@ impl Judge<'_> {
         Ok(joint)
     }
 
-    pub(super) fn labelled_similar(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(super) fn labelled_similar(
+        &self,
+        source: &dyn Compared,
+        target: &dyn Compared,
+    ) -> Agreement {
         let (joint, sides) = (self.joint(source, target)?, [source, target]);
         for (ours, theirs) in both_ways(0, 1) {
             let roots = [ours, theirs].map(|place| joint.roots()[place]);
@@ -165,7 +173,11 @@ impl Judge<'_> {
         Ok(())
     }
 
-    pub(super) fn labelled_bisimilar(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(super) fn labelled_bisimilar(
+        &self,
+        source: &dyn Compared,
+        target: &dyn Compared,
+    ) -> Agreement {
         let (joint, meter) = (self.joint(source, target)?, self.budget.meter());
         let is_exact = target.keeps_bisimilarity();
         let [first, second] = joint.roots().map(|root| root as usize);
@@ -201,7 +213,7 @@ impl Judge<'_> {
     /// Whether each trace leads both sides to the same `classes`, which divide `joint`.
     fn same_classes(
         &self,
-        sides: [&dyn Side; 2],
+        sides: [&dyn Compared; 2],
         blamed: &[usize],
         joint: &Joint,
         classes: &[State],

@@ -45,7 +45,7 @@ use crate::lts::budget::Bounds;
 pub use crate::lts::equivalence::Equivalence;
 pub use crate::machine::story::{Actor, Note, Word};
 use crate::property::{Claim, Renaming};
-pub(crate) use checker::{Checker, Specimen};
+pub(crate) use checker::{ClaimChecker, Specimen};
 pub use reductions::{Reduction, Reductions};
 pub use witness::Witness;
 
@@ -121,5 +121,5 @@ impl Answer {
 /// Decides claims about the translation of a closed term. The answers are in the order of
 /// [`Claim::all`].
 pub fn check(source: &csp::Term, options: &Options) -> Vec<Answer> {
-    Checker::of(source, options).answer(options)
+    ClaimChecker::of(source, options).answer(options)
 }

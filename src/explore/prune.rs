@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::canonical::{Frame, Writer};
 use crate::encoding::reserved::{L, LL, LR, RETRY, RL, RR, SL, SR, SYN, SYN_ON};
-use crate::machine::{Kind, Machine, Shape, Thread, Value};
+use crate::machine::{Machine, RuntimeName, Shape, Thread, ThreadKind};
 use crate::pi::{Name, Role};
 
 /// How far ahead to look to tell the announcements in a chain apart.
@@ -16,25 +16,25 @@ const LOOKAHEAD: u8 = 5;
 #[derive(Clone, Copy)]
 struct Combiner {
     thread: Thread,
-    lock: Value,
-    left: Value,
-    right: Value,
+    lock: RuntimeName,
+    left: RuntimeName,
+    right: RuntimeName,
 }
 
 /// The threads of one state that pruning is about.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct ThreadSurvey {
     is_dead: Vec<bool>,
     combiners: Vec<Combiner>,
     /// Announcements, parked ones too, and their locks.
-    offers: Vec<(Thread, Value)>,
+    offers: Vec<(Thread, RuntimeName)>,
     /// The first link of each chain of left announcements.
     chains: Vec<Thread>,
     /// The inputs that wait to extend a chain.
     extenders: Vec<Thread>,
 }
 
-impl Survey {
+impl ThreadSurvey {
     pub(super) fn take(&mut self, machine: &Machine, frame: Frame) {
         self.is_dead.clear();
         self.is_dead.resize(machine.soup.names(), false);
@@ -67,8 +67,10 @@ impl Survey {
                 right: get(&LR)?,
             }),
             (_, Shape::Link, Role::Right) => self.chains.push(thread),
-            (Kind::Input, _, Role::Left) => self.extenders.push(thread),
-            (Kind::Output, _, Role::Announcement | Role::Right | Role::Syn) if code.arity >= 3 => {
+            (ThreadKind::Input, _, Role::Left) => self.extenders.push(thread),
+            (ThreadKind::Output, _, Role::Announcement | Role::Right | Role::Syn)
+                if code.arity >= 3 =>
+            {
                 self.offers
                     .push((thread, machine.value(thread, code.arity - 1)));
             }
@@ -77,12 +79,12 @@ impl Survey {
         Some(())
     }
 
-    fn is_dead(&self, lock: Value) -> bool {
+    fn is_dead(&self, lock: RuntimeName) -> bool {
         self.is_dead[lock.index()]
     }
 
     /// The test that `sim` has made of `lock`, if it is waiting for the answer.
-    fn test(machine: &Machine, sim: Combiner, lock: Value) -> Option<Thread> {
+    fn test(machine: &Machine, sim: Combiner, lock: RuntimeName) -> Option<Thread> {
         machine.outputs(lock).find(|&test| {
             let tester = machine.tester(test);
             tester.and_then(|tester| machine.lookup(tester, &L)) == Some(sim.lock)
@@ -150,7 +152,7 @@ impl Survey {
 
     /// Empties the chains that start on one of `unsent`. No right announcement can ever meet their
     /// left ones, so these are junk, and dropping them keeps bisimilarity.
-    pub(super) fn drop_unheard_chains(&mut self, machine: &mut Machine, unsent: &[Value]) {
+    pub(super) fn drop_unheard_chains(&mut self, machine: &mut Machine, unsent: &[RuntimeName]) {
         self.chains.retain(|&first| {
             let is_unheard = unsent.binary_search(&machine.channel(first)).is_ok();
             let chain = is_unheard.then(|| Chain::from(machine, first)).flatten();
@@ -195,14 +197,14 @@ struct Chain {
     /// Each link and its forwarder.
     links: SmallVec<[[Thread; 2]; 4]>,
     /// The request channel, lock and verdict channel that each link holds.
-    offers: SmallVec<[[Value; 3]; 4]>,
+    offers: SmallVec<[[RuntimeName; 3]; 4]>,
     /// Where right announcements are parked.
-    end: Value,
+    end: RuntimeName,
 }
 
 impl Chain {
     fn from(machine: &Machine, first: Thread) -> Option<Chain> {
-        let waiting = |channel: Value, shape: Shape| {
+        let waiting = |channel: RuntimeName, shape: Shape| {
             (machine.inputs(channel)).find(|&thread| machine.code(thread).shape == shape)
         };
         let (mut links, mut offers, mut link) = (SmallVec::new(), SmallVec::new(), first);
@@ -220,7 +222,7 @@ impl Chain {
     }
 
     /// Gives the first links `offers`, and cuts off the others.
-    fn refill(&self, machine: &mut Machine, offers: &[[Value; 3]], extenders: &[Thread]) {
+    fn refill(&self, machine: &mut Machine, offers: &[[RuntimeName; 3]], extenders: &[Thread]) {
         for (&[link, _], offer) in self.links.iter().zip(offers) {
             for (name, &value) in [&RL, &LL, &SL].into_iter().zip(offer) {
                 machine.assign(link, name, value);

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashSet;
 
 use super::canonical::fingerprint;
-use super::graph::Graph;
+use super::graph::FactGraph;
 use super::target::{Scratch, TargetSystem, Tidier};
-use super::witness::Side;
+use super::witness::Compared;
 use crate::lts::budget::Meter;
 use crate::lts::graph::{Edge, Label};
 use crate::lts::search::Space;
@@ -16,7 +16,7 @@ use crate::machine::{Machine, Redex, Step};
 const DETOURS: usize = 2000;
 
 /// A state of the unreduced machine that has followed `done` edges, by way of `redexes`.
-struct Attempt<'p> {
+struct PartialReplay<'p> {
     machine: Machine<'p>,
     done: usize,
     redexes: Vec<Redex>,
@@ -119,7 +119,7 @@ impl TargetSystem {
             _ => !must_rest,
         };
         let mut tidier = Tidier::default();
-        let mut open = vec![Attempt {
+        let mut open = vec![PartialReplay {
             machine: first,
             done: 0,
             redexes: Vec::new(),
@@ -133,7 +133,7 @@ impl TargetSystem {
                 }
             };
             let [here, there] = [0, 1].map(|ahead| outline(&states[attempt.done + ahead]));
-            let mut options: Vec<(u8, Attempt)> = Vec::new();
+            let mut options: Vec<(u8, PartialReplay)> = Vec::new();
             for redex in attempt.machine.redexes() {
                 let mut machine = attempt.machine.clone();
                 let effect = space
@@ -149,7 +149,7 @@ impl TargetSystem {
                 let is_exact = fits && fingerprint(bytes) == self.keys[edge.to as usize];
                 // A doomed attempt that pruning would have ended may have to run its course first.
                 if fits || (effect.label == Label::TAKE && outline(bytes) == here) {
-                    let next = Attempt {
+                    let next = PartialReplay {
                         machine,
                         done: attempt.done + usize::from(fits),
                         redexes: [&attempt.redexes[..], &[redex]].concat(),
@@ -182,12 +182,12 @@ impl TargetSystem {
     }
 }
 
-impl Side for TargetSystem {
+impl Compared for TargetSystem {
     fn name(&self) -> &'static str {
         self.name
     }
 
-    fn graph(&self) -> &Graph {
+    fn graph(&self) -> &FactGraph {
         &self.graph
     }
 

@@ -5,9 +5,9 @@ use std::time::Duration;
 
 use rustc_hash::FxHashSet;
 
-use super::graph::{Facts, Graph, Move, independent_pairs};
-use super::witness::Side;
-use crate::csp::derivation::Derivation;
+use super::graph::{FactGraph, Facts, StepKind, independent_pairs};
+use super::witness::Compared;
+use crate::csp::derivation::CoreDerivation;
 use crate::csp::{Action, Node, Term};
 use crate::fault::Result;
 use crate::lts::budget::{Budget, Limit, Meter};
@@ -25,13 +25,13 @@ pub(super) struct SourceRules {
     pub(super) finds_independent: bool,
 }
 
-fn independent(term: &Term, alphabet: &Alphabet) -> Vec<[Move; 2]> {
-    let as_move = |(action, step): (Action, Derivation)| {
+fn independent(term: &Term, alphabet: &Alphabet) -> Vec<[StepKind; 2]> {
+    let as_move = |(action, step): (Action, CoreDerivation)| {
         let kind = match step.origin.node() {
-            Node::Div => Move::Diverge,
-            Node::Internal(..) => Move::Choose,
-            Node::Rec(..) => Move::Unfold,
-            _ => Move::Commit(alphabet.label(&action)),
+            Node::Div => StepKind::Diverge,
+            Node::Internal(..) => StepKind::Choose,
+            Node::Rec(..) => StepKind::Unfold,
+            _ => StepKind::Commit(alphabet.label(&action)),
         };
         (kind, step.operators)
     };
@@ -64,7 +64,7 @@ pub(super) struct SourceSystem {
     start: Point,
     /// None if a limit was reached before the first state.
     states: Option<Unfolding<Network>>,
-    graph: Graph,
+    graph: FactGraph,
     /// How long a replay may take.
     patience: Option<Duration>,
 }
@@ -99,7 +99,7 @@ impl SourceSystem {
             semantics: Mutex::new(semantics),
             start,
             states,
-            graph: Graph::unexplored(Limit::States),
+            graph: FactGraph::unexplored(Limit::States),
             patience,
         };
         let described = system.describe(mentions_success(source), rules, alphabet);
@@ -165,12 +165,12 @@ impl SourceSystem {
     }
 }
 
-impl Side for SourceSystem {
+impl Compared for SourceSystem {
     fn name(&self) -> &'static str {
         "the source"
     }
 
-    fn graph(&self) -> &Graph {
+    fn graph(&self) -> &FactGraph {
         &self.graph
     }
 

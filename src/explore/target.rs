@@ -4,14 +4,14 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use super::canonical::{Fingerprint, Frame, Frames, Keep, Writer, fingerprint};
-use super::graph::{Facts, Graph, Move, independent_pairs};
-use super::prune::Survey;
+use super::graph::{FactGraph, Facts, StepKind, independent_pairs};
+use super::prune::ThreadSurvey;
 use super::reductions::{Reduction, Reductions};
 use crate::encoding::Coordinator;
 use crate::lts::budget::{Budget, Limit, Meter};
 use crate::lts::graph::{Label, Numbered};
 use crate::lts::search::{Space, search};
-use crate::machine::{Body, Kind, Machine, Program, Redex, Soup, Step};
+use crate::machine::{Continuation, Machine, MachineProgram, Redex, Soup, Step, ThreadKind};
 use crate::pi::Term;
 use crate::process::Alphabet;
 
@@ -33,9 +33,9 @@ impl TargetRules {
 
 /// What one edge does.
 #[derive(Clone, Copy)]
-pub(super) struct Effect {
+pub(super) struct EdgeEffect {
     pub(super) label: Label,
-    pub(super) kind: Option<Move>,
+    pub(super) kind: Option<StepKind>,
 }
 
 #[derive(Default)]
@@ -47,19 +47,19 @@ pub(super) struct Scratch {
 
 #[derive(Default)]
 pub(super) struct Tidier {
-    survey: Survey,
+    survey: ThreadSurvey,
     writer: Writer,
 }
 
 /// The first state of a term, before any step.
-pub(super) struct Start {
-    pub(super) body: Body,
+pub(super) struct FirstState {
+    pub(super) body: Continuation,
     pub(super) soup: Soup,
     pub(super) frame: Frame,
 }
 
 pub(super) struct Target {
-    pub(super) program: Program,
+    pub(super) program: MachineProgram,
     pub(super) frames: Frames,
     alphabet: Alphabet,
     rules: TargetRules,
@@ -91,7 +91,7 @@ fn run_while<'p>(
 impl Target {
     pub(super) fn new(alphabet: &Alphabet, rules: TargetRules) -> Self {
         Target {
-            program: Program::new(),
+            program: MachineProgram::new(),
             frames: Frames::default(),
             alphabet: alphabet.clone(),
             rules,
@@ -99,18 +99,18 @@ impl Target {
         }
     }
 
-    pub(super) fn load(&mut self, term: &Term, meter: &Meter) -> Result<Start, Limit> {
+    pub(super) fn load(&mut self, term: &Term, meter: &Meter) -> Result<FirstState, Limit> {
         let body = self.program.compile(term, meter)?;
         let mut machine = Machine::start(&self.program, &body);
         let frame = self.frames.arrange(&mut machine);
         let soup = machine.soup;
-        Ok(Start { body, soup, frame })
+        Ok(FirstState { body, soup, frame })
     }
 
     /// The state from which the search of `start` begins.
     pub(super) fn root(
         &self,
-        start: &Start,
+        start: &FirstState,
         meter: &Meter,
     ) -> Result<(Fingerprint, Box<[u8]>), Limit> {
         let mut machine = Machine::resume(&self.program, start.soup.clone());
@@ -145,7 +145,7 @@ impl Target {
         redex: Redex,
         meter: &Meter,
         fire: &mut impl FnMut(&mut Machine<'p>, Redex),
-    ) -> Result<Effect, Limit> {
+    ) -> Result<EdgeEffect, Limit> {
         let (step, coordinator) = (machine.classify(redex), self.rules.coordinator);
         fire(machine, redex);
         let mut has_committed = self.settle(machine, meter, fire)?;
@@ -159,22 +159,22 @@ impl Target {
                 &mut Machine::fire,
             )?;
         }
-        let commit = |event| Move::Commit(self.alphabet.label(&machine.action(event)));
+        let commit = |event| StepKind::Commit(self.alphabet.label(&machine.action(event)));
         let kind = match step {
             _ if step.is_auxiliary(coordinator) => None,
             Step::Receive(event) => has_committed.then(|| commit(event)),
             Step::Commit(event) => Some(commit(event)),
-            Step::Choose => Some(Move::Choose),
-            Step::Diverge => Some(Move::Diverge),
-            Step::Unfold { .. } => Some(Move::Unfold),
+            Step::Choose => Some(StepKind::Choose),
+            Step::Diverge => Some(StepKind::Diverge),
+            Step::Unfold { .. } => Some(StepKind::Unfold),
             Step::Take | Step::Other => None,
         };
         let label = match (kind, step) {
-            (Some(Move::Commit(label)), _) => label,
+            (Some(StepKind::Commit(label)), _) => label,
             (_, Step::Take) if coordinator == Coordinator::Decentral => Label::TAKE,
             _ => Label::TAU,
         };
-        Ok(Effect { label, kind })
+        Ok(EdgeEffect { label, kind })
     }
 
     /// Prunes a settled state, and gives its bytes.
@@ -233,7 +233,7 @@ impl Space for Target {
         let [mut before, mut after] = [&mut scratch.before, &mut scratch.after]
             .map(|soup| Machine::resume(&self.program, std::mem::take(soup)));
         let frame = self.frames.read(bytes, &mut before);
-        let mut moves: Vec<(Move, Redex)> = Vec::new();
+        let mut moves: Vec<(StepKind, Redex)> = Vec::new();
         for redex in before.redexes() {
             meter.check()?;
             after.soup.copy(&before.soup);
@@ -245,7 +245,8 @@ impl Space for Target {
             }
         }
         let in_conflict = |a: &Redex, b: &Redex| {
-            a.output == b.output || (a.input == b.input && before.code(a.input).kind == Kind::Input)
+            a.output == b.output
+                || (a.input == b.input && before.code(a.input).kind == ThreadKind::Input)
         };
         let facts = Facts {
             has_success: before.soup.successes > 0,
@@ -262,8 +263,8 @@ pub(super) struct TargetSystem {
     pub(super) name: &'static str,
     pub(super) space: Target,
     /// None if a limit was reached before the first state.
-    pub(super) start: Option<Start>,
-    pub(super) graph: Graph,
+    pub(super) start: Option<FirstState>,
+    pub(super) graph: FactGraph,
     pub(super) keys: Numbered<Fingerprint>,
     /// How long a replay may take, even if the search has used up its own time.
     pub(super) patience: Option<Duration>,
@@ -288,7 +289,7 @@ impl TargetSystem {
         }
         let (graph, keys) = match root {
             Ok(root) => search(&space, vec![root], name, budget),
-            Err(limit) => (Graph::unexplored(limit), Numbered::default()),
+            Err(limit) => (FactGraph::unexplored(limit), Numbered::default()),
         };
         TargetSystem {
             name,

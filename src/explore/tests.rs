@@ -7,8 +7,8 @@ use crate::csp::{Event, Term};
 use crate::encoding::{Coordinator, Variant, encode, encoder};
 use crate::explore::compare::{Judge, Obstacle};
 use crate::explore::target::{Target, TargetRules, TargetSystem};
-use crate::explore::witness::Side;
-use crate::explore::{Checker, Reduction, Reductions, Specimen, Verdict};
+use crate::explore::witness::Compared;
+use crate::explore::{ClaimChecker, Reduction, Reductions, Specimen, Verdict};
 use crate::lts::budget::Budget;
 use crate::lts::equivalence::Equivalence;
 use crate::lts::graph::{Edge, Label};
@@ -37,7 +37,7 @@ fn verdicts(
     let properties: Vec<Claim> = Claim::all()
         .filter(|claim| claim.is_checked_by_default())
         .collect();
-    let answers = Checker::new(specimen, Budget::of_states(max_states))
+    let answers = ClaimChecker::new(specimen, Budget::of_states(max_states))
         .check(&properties, &"b=a".parse().unwrap());
     let truth = |verdict: Verdict| match verdict {
         Verdict::Holds => Some(true),

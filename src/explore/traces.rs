@@ -3,15 +3,15 @@
 use std::collections::BTreeSet;
 
 use super::compare::{Agreement, Judge, complete, ran_out, refute};
-use super::graph::Move;
-use super::witness::Side;
+use super::graph::StepKind;
+use super::witness::Compared;
 use crate::lts::graph::{Label, State};
 use crate::lts::traces::{After, Trace, find_difference};
 
 /// One side, and the states that a trace leads it to.
 #[derive(Clone, Copy)]
 pub(super) struct Reached<'a> {
-    pub(super) side: &'a dyn Side,
+    pub(super) side: &'a dyn Compared,
     pub(super) after: &'a After<'a>,
     /// 0 for the source, and 1 for the translation.
     pub(super) place: usize,
@@ -25,8 +25,8 @@ pub(super) const ONLY_TARGET: &[usize] = &[1];
 
 /// What `side` has after `trace`, and `other` lacks.
 pub(super) struct Difference<'a, D> {
-    pub(super) side: &'a dyn Side,
-    pub(super) other: &'a dyn Side,
+    pub(super) side: &'a dyn Compared,
+    pub(super) other: &'a dyn Compared,
     pub(super) trace: Trace,
     pub(super) extra: D,
 }
@@ -47,7 +47,7 @@ impl Judge<'_> {
     /// its sides is explored. Finding nothing in an unfinished search is no answer.
     pub(super) fn difference<'a, D>(
         &self,
-        sides: [&'a dyn Side; 2],
+        sides: [&'a dyn Compared; 2],
         blamed: &[usize],
         extra: impl Fn(Reached, Reached) -> Option<D>,
     ) -> Agreement<Option<Difference<'a, D>>> {
@@ -78,11 +78,11 @@ impl Judge<'_> {
     }
 
     /// Whether both sides commit the same sequences of events.
-    pub(super) fn same_events(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(super) fn same_events(&self, source: &dyn Compared, target: &dyn Compared) -> Agreement {
         self.nothing_extra([source, target], extra_event)
     }
 
-    pub(super) fn same_traces(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
+    pub(super) fn same_traces(&self, source: &dyn Compared, target: &dyn Compared) -> Agreement {
         let succeeds = |r: Reached| r.after.find(|s| r.side.graph().has_success(s)).is_some();
         let halts = |r: Reached| r.after.find(|s| r.side.graph().is_halted(s)).is_some();
         self.nothing_extra([source, target], |ours, theirs| {
@@ -94,7 +94,7 @@ impl Judge<'_> {
 
     fn nothing_extra(
         &self,
-        sides: [&dyn Side; 2],
+        sides: [&dyn Compared; 2],
         extra: impl Fn(Reached, Reached) -> Option<Extra>,
     ) -> Agreement {
         let Some(Difference {
@@ -132,8 +132,8 @@ impl Judge<'_> {
         )
     }
 
-    pub(super) fn distributable(&self, source: &dyn Side, target: &dyn Side) -> Agreement {
-        let pairs = |reached: Reached| -> BTreeSet<[Move; 2]> {
+    pub(super) fn distributable(&self, source: &dyn Compared, target: &dyn Compared) -> Agreement {
+        let pairs = |reached: Reached| -> BTreeSet<[StepKind; 2]> {
             let facts = reached
                 .after
                 .states
@@ -156,11 +156,11 @@ impl Judge<'_> {
                 .is_some_and(|f| f.independent.contains(&pair))
         };
         let [first, second] = pair.map(|kind| match kind {
-            Move::Commit(Label::TAU) => "a hidden event".to_owned(),
-            Move::Commit(label) => self.alphabet.spell(label),
-            Move::Choose => "an internal choice".to_owned(),
-            Move::Diverge => "a step of DIV".to_owned(),
-            Move::Unfold => "an unfolding".to_owned(),
+            StepKind::Commit(Label::TAU) => "a hidden event".to_owned(),
+            StepKind::Commit(label) => self.alphabet.spell(label),
+            StepKind::Choose => "an internal choice".to_owned(),
+            StepKind::Diverge => "a step of DIV".to_owned(),
+            StepKind::Unfold => "an unfolding".to_owned(),
         });
         let conclusion = format!(
             "Now the source can do {first} and {second} independently. After the same events no \

@@ -3,16 +3,16 @@
 use rustc_hash::FxHashSet;
 use serde::Serialize;
 
-use super::graph::Graph;
+use super::graph::FactGraph;
 use crate::lts::graph::Edge;
 use crate::machine::story::{Actor, Note, Word};
 
 /// One of two state spaces that are compared.
-pub(crate) trait Side {
+pub(crate) trait Compared {
     /// Such as "the source".
     fn name(&self) -> &'static str;
 
-    fn graph(&self) -> &Graph;
+    fn graph(&self) -> &FactGraph;
 
     /// Whether the graph is bisimilar to the unreduced one. It is always coupled similar to it.
     fn keeps_bisimilarity(&self) -> bool;

@@ -66,7 +66,7 @@ pub(super) enum Head {
 pub(super) type Id = usize;
 
 #[derive(Debug, PartialEq, Eq, Hash)]
-pub(super) struct Value {
+pub(super) struct Datum {
     pub(super) sort: Sort,
     pub(super) head: Head,
     pub(super) arguments: SmallVec<[Id; 4]>,
@@ -74,12 +74,12 @@ pub(super) struct Value {
 
 /// The name of a definition.
 #[derive(Debug)]
-pub(super) struct Label {
+pub(super) struct DefinitionName {
     pub(super) name: String,
     pub(super) remark: Option<String>,
 }
 
-impl From<String> for Label {
+impl From<String> for DefinitionName {
     fn from(name: String) -> Self {
         Self { name, remark: None }
     }
@@ -101,13 +101,13 @@ const NAME_ONLY: Extent = Extent {
 
 #[derive(Default)]
 pub(super) struct Data {
-    values: IndexSet<Value, FxBuildHasher>,
-    labels: HashMap<Id, Label, FxBuildHasher>,
+    values: IndexSet<Datum, FxBuildHasher>,
+    labels: HashMap<Id, DefinitionName, FxBuildHasher>,
 }
 
 impl Data {
     pub(super) fn add(&mut self, sort: Sort, head: Head, arguments: &[Id]) -> Id {
-        let value = Value {
+        let value = Datum {
             sort,
             head,
             arguments: arguments.into(),
@@ -138,7 +138,7 @@ impl Data {
     }
 
     /// Gives `id` a definition of its own, unless it has one.
-    pub(super) fn define(&mut self, id: Id, label: impl FnOnce() -> Label) -> Id {
+    pub(super) fn define(&mut self, id: Id, label: impl FnOnce() -> DefinitionName) -> Id {
         self.labels.entry(id).or_insert_with(label);
         id
     }
@@ -158,7 +158,7 @@ impl Data {
         let (mut shapes, mut parts): (usize, usize) = (0, 0);
         let next = |stem: &str, count: &mut usize| {
             *count += 1;
-            Label::from(format!("{stem}{count}"))
+            DefinitionName::from(format!("{stem}{count}"))
         };
         for (id, value) in self.values.iter().enumerate() {
             let (sharing, mut extent) = (ways[usize::from(id >= split)], NAME_ONLY);
@@ -195,11 +195,11 @@ impl Data {
         self.values.len()
     }
 
-    pub(super) fn value(&self, id: Id) -> &Value {
+    pub(super) fn value(&self, id: Id) -> &Datum {
         &self.values[id]
     }
 
-    pub(super) fn label(&self, id: Id) -> Option<&Label> {
+    pub(super) fn label(&self, id: Id) -> Option<&DefinitionName> {
         self.labels.get(&id)
     }
 }

@@ -13,7 +13,7 @@ use sha2::{Digest, Sha256};
 use walkdir::WalkDir;
 
 use super::library::ROOTS;
-use super::{Error, File};
+use super::{Error, ProjectFile};
 
 const MANIFEST: &str = ".csp2ccs-export";
 pub(super) const README: &str = "README.md";
@@ -38,18 +38,18 @@ fn entry(path: &str, content: &[u8]) -> (String, String) {
     )
 }
 
-enum Found {
+enum ExistingFile {
     Nothing,
     File(Vec<u8>),
     /// A folder or a link.
     Other,
 }
 
-fn look(path: &Path) -> Result<Found, Error> {
+fn look(path: &Path) -> Result<ExistingFile, Error> {
     match fs::symlink_metadata(path) {
-        Ok(found) if found.is_file() => fs::read(path).map(Found::File).map_err(at(path)),
-        Ok(_) => Ok(Found::Other),
-        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(Found::Nothing),
+        Ok(found) if found.is_file() => fs::read(path).map(ExistingFile::File).map_err(at(path)),
+        Ok(_) => Ok(ExistingFile::Other),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(ExistingFile::Nothing),
         Err(cause) => Err(at(path)(cause)),
     }
 }
@@ -68,22 +68,22 @@ fn parse_manifest(content: &[u8]) -> Option<Manifest> {
 
 fn read_manifest(path: &Path) -> Result<Manifest, Error> {
     let manifest = match look(path)? {
-        Found::Nothing => Some(Manifest::new()),
-        Found::File(content) => parse_manifest(&content),
-        Found::Other => None,
+        ExistingFile::Nothing => Some(Manifest::new()),
+        ExistingFile::File(content) => parse_manifest(&content),
+        ExistingFile::Other => None,
     };
     manifest.ok_or_else(|| Error::InTheWay(vec![path.to_owned()]))
 }
 
 /// The README and the Coq and CSPM files that the user added to the Coq project in `folder`, or edited.
-pub(super) fn users_files(folder: &Path) -> Result<Vec<File>, Error> {
+pub(super) fn users_files(folder: &Path) -> Result<Vec<ProjectFile>, Error> {
     let manifest = read_manifest(&folder.join(MANIFEST))?;
     let read = |found: walkdir::DirEntry| {
         let name = found.path().strip_prefix(folder).ok()?.to_str()?;
         let is_source = name.ends_with(".v") || name.ends_with(".csp") || name == README;
         let content = is_source.then(|| fs::read(found.path()))?.ok()?;
         let is_ours = manifest.contains(&entry(name, &content));
-        (!is_ours).then(|| File::new(name, String::from_utf8_lossy(&content)))
+        (!is_ours).then(|| ProjectFile::new(name, String::from_utf8_lossy(&content)))
     };
     let walk = |place: &str| WalkDir::new(folder.join(place)).follow_links(true);
     let places = ROOTS.map(|(root, _)| root).into_iter().chain([README]);
@@ -128,11 +128,11 @@ pub(crate) fn write(folder: &Path, files: &[(&str, &[u8])]) -> Result<Vec<PathBu
     for &(name, content) in files {
         let (path, wanted) = (folder.join(name), entry(name, content));
         match look(&path)? {
-            Found::Nothing => changed.push((path, content)),
+            ExistingFile::Nothing => changed.push((path, content)),
             // The user's own copy stays the user's.
-            Found::File(old) if old == content && !earlier.contains(&wanted) => continue,
-            Found::File(old) if old == content => {}
-            Found::File(old) if earlier.contains(&entry(name, &old)) => {
+            ExistingFile::File(old) if old == content && !earlier.contains(&wanted) => continue,
+            ExistingFile::File(old) if old == content => {}
+            ExistingFile::File(old) if earlier.contains(&entry(name, &old)) => {
                 changed.push((path, content))
             }
             _ => in_the_way.push(path),
@@ -153,8 +153,8 @@ pub(crate) fn write(folder: &Path, files: &[(&str, &[u8])]) -> Result<Vec<PathBu
     for name in listed.into_iter().filter(|name| !current.contains(name)) {
         let path = folder.join(name);
         match look(&path)? {
-            Found::Nothing => {}
-            Found::File(old) if earlier.contains(&entry(name, &old)) => {
+            ExistingFile::Nothing => {}
+            ExistingFile::File(old) if earlier.contains(&entry(name, &old)) => {
                 fs::remove_file(&path).map_err(at(&path))?;
                 // Only an empty folder can be removed.
                 let mut parents = path.ancestors().skip(1).take(name.matches('/').count());

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::fmt::{self, Formatter};
 
-use super::module::{self, Item, Kind, Module, encoding_lemma};
+use super::module::{self, Item, Module, ProofKind, encoding_lemma};
 use super::obligation::{self, Ground, Obligation};
 use super::syntax::{Syntax, wrapped};
-use super::{File, Goal, STAMP, library};
+use super::{Goal, ProjectFile, STAMP, library};
 use crate::property::Claim;
 
 const SYNTAX: Syntax = Syntax {
@@ -84,17 +84,22 @@ fn instance(obligation: Obligation) -> String {
     )
 }
 
-fn write_lemma(name: &str, statement: &str, kind: &Kind, f: &mut Formatter<'_>) -> fmt::Result {
+fn write_lemma(
+    name: &str,
+    statement: &str,
+    kind: &ProofKind,
+    f: &mut Formatter<'_>,
+) -> fmt::Result {
     let proof = match *kind {
-        Kind::InnerLayer => format!("inner_by_computation {EVALUATE}"),
-        Kind::Encoding(ref inner) => format!("encoding_by_layers {inner} rfl"),
-        Kind::Closedness => format!("closed_by_computation _ {EVALUATE}"),
-        Kind::Renaming => "renamed_by_computation renaming_table (by rfl)".to_owned(),
-        Kind::Injectivity => format!("injective_by_computation renaming_table {EVALUATE}"),
-        Kind::Asked(obligation) if !has_proof(obligation.property) => {
+        ProofKind::InnerLayer => format!("inner_by_computation {EVALUATE}"),
+        ProofKind::Encoding(ref inner) => format!("encoding_by_layers {inner} rfl"),
+        ProofKind::Closedness => format!("closed_by_computation _ {EVALUATE}"),
+        ProofKind::Renaming => "renamed_by_computation renaming_table (by rfl)".to_owned(),
+        ProofKind::Injectivity => format!("injective_by_computation renaming_table {EVALUATE}"),
+        ProofKind::Asked(obligation) if !has_proof(obligation.property) => {
             return writeln!(f, "\n/-- Stated only. -/\ndef {name} : Prop := {statement}");
         }
-        Kind::Asked(obligation) => {
+        ProofKind::Asked(obligation) => {
             if names_its_statement(obligation) {
                 writeln!(f, "\ndef {name} : Prop := {statement}")?;
             }
@@ -109,7 +114,7 @@ fn write_lemma(name: &str, statement: &str, kind: &Kind, f: &mut Formatter<'_>) 
 fn proved(module: &Module) -> impl Iterator<Item = Obligation> {
     module.items.iter().filter_map(|item| match *item {
         Item::Lemma {
-            kind: Kind::Asked(obligation),
+            kind: ProofKind::Asked(obligation),
             ..
         } => has_proof(obligation.property).then_some(obligation),
         _ => None,
@@ -186,21 +191,21 @@ fn write(module: &Module, folder: &str, audit: Audit, f: &mut Formatter<'_>) -> 
 }
 
 /// The files of one goal.
-pub(crate) struct Model {
+pub(crate) struct LeanFiles {
     pub(crate) folder: String,
-    pub(crate) terms: Vec<File>,
-    pub(crate) obligations: File,
+    pub(crate) terms: Vec<ProjectFile>,
+    pub(crate) obligations: ProjectFile,
 }
 
-pub(crate) fn models(goals: &[Goal], audit: Audit) -> Vec<Model> {
+pub(crate) fn models(goals: &[Goal], audit: Audit) -> Vec<LeanFiles> {
     let model = |(goal, folder): (&Goal, String)| {
         let file = |module: &Module| {
             let text = fmt::from_fn(|f| write(module, &folder, audit, f)).to_string();
             let path = format!("Model/{folder}/{}.lean", module.name);
-            File::new(path, text.replace("\n\n\n", "\n\n"))
+            ProjectFile::new(path, text.replace("\n\n\n", "\n\n"))
         };
         let (terms, obligations) = module::modules(&SYNTAX, goal);
-        Model {
+        LeanFiles {
             terms: terms.iter().map(file).collect(),
             obligations: file(&obligations),
             folder,
@@ -211,19 +216,19 @@ pub(crate) fn models(goals: &[Goal], audit: Audit) -> Vec<Model> {
 }
 
 /// For each of `files`, the places of those that it imports directly.
-pub(crate) fn imports(files: &[File]) -> Vec<Vec<usize>> {
+pub(crate) fn imports(files: &[ProjectFile]) -> Vec<Vec<usize>> {
     let places = files.iter().enumerate();
     let places: HashMap<&str, usize> = places.map(|(place, f)| (f.path.as_str(), place)).collect();
     let place = |line: &str| {
         let path = line.strip_prefix("import ")?.replace('.', "/") + ".lean";
         places.get(path.as_str()).copied()
     };
-    let imported = |file: &File| file.text.lines().filter_map(place).collect();
+    let imported = |file: &ProjectFile| file.text.lines().filter_map(place).collect();
     files.iter().map(imported).collect()
 }
 
 /// A project that builds with `lake build`.
-pub(crate) fn project(goals: &[Goal]) -> Vec<File> {
+pub(crate) fn project(goals: &[Goal]) -> Vec<ProjectFile> {
     let mut files = library::lean();
     let mut root = format!("-- {STAMP}.\n");
     for model in models(goals, Audit::Guard) {
@@ -235,8 +240,8 @@ pub(crate) fn project(goals: &[Goal]) -> Vec<File> {
          [[lean_lib]]\nname = \"Csp2ccs\"\n\n[[lean_lib]]\nname = \"Model\"\n"
     );
     files.extend([
-        File::new("Model.lean", root),
-        File::new("lakefile.toml", lakefile),
+        ProjectFile::new("Model.lean", root),
+        ProjectFile::new("lakefile.toml", lakefile),
     ]);
     files
 }

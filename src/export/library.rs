@@ -1,6 +1,6 @@
 //! The sources under `theories/`, embedded in the binary, and what Coq files import.
 
-use super::File;
+use super::ProjectFile;
 
 const THEORIES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/theories.rs"));
 
@@ -19,15 +19,18 @@ pub(crate) const COQ_FLAGS: [&str; 5] = [
 ];
 
 /// The whole Coq library.
-pub(crate) fn coq() -> Vec<File> {
+pub(crate) fn coq() -> Vec<ProjectFile> {
     let sources = THEORIES.iter().filter(|(path, _)| path.ends_with(".v"));
-    sources.map(|&(path, text)| File::new(path, text)).collect()
+    sources
+        .map(|&(path, text)| ProjectFile::new(path, text))
+        .collect()
 }
 
 /// The Lean library, with paths relative to `theories/lean`.
-pub(crate) fn lean() -> Vec<File> {
-    let relative =
-        |&(path, text): &(&str, &str)| Some(File::new(path.strip_prefix("theories/lean/")?, text));
+pub(crate) fn lean() -> Vec<ProjectFile> {
+    let relative = |&(path, text): &(&str, &str)| {
+        Some(ProjectFile::new(path.strip_prefix("theories/lean/")?, text))
+    };
     THEORIES.iter().filter_map(relative).collect()
 }
 
@@ -78,7 +81,7 @@ fn requirements(text: &str) -> Vec<(String, String)> {
 }
 
 /// For each of `files`, the places of those that it requires directly.
-pub(crate) fn imports(files: &[File]) -> Vec<Vec<usize>> {
+pub(crate) fn imports(files: &[ProjectFile]) -> Vec<Vec<usize>> {
     let names: Vec<String> = files.iter().map(|file| logical_name(&file.path)).collect();
     let resolve = |(prefix, suffix): (String, String)| {
         let exact = format!("{prefix}{}", &suffix[1..]);
@@ -88,21 +91,21 @@ pub(crate) fn imports(files: &[File]) -> Vec<Vec<usize>> {
         let found = names.iter().position(|name| *name == exact);
         found.or_else(|| names.iter().position(partial))
     };
-    let required = |file: &File| requirements(&file.text).into_iter().filter_map(resolve);
+    let required = |file: &ProjectFile| requirements(&file.text).into_iter().filter_map(resolve);
     files.iter().map(|file| required(file).collect()).collect()
 }
 
 /// The part of the Coq library that `generated` needs, followed by `generated`.
-pub(crate) fn with_coq_library(generated: Vec<File>) -> Vec<File> {
+pub(crate) fn with_coq_library(generated: Vec<ProjectFile>) -> Vec<ProjectFile> {
     with_needed(coq(), generated, imports)
 }
 
 /// The part of `library` that `generated` needs, as `imports` tells, followed by `generated`.
 pub(crate) fn with_needed(
-    library: Vec<File>,
-    generated: Vec<File>,
-    imports: fn(&[File]) -> Vec<Vec<usize>>,
-) -> Vec<File> {
+    library: Vec<ProjectFile>,
+    generated: Vec<ProjectFile>,
+    imports: fn(&[ProjectFile]) -> Vec<Vec<usize>>,
+) -> Vec<ProjectFile> {
     let mut files = library;
     let mut pending: Vec<usize> = (files.len()..).take(generated.len()).collect();
     files.extend(generated);
@@ -128,15 +131,15 @@ mod tests {
         let user = "From Coq Require Import List.\nFrom Csp2ccs Require Import A\n  Deep.B.\n\
                     From Csp2ccs Require C. Require Export Csp2ccs.D.\n\
                     (* (* \"*)\" *) From Csp2ccs Require List. *)";
-        let mut files = vec![File::new("model/User.v", user)];
+        let mut files = vec![ProjectFile::new("model/User.v", user)];
         let others = ["A", "Deep/B", "Deep/C", "D", "List", "Deep/A"];
-        files.extend(others.map(|name| File::new(format!("theories/{name}.v"), "")));
+        files.extend(others.map(|name| ProjectFile::new(format!("theories/{name}.v"), "")));
         assert_eq!(imports(&files)[0], [1, 2, 3, 4]);
     }
 
     #[test]
     fn only_what_is_imported_is_taken_along() {
-        let user = File::new("model/User.v", "From Csp2ccs Require Spec.Encoding.");
+        let user = ProjectFile::new("model/User.v", "From Csp2ccs Require Spec.Encoding.");
         let paths: Vec<_> = with_coq_library(vec![user])
             .into_iter()
             .map(|f| f.path)

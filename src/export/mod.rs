@@ -160,13 +160,13 @@ pub(crate) fn export_with(
 
 /// A file of a generated project.
 #[derive(Clone, Debug)]
-pub(crate) struct File {
+pub(crate) struct ProjectFile {
     /// Relative to the project, with `/` between folders.
     pub(crate) path: String,
     pub(crate) text: String,
 }
 
-impl File {
+impl ProjectFile {
     pub(crate) fn new(path: impl Into<String>, text: impl Into<String>) -> Self {
         let (path, text) = (path.into(), text.into());
         Self { path, text }

@@ -34,12 +34,12 @@ pub(super) enum Item {
     Lemma {
         name: String,
         statement: String,
-        kind: Kind,
+        kind: ProofKind,
     },
 }
 
 /// What a claim is about, which decides how it is proved.
-pub(super) enum Kind {
+pub(super) enum ProofKind {
     /// The inner layer, which both translations contain, is the prover's own.
     InnerLayer,
     /// A translation is the prover's own encoding. Holds the name of the claim about its inner layer.
@@ -102,7 +102,7 @@ fn definitions(syntax: &Syntax, data: &Data, roots: Vec<Root>) -> Vec<Item> {
     items
 }
 
-fn claim(name: impl Into<String>, statement: impl Into<String>, kind: Kind) -> Item {
+fn claim(name: impl Into<String>, statement: impl Into<String>, kind: ProofKind) -> Item {
     Item::Lemma {
         name: name.into(),
         statement: statement.into(),
@@ -145,14 +145,14 @@ impl Sheet<'_> {
     }
 }
 
-struct Layout<'a> {
+struct ModuleLayout<'a> {
     syntax: &'a Syntax,
     goal: &'a Goal,
     /// Stands before each name.
     tag: &'a str,
 }
 
-impl Layout<'_> {
+impl ModuleLayout<'_> {
     fn summary(&self, contents: &str) -> String {
         let goal = self.goal;
         let (name, origin, variant) = (inert(&goal.name), inert(&goal.origin), goal.variant);
@@ -196,7 +196,7 @@ impl Layout<'_> {
 
     fn encoding(&self, prefix: &str, coordinator: Coordinator) -> Item {
         let template = format!("{prefix}$T = encode $v $co {prefix}source");
-        let kind = Kind::Encoding(format!("{prefix}inner_layer_is_encoding"));
+        let kind = ProofKind::Encoding(format!("{prefix}inner_layer_is_encoding"));
         claim(
             encoding_lemma(prefix, coordinator),
             self.fill(&template, coordinator),
@@ -209,7 +209,7 @@ impl Layout<'_> {
         claim(
             format!("{tag}source_is_closed"),
             format!("closed {tag}source"),
-            Kind::Closedness,
+            ProofKind::Closedness,
         )
     }
 
@@ -225,12 +225,12 @@ impl Layout<'_> {
             claim(
                 format!("{tag}renamed_source_is_renaming"),
                 renames,
-                Kind::Renaming,
+                ProofKind::Renaming,
             ),
             claim(
                 format!("{tag}sigma_is_injective"),
                 is_injective,
-                Kind::Injectivity,
+                ProofKind::Injectivity,
             ),
         ]
     }
@@ -261,7 +261,9 @@ impl Layout<'_> {
             let template = format!("{prefix}inner_layer = inner_encoding $v {prefix}source");
             let statement = self.fill(&template, Coordinator::Central);
             let name = format!("{prefix}inner_layer_is_encoding");
-            sheet.items.push(claim(name, statement, Kind::InnerLayer));
+            sheet
+                .items
+                .push(claim(name, statement, ProofKind::InnerLayer));
         }
         for (&coordinator, target) in coordinators.iter().zip(&targets) {
             let id = sheet.terms.target(target);
@@ -302,9 +304,9 @@ impl Layout<'_> {
 pub(super) fn shared_modules(syntax: &Syntax, goals: &[Goal]) -> (Vec<Module>, Module) {
     let tags = tags(goals.len());
     let layouts = goals.iter().zip(&tags);
-    let layouts = Vec::from_iter(layouts.map(|(goal, tag)| Layout { syntax, goal, tag }));
+    let layouts = Vec::from_iter(layouts.map(|(goal, tag)| ModuleLayout { syntax, goal, tag }));
     let mut numbering = Numbering::default();
-    let mut module = |name: &'static str, contents: &str, add: fn(&Layout, &mut Sheet)| {
+    let mut module = |name: &'static str, contents: &str, add: fn(&ModuleLayout, &mut Sheet)| {
         let mut sheet = Sheet {
             terms: Terms::new(&mut numbering),
             roots: Vec::new(),
@@ -334,7 +336,10 @@ pub(super) fn shared_modules(syntax: &Syntax, goals: &[Goal]) -> (Vec<Module>, M
         summary: layouts[0].summary("What is claimed of the Rust encoder's output."),
         // The later import hides the earlier one's names for parts.
         imports: modules.iter().rev().map(|module| module.name).collect(),
-        items: layouts.iter().flat_map(Layout::renaming_facts).collect(),
+        items: layouts
+            .iter()
+            .flat_map(ModuleLayout::renaming_facts)
+            .collect(),
     };
     (modules, facts)
 }
@@ -343,8 +348,8 @@ pub(super) fn shared_modules(syntax: &Syntax, goals: &[Goal]) -> (Vec<Module>, M
 pub(super) fn modules(syntax: &Syntax, goal: &Goal) -> (Vec<Module>, Module) {
     let (terms, mut obligations) = shared_modules(syntax, std::slice::from_ref(goal));
     let (tag, items) = ("", &mut obligations.items);
-    let layout = Layout { syntax, goal, tag };
-    let asked = |o: Obligation| claim(o.name(), layout.statement(o), Kind::Asked(o));
+    let layout = ModuleLayout { syntax, goal, tag };
+    let asked = |o: Obligation| claim(o.name(), layout.statement(o), ProofKind::Asked(o));
     items.extend(layout.stated().map(asked));
     (terms, obligations)
 }
@@ -362,7 +367,7 @@ pub(super) struct Schema {
 impl Schema {
     pub(super) fn of(syntax: &Syntax, goal: &Goal) -> Self {
         let tag = "";
-        let layout = Layout { syntax, goal, tag };
+        let layout = ModuleLayout { syntax, goal, tag };
         let typed = |name: &str, sort: &str| (name.to_owned(), sort.to_owned());
         let (mut terms, mut facts) = (vec![typed("source", "csp")], layout.renaming_facts());
         if !facts.is_empty() {

@@ -2,12 +2,12 @@
 
 use quickcheck::Arbitrary;
 
-use super::generate::Case;
+use super::generate::TestCase;
 use crate::assertion::search::{Method, Search};
 use crate::assertion::{Decision, Demand, Model, Question, Truth};
 use crate::csp::{Event, Term};
 use crate::encoding::Coordinator;
-use crate::explore::witness::Side;
+use crate::explore::witness::Compared;
 use crate::lts::budget::Budget;
 use crate::network::{Compiler, Memo};
 use crate::process::Alphabet;
@@ -70,7 +70,7 @@ fn outline(decision: Decision) -> Option<String> {
 
 /// How many assertions got the same answer by the plain rules, and from a network with each
 /// reduction on and off; or the first that did not.
-pub(super) fn agree(case: &Case, budget: Budget) -> Result<u64, Vec<String>> {
+pub(super) fn agree(case: &TestCase, budget: Budget) -> Result<u64, Vec<String>> {
     let mut count = 0;
     for question in questions(&case.source, case.schedule.seed) {
         let answer = |method: Method| outline(question.decide_by(method, budget));
@@ -106,9 +106,9 @@ fn is_kept(question: &Question, coordinator: Coordinator) -> bool {
 /// How many true assertions also hold of the whole state space of the translation; or the first
 /// that does not.
 pub(super) fn carry_over(
-    case: &Case,
+    case: &TestCase,
     coordinator: Coordinator,
-    target: &dyn Side,
+    target: &dyn Compared,
     budget: Budget,
 ) -> Result<u64, Vec<String>> {
     let mut count = 0;

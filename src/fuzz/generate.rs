@@ -204,15 +204,15 @@ impl Arbitrary for Permutation {
 
 /// All that one test depends on.
 #[derive(Clone, Debug)]
-pub(crate) struct Case {
+pub(crate) struct TestCase {
     pub(crate) source: Term,
     pub(super) permutation: Permutation,
     pub(crate) schedule: Schedule,
 }
 
-impl Arbitrary for Case {
+impl Arbitrary for TestCase {
     fn arbitrary(g: &mut Gen) -> Self {
-        Case {
+        TestCase {
             source: Term::arbitrary(g),
             permutation: Permutation::arbitrary(g),
             schedule: Schedule::arbitrary(g),
@@ -225,13 +225,13 @@ impl Arbitrary for Case {
         let sources = (0..3).flat_map(move |more| {
             let first = first.clone();
             let seed = schedule.seed.wrapping_add(more);
-            first.source.shrink().map(move |source| Case {
+            first.source.shrink().map(move |source| TestCase {
                 source,
                 permutation: first.permutation.clone(),
                 schedule: Schedule { seed, ..schedule },
             })
         });
-        let permutations = self.permutation.shrink().map(move |permutation| Case {
+        let permutations = self.permutation.shrink().map(move |permutation| TestCase {
             permutation,
             ..second.clone()
         });

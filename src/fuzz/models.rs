@@ -42,20 +42,20 @@ pub(super) enum Between {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Written {
+pub(super) enum ModelText {
     Stop,
     Skip,
     Div,
     Call(usize),
-    Prefix(usize, Rc<Written>),
-    Unary(Around, Rc<Written>),
-    Binary(Between, Rc<Written>, Rc<Written>),
+    Prefix(usize, Rc<ModelText>),
+    Unary(Around, Rc<ModelText>),
+    Binary(Between, Rc<ModelText>, Rc<ModelText>),
 }
 
 /// Definitions `P0`, `P1`, ..., of which the last two are compared, and a trace.
 #[derive(Debug)]
 pub(super) struct RandomModel {
-    pub definitions: Vec<Written>,
+    pub definitions: Vec<ModelText>,
     pub trace: Vec<usize>,
 }
 
@@ -109,19 +109,19 @@ fn between(g: &mut Gen) -> Between {
 
 /// About `size` operators, in the definition `own`. Where it `may_recur`, it often calls itself.
 /// Elsewhere that is rare, since the operators around the call would pile up.
-fn written(g: &mut Gen, size: usize, own: usize, may_recur: bool) -> Written {
+fn written(g: &mut Gen, size: usize, own: usize, may_recur: bool) -> ModelText {
     let part = |g: &mut Gen, size: usize, is_last: bool| {
         let may_recur = may_recur && (is_last || below(g, 12) == 0);
         Rc::new(written(g, size, own, may_recur))
     };
     match (size, below(g, 20)) {
-        (..=1, 0..8) if may_recur => Written::Call(own),
-        (..=1, 0..13) if own > 0 => Written::Call(below(g, own)),
-        (..=1, 0..16) => Written::Skip,
-        (..=1, 16..19) => Written::Stop,
-        (..=1, _) => Written::Div,
-        (2, 0..18) | (_, 0..4) => Written::Prefix(below(g, 4), part(g, size - 1, true)),
-        (2, _) | (_, 4..9) => Written::Unary(around(g), part(g, size - 1, false)),
+        (..=1, 0..8) if may_recur => ModelText::Call(own),
+        (..=1, 0..13) if own > 0 => ModelText::Call(below(g, own)),
+        (..=1, 0..16) => ModelText::Skip,
+        (..=1, 16..19) => ModelText::Stop,
+        (..=1, _) => ModelText::Div,
+        (2, 0..18) | (_, 0..4) => ModelText::Prefix(below(g, 4), part(g, size - 1, true)),
+        (2, _) | (_, 4..9) => ModelText::Unary(around(g), part(g, size - 1, false)),
         _ => {
             let (operator, left) = (between(g), (1 + below(g, size - 2)).max(2));
             let is_choice = matches!(operator, Between::External | Between::Internal);
@@ -131,26 +131,28 @@ fn written(g: &mut Gen, size: usize, own: usize, may_recur: bool) -> Written {
             );
             let p = part(g, left, is_choice);
             match below(g, 8) {
-                0 => Written::Binary(operator, p.clone(), p),
-                _ => Written::Binary(operator, p, part(g, (size - left).max(1), !is_parallel)),
+                0 => ModelText::Binary(operator, p.clone(), p),
+                _ => ModelText::Binary(operator, p, part(g, (size - left).max(1), !is_parallel)),
             }
         }
     }
 }
 
 /// `process` with one of its parts changed a little.
-fn mutated(g: &mut Gen, process: &Written, own: usize) -> Written {
-    let inner = |g: &mut Gen, p: &Rc<Written>| Rc::new(mutated(g, p, own));
+fn mutated(g: &mut Gen, process: &ModelText, own: usize) -> ModelText {
+    let inner = |g: &mut Gen, p: &Rc<ModelText>| Rc::new(mutated(g, p, own));
     match (process, below(g, 6)) {
-        (Written::Prefix(event, p), 1..) => Written::Prefix(*event, inner(g, p)),
-        (Written::Unary(_, p), 1) => Written::clone(p),
-        (Written::Unary(operator, p), 2..) => Written::Unary(*operator, inner(g, p)),
-        (Written::Binary(operator, p, q), 1) => Written::Binary(*operator, q.clone(), p.clone()),
-        (Written::Binary(operator, p, q), 2 | 3) => {
-            Written::Binary(*operator, inner(g, p), q.clone())
+        (ModelText::Prefix(event, p), 1..) => ModelText::Prefix(*event, inner(g, p)),
+        (ModelText::Unary(_, p), 1) => ModelText::clone(p),
+        (ModelText::Unary(operator, p), 2..) => ModelText::Unary(*operator, inner(g, p)),
+        (ModelText::Binary(operator, p, q), 1) => {
+            ModelText::Binary(*operator, q.clone(), p.clone())
         }
-        (Written::Binary(operator, p, q), 4..) => {
-            Written::Binary(*operator, p.clone(), inner(g, q))
+        (ModelText::Binary(operator, p, q), 2 | 3) => {
+            ModelText::Binary(*operator, inner(g, p), q.clone())
+        }
+        (ModelText::Binary(operator, p, q), 4..) => {
+            ModelText::Binary(*operator, p.clone(), inner(g, q))
         }
         _ => {
             let operator = [Between::Internal, Between::External][below(g, 2)];
@@ -158,7 +160,7 @@ fn mutated(g: &mut Gen, process: &Written, own: usize) -> Written {
                 0 => process.clone(),
                 _ => written(g, 2, own, false),
             };
-            Written::Binary(operator, process.clone().into(), other.into())
+            ModelText::Binary(operator, process.clone().into(), other.into())
         }
     }
 }
@@ -205,34 +207,34 @@ impl Display for RandomModel {
     }
 }
 
-impl Display for Written {
+impl Display for ModelText {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
-            Written::Stop => f.write_str("STOP"),
-            Written::Skip => f.write_str("SKIP"),
-            Written::Div => f.write_str("DIV"),
-            Written::Call(number) => write!(f, "P{number}"),
-            Written::Prefix(event, p) => write!(f, "({} -> {p})", EVENTS[*event]),
-            Written::Unary(Around::Hide(events), p) => write!(f, "({p} \\ {})", set(*events)),
-            Written::Unary(Around::Rename(images), p) => {
+            ModelText::Stop => f.write_str("STOP"),
+            ModelText::Skip => f.write_str("SKIP"),
+            ModelText::Div => f.write_str("DIV"),
+            ModelText::Call(number) => write!(f, "P{number}"),
+            ModelText::Prefix(event, p) => write!(f, "({} -> {p})", EVENTS[*event]),
+            ModelText::Unary(Around::Hide(events), p) => write!(f, "({p} \\ {})", set(*events)),
+            ModelText::Unary(Around::Rename(images), p) => {
                 let pairs = (0..16).filter(|pair| images[pair / 4] >> (pair % 4) & 1 == 1);
                 let pairs =
                     pairs.map(|pair| format!("{} <- {}", EVENTS[pair / 4], EVENTS[pair % 4]));
                 write!(f, "({p} [[{}]])", Vec::from_iter(pairs).join(", "))
             }
-            Written::Unary(Around::Prioritise(ranks), p) => {
+            ModelText::Unary(Around::Prioritise(ranks), p) => {
                 write!(f, "prioritise({p}, <{}>)", ranks.map(set).join(", "))
             }
-            Written::Unary(Around::Prefer(high, low), p) => {
+            ModelText::Unary(Around::Prefer(high, low), p) => {
                 let (high, low) = (EVENTS[*high], EVENTS[*low]);
                 write!(
                     f,
                     "prioritisepo({p}, {{{high}, {low}}}, {{({high}, {low})}}, {{{high}}})"
                 )
             }
-            Written::Unary(Around::Chase, p) => write!(f, "chase({p})"),
-            Written::Unary(Around::Compress(name), p) => write!(f, "{name}({p})"),
-            Written::Binary(operator, p, q) => {
+            ModelText::Unary(Around::Chase, p) => write!(f, "chase({p})"),
+            ModelText::Unary(Around::Compress(name), p) => write!(f, "{name}({p})"),
+            ModelText::Binary(operator, p, q) => {
                 let symbol = match *operator {
                     Between::External => "[]".to_owned(),
                     Between::Internal => "|~|".to_owned(),

@@ -6,15 +6,15 @@ use std::time::{Duration, Instant};
 use quickcheck::{Arbitrary, Gen};
 use rayon::prelude::*;
 
-use super::generate::Case;
+use super::generate::TestCase;
 use super::{Counterexample, Outcome, Totals, assertions};
 use crate::csp;
 use crate::encoding::{Coordinator, Encoder};
 use crate::explore::renamed::Renamed;
-use crate::explore::{Checker, Reductions, Specimen, Verdict};
+use crate::explore::{ClaimChecker, Reductions, Specimen, Verdict};
 use crate::lts::budget::{Budget, Limit, Meter};
 use crate::machine::Scheduler;
-use crate::machine::run::{Ending, Expectation, Runnable};
+use crate::machine::run::{Expectation, RunEnding, Runnable};
 use crate::machine::story::Word;
 use crate::property::{Claim, ClaimKind};
 
@@ -56,14 +56,14 @@ impl From<Limit> for Setback {
 }
 
 fn watch(
-    case: &Case,
+    case: &TestCase,
     (coordinator, claims): &(Coordinator, Vec<Claim>),
     runnable: &Runnable,
     meter: &Meter,
 ) -> Result<Totals, Setback> {
     let expected = Vec::from_iter(claims.iter().copied().filter_map(Expectation::of_run));
     let run = runnable.run(&case.source, case.schedule, &expected, None, meter);
-    if let Ending::Broke(broken, conclusion) = run.ending {
+    if let RunEnding::Broke(broken, conclusion) = run.ending {
         let (mut narrator, meter) = (runnable.narrator(), &Meter::unlimited());
         runnable.run(
             &case.source,
@@ -90,9 +90,9 @@ fn watch(
 
 impl Campaign<'_> {
     /// The test of this number, which depends on nothing but the seed.
-    pub(super) fn case(&self, number: u64) -> Case {
+    pub(super) fn case(&self, number: u64) -> TestCase {
         let seed = Scheduler::new(Scheduler::new(self.seed).bits() ^ number).bits();
-        let mut case = Case::arbitrary(&mut Gen::from_size_and_seed(SIZE, seed));
+        let mut case = TestCase::arbitrary(&mut Gen::from_size_and_seed(SIZE, seed));
         case.source = self.source.clone().unwrap_or(case.source);
         case.schedule.steps = self.steps.unwrap_or(case.schedule.steps);
         case
@@ -115,7 +115,7 @@ impl Campaign<'_> {
     /// `compiled` are the translations of the case's source, if they are at hand.
     pub(super) fn trial(
         &self,
-        case: &Case,
+        case: &TestCase,
         compiled: Option<&[Runnable]>,
         meter: &Meter,
     ) -> Result<Totals, Setback> {
@@ -141,7 +141,7 @@ impl Campaign<'_> {
     /// Decides what the term is small enough for.
     fn explore(
         &self,
-        case: &Case,
+        case: &TestCase,
         &(coordinator, ref claims): &(Coordinator, Vec<Claim>),
         meter: &Meter,
     ) -> Result<Totals, Setback> {
@@ -169,7 +169,7 @@ impl Campaign<'_> {
             encode,
             reductions: Reductions::ALL,
         };
-        let mut checker = Checker::new(specimen, meter.budget(self.max_states));
+        let mut checker = ClaimChecker::new(specimen, meter.budget(self.max_states));
         let mut behavioural = claims.clone();
         behavioural.retain(|claim| claim.kind() == ClaimKind::Behaviour);
         let is_idle = behavioural.is_empty() && !self.tries_assertions;
@@ -209,7 +209,7 @@ impl Campaign<'_> {
     fn conclude(&self, test: u64, mut setback: Setback, totals: Totals) -> Outcome {
         let meter = &self.meter();
         let (mut case, mut trials) = (self.case(test), 0..SHRINK_TRIALS);
-        let fails = |(case, _): (Case, usize)| match self.trial(&case, None, meter) {
+        let fails = |(case, _): (TestCase, usize)| match self.trial(&case, None, meter) {
             Err(setback @ Setback::Broke(..)) => Some((case, setback)),
             _ => None,
         };

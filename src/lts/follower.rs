@@ -17,13 +17,13 @@ const MOST_STATES: usize = 1 << 20;
 const METERED: usize = 1 << 10;
 
 /// The states just after an event, sorted. Internal steps may lead on from them.
-type Set = Vec<Packed>;
+type StateSet = Vec<Packed>;
 
 pub(crate) struct Follower<S: System> {
     system: S,
     scratch: S::Scratch,
     max_states: usize,
-    sets: Numbered<Set>,
+    sets: Numbered<StateSet>,
     states_in_sets: usize,
     steps: FxHashMap<(usize, Label), usize>,
     present: usize,
@@ -113,7 +113,7 @@ impl<S: System> Follower<S> {
             self.present = next;
             return Ok(true);
         }
-        let mut next = Set::new();
+        let mut next = StateSet::new();
         self.scan(context, meter, |label, state| {
             next.extend((label == wanted).then(|| state.into()))
         })?;

@@ -13,7 +13,7 @@ const MOST_PARTS: usize = 3;
 
 /// Where in the source a sum runs.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Origin {
+pub(crate) struct SourcePlace {
     /// The whole process is 0. The operands of its parallels, hidings and renamings follow, in the
     /// order in which they are written, each before its own.
     pub(super) operand: usize,
@@ -65,7 +65,7 @@ impl Cast {
         Cast(operands.iter().copied().map(distinct).collect())
     }
 
-    fn component(&self, origin: &Origin) -> Option<Arc<str>> {
+    fn component(&self, origin: &SourcePlace) -> Option<Arc<str>> {
         let known = || self.0.get(origin.operand);
         origin.definition.as_ref().or_else(known).cloned()
     }

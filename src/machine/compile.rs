@@ -3,7 +3,10 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::program::{Body, Code, CodeId, Instruction, Kind, Operand, Program, Value};
+use super::program::{
+    CodeId, Continuation, Instruction, MachineProgram, NameOperand, RuntimeName, ThreadCode,
+    ThreadKind,
+};
 use super::shape::Shape;
 use crate::csp::deep;
 use crate::encoding::{notation::no, reserved::S};
@@ -20,9 +23,9 @@ fn is_lasting(role: Role) -> bool {
     matches!(role, Announcement | Left | Right | Next | Once | Recursion)
 }
 
-impl Program {
+impl MachineProgram {
     pub(crate) fn new() -> Self {
-        let mut program = Program {
+        let mut program = MachineProgram {
             codes: Vec::new(),
             inputs: FxHashMap::default(),
             outputs: FxHashMap::default(),
@@ -37,20 +40,20 @@ impl Program {
     }
 
     /// The program of one term, and what starts it.
-    pub(crate) fn of(term: &Term, meter: &Meter) -> Result<(Self, Body), Limit> {
-        let mut program = Program::new();
+    pub(crate) fn of(term: &Term, meter: &Meter) -> Result<(Self, Continuation), Limit> {
+        let mut program = MachineProgram::new();
         program.compile(term, meter).map(|start| (program, start))
     }
 
     /// Adds the code of `term`, and gives what starts it. After a limit the program is of no use.
-    pub(crate) fn compile(&mut self, term: &Term, meter: &Meter) -> Result<Body, Limit> {
+    pub(crate) fn compile(&mut self, term: &Term, meter: &Meter) -> Result<Continuation, Limit> {
         let known = self.rebound.len();
         self.find_rebound(term, &mut FxHashSet::default(), meter);
         if self.rebound.len() > known {
             // Earlier code may take one of these for a constant.
             self.inputs.clear();
         }
-        meter.unless_spent(Scope::new(self, None, meter).body(term).0)
+        meter.unless_spent(BodyCompiler::new(self, None, meter).body(term).0)
     }
 
     fn find_rebound<'a>(&mut self, term: &'a Term, seen: &mut FxHashSet<&'a Term>, meter: &Meter) {
@@ -68,7 +71,7 @@ impl Program {
         }
     }
 
-    fn add(&mut self, code: Code) -> CodeId {
+    fn add(&mut self, code: ThreadCode) -> CodeId {
         self.codes.push(code);
         self.codes.len() as CodeId - 1
     }
@@ -77,13 +80,13 @@ impl Program {
         if let Some(&id) = self.outputs.get(&arity) {
             return id;
         }
-        let id = self.add(Code {
-            kind: Kind::Output,
+        let id = self.add(ThreadCode {
+            kind: ThreadKind::Output,
             shape: Shape::Other,
             arity,
             width: 1 + arity,
             source: None,
-            body: Body::default(),
+            body: Continuation::default(),
         });
         self.outputs.insert(arity, id);
         id
@@ -94,15 +97,15 @@ impl Program {
             return id;
         }
         let node = term.node();
-        let mut scope = Scope::new(self, Some(channel), meter);
+        let mut scope = BodyCompiler::new(self, Some(channel), meter);
         for (place, parameter) in node.bound().iter().enumerate() {
-            scope.bind(parameter, Operand::Received(place as u32));
+            scope.bind(parameter, NameOperand::Received(place as u32));
         }
         let (body, captured) = scope.body(&node.children()[0]);
-        let id = self.add(Code {
+        let id = self.add(ThreadCode {
             kind: match node {
-                Node::Rep(..) => Kind::Replicated,
-                _ => Kind::Input,
+                Node::Rep(..) => ThreadKind::Replicated,
+                _ => ThreadKind::Input,
             },
             shape: Shape::of(term, &captured),
             arity: node.bound().len(),
@@ -116,57 +119,57 @@ impl Program {
 }
 
 /// Compiles one body, as far as its next prefixes.
-struct Scope<'a> {
-    program: &'a mut Program,
+struct BodyCompiler<'a> {
+    program: &'a mut MachineProgram,
     meter: &'a Meter,
     /// Whether this is a whole term, which has nothing to capture from.
     is_whole: bool,
-    binders: FxHashMap<Name, Vec<Operand>>,
+    binders: FxHashMap<Name, Vec<NameOperand>>,
     captured: IndexSet<Name, FxBuildHasher>,
-    body: Body,
+    body: Continuation,
 }
 
-impl<'a> Scope<'a> {
-    fn new(program: &'a mut Program, channel: Option<&Name>, meter: &'a Meter) -> Self {
-        Scope {
+impl<'a> BodyCompiler<'a> {
+    fn new(program: &'a mut MachineProgram, channel: Option<&Name>, meter: &'a Meter) -> Self {
+        BodyCompiler {
             program,
             meter,
             is_whole: channel.is_none(),
             binders: FxHashMap::default(),
             captured: channel.into_iter().cloned().collect(),
-            body: Body::default(),
+            body: Continuation::default(),
         }
     }
 
-    fn body(mut self, term: &Term) -> (Body, Vec<Name>) {
+    fn body(mut self, term: &Term) -> (Continuation, Vec<Name>) {
         if self.meter.check().is_ok() {
             self.body.instructions = self.block(term);
         }
         (self.body, self.captured.into_iter().collect())
     }
 
-    fn bind(&mut self, name: &Name, operand: Operand) {
+    fn bind(&mut self, name: &Name, operand: NameOperand) {
         self.binders.entry(name.clone()).or_default().push(operand);
     }
 
-    fn operand(&mut self, name: &Name) -> Operand {
+    fn operand(&mut self, name: &Name) -> NameOperand {
         if let Some(&operand) = self.binders.get(name).and_then(|stack| stack.last()) {
             operand
         } else if self.is_whole || (is_label(name) && !self.program.rebound.contains(name)) {
             let (index, _) = self.program.constants.insert_full(name.clone());
-            Operand::Constant(Value::new(index, name.role()))
+            NameOperand::Constant(RuntimeName::new(index, name.role()))
         } else {
-            Operand::Captured(self.captured.insert_full(name.clone()).0 as u32)
+            NameOperand::Captured(self.captured.insert_full(name.clone()).0 as u32)
         }
     }
 
     fn restrict(&mut self, name: &Name) {
         let is_pinned = self.is_whole && is_lasting(name.role());
-        let (names, operand): (_, fn(Value) -> Operand) = match is_pinned {
-            true => (&mut self.body.pinned, Operand::Pinned),
-            false => (&mut self.body.fresh, Operand::Fresh),
+        let (names, operand): (_, fn(RuntimeName) -> NameOperand) = match is_pinned {
+            true => (&mut self.body.pinned, NameOperand::Pinned),
+            false => (&mut self.body.fresh, NameOperand::Fresh),
         };
-        let operand = operand(Value::new(names.len(), name.role()));
+        let operand = operand(RuntimeName::new(names.len(), name.role()));
         names.push(name.clone());
         self.bind(name, operand);
     }
@@ -206,11 +209,11 @@ impl<'a> Scope<'a> {
                 let (a, b, body) = (self.operand(a), self.operand(b), self.block(body));
                 match (a, b, instructions.last_mut()) {
                     (
-                        Operand::Received(place),
-                        Operand::Constant(label),
-                        Some(Instruction::Switch(Operand::Received(same), cases)),
+                        NameOperand::Received(place),
+                        NameOperand::Constant(label),
+                        Some(Instruction::Switch(NameOperand::Received(same), cases)),
                     ) if place == *same => cases.entry(label).or_default().extend(body),
-                    (Operand::Received(_), Operand::Constant(label), _) => {
+                    (NameOperand::Received(_), NameOperand::Constant(label), _) => {
                         let cases = [(label, body)].into_iter().collect();
                         instructions.push(Instruction::Switch(a, cases));
                     }
@@ -221,7 +224,7 @@ impl<'a> Scope<'a> {
     }
 }
 
-impl Code {
+impl ThreadCode {
     pub(super) fn captured(&self) -> &[Name] {
         self.source.as_ref().map_or(&[], |(_, names)| names)
     }

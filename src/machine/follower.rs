@@ -9,7 +9,7 @@ use crate::csp::{self, Action};
 use crate::lts::budget::Meter;
 
 /// The states in which the source can be after the events so far.
-pub(super) struct Follower {
+pub(super) struct SourceFollower {
     states: IndexSet<csp::Term, FxBuildHasher>,
     /// The events of those states, and where they lead.
     pub(super) exits: Vec<(Action, csp::Term)>,
@@ -19,7 +19,7 @@ pub(super) struct Follower {
     pub(super) can_succeed: bool,
 }
 
-impl Follower {
+impl SourceFollower {
     /// Following ends past this many states, or at states this many times the source's size.
     const MOST_STATES: usize = 256;
     pub(super) const MOST_GROWTH: usize = 32;
@@ -30,7 +30,7 @@ impl Follower {
         largest: usize,
         meter: &Meter,
     ) -> Option<Self> {
-        let mut follower = Follower {
+        let mut follower = SourceFollower {
             states: seeds.iter().map(|seed| unfolder.settle(seed)).collect(),
             exits: Vec::new(),
             unfolder,

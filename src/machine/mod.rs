@@ -15,8 +15,10 @@ pub(crate) mod story;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use program::{Body, Code, CodeId, Kind, Program, Value};
-use program::{Instruction, Operand};
+pub(crate) use program::{
+    CodeId, Continuation, MachineProgram, RuntimeName, ThreadCode, ThreadKind,
+};
+use program::{Instruction, NameOperand};
 pub(crate) use schedule::Scheduler;
 pub(crate) use shape::{Shape, Step};
 pub(crate) use soup::{Soup, Thread};
@@ -34,7 +36,7 @@ pub(crate) struct Redex {
 /// A state of a program.
 #[derive(Clone)]
 pub(crate) struct Machine<'p> {
-    pub(crate) program: &'p Program,
+    pub(crate) program: &'p MachineProgram,
     pub(crate) soup: Soup,
     /// The threads that the last reduction unguarded.
     spawned: Vec<Thread>,
@@ -47,7 +49,7 @@ struct Activation {
 }
 
 impl<'p> Machine<'p> {
-    pub(crate) fn resume(program: &'p Program, soup: Soup) -> Self {
+    pub(crate) fn resume(program: &'p MachineProgram, soup: Soup) -> Self {
         let spawned = Vec::new();
         Machine {
             program,
@@ -57,7 +59,7 @@ impl<'p> Machine<'p> {
     }
 
     /// The first state of the term that `program` compiled to `start`.
-    pub(crate) fn start(program: &'p Program, start: &Body) -> Self {
+    pub(crate) fn start(program: &'p MachineProgram, start: &Continuation) -> Self {
         let soup = Soup::new(program.constants.len(), start.pinned.len());
         let mut machine = Machine::resume(program, soup);
         let (input, output) = (Thread::NONE, Thread::NONE);
@@ -68,7 +70,7 @@ impl<'p> Machine<'p> {
     /// Makes one reduction.
     pub(crate) fn fire(&mut self, redex: Redex) {
         let code = self.code(redex.input);
-        let is_consumed = code.kind == Kind::Input;
+        let is_consumed = code.kind == ThreadKind::Input;
         self.unlink(redex.output);
         if is_consumed {
             self.unlink(redex.input);
@@ -81,7 +83,7 @@ impl<'p> Machine<'p> {
         }
     }
 
-    fn unguard(&mut self, body: &Body, redex: Redex) {
+    fn unguard(&mut self, body: &Continuation, redex: Redex) {
         let first_fresh = self.soup.make_names(body.fresh.len());
         self.execute(&body.instructions, &Activation { redex, first_fresh });
     }
@@ -110,13 +112,13 @@ impl<'p> Machine<'p> {
         }
     }
 
-    fn evaluate(&self, operand: Operand, activation: &Activation) -> Value {
+    fn evaluate(&self, operand: NameOperand, activation: &Activation) -> RuntimeName {
         match operand {
-            Operand::Captured(place) => self.value(activation.redex.input, place as usize),
-            Operand::Received(place) => self.value(activation.redex.output, 1 + place as usize),
-            Operand::Pinned(value) => value.shifted(self.soup.constants),
-            Operand::Fresh(value) => value.shifted(activation.first_fresh),
-            Operand::Constant(value) => value,
+            NameOperand::Captured(place) => self.value(activation.redex.input, place as usize),
+            NameOperand::Received(place) => self.value(activation.redex.output, 1 + place as usize),
+            NameOperand::Pinned(value) => value.shifted(self.soup.constants),
+            NameOperand::Fresh(value) => value.shifted(activation.first_fresh),
+            NameOperand::Constant(value) => value,
         }
     }
 
@@ -125,7 +127,7 @@ impl<'p> Machine<'p> {
         (self.soup.ready.iter()).flat_map(|&channel| self.redexes_on(channel))
     }
 
-    pub(crate) fn redexes_on(&self, channel: Value) -> impl Iterator<Item = Redex> {
+    pub(crate) fn redexes_on(&self, channel: RuntimeName) -> impl Iterator<Item = Redex> {
         let pairs = self.inputs(channel).flat_map(move |input| {
             (self.outputs(channel)).map(move |output| Redex { input, output })
         });
@@ -137,13 +139,13 @@ impl<'p> Machine<'p> {
     }
 
     /// The free name that `value` stands for, unless a restriction made it.
-    fn constant(&self, value: Value) -> Option<&'p Name> {
+    fn constant(&self, value: RuntimeName) -> Option<&'p Name> {
         let is_constant = value.index() < self.soup.constants;
         is_constant.then(|| &self.program.constants[value.index()])
     }
 
     /// What an announcement of `label` looks like from outside.
-    pub(crate) fn action(&self, label: Value) -> Action {
+    pub(crate) fn action(&self, label: RuntimeName) -> Action {
         match self.constant(label) {
             Some(Name::Event(event)) => Action::Visible(event.clone()),
             _ => Action::Tau,

@@ -8,9 +8,9 @@ use crate::pi::{Name, Role, Term};
 
 /// A name at run time: a number, and the role of the restriction that made it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct Value(pub(crate) u32);
+pub(crate) struct RuntimeName(pub(crate) u32);
 
-impl Value {
+impl RuntimeName {
     const ROLE_BITS: u32 = 5;
 
     pub(crate) fn new(index: usize, role: Role) -> Self {
@@ -38,26 +38,26 @@ impl Value {
 pub(crate) type CodeId = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum ThreadKind {
     Output,
     Input,
     Replicated,
 }
 
 /// What a thread runs. A thread is a code and `width` values, of which the first is its channel.
-pub(crate) struct Code {
-    pub(crate) kind: Kind,
+pub(crate) struct ThreadCode {
+    pub(crate) kind: ThreadKind,
     pub(crate) shape: Shape,
     pub(crate) arity: usize,
     pub(crate) width: usize,
     /// The input as it is written, and the names in it that the thread's values stand for.
     pub(super) source: Option<(Term, Vec<Name>)>,
-    pub(super) body: Body,
+    pub(super) body: Continuation,
 }
 
 /// What an input unguards.
 #[derive(Default)]
-pub(crate) struct Body {
+pub(crate) struct Continuation {
     /// Only in a whole program: the restrictions that serve its fixed operators.
     pub(super) pinned: Vec<Name>,
     pub(super) fresh: Vec<Name>,
@@ -65,27 +65,27 @@ pub(crate) struct Body {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Operand {
+pub(super) enum NameOperand {
     Captured(u32),
     Received(u32),
     /// Counted from the body's first pinned name.
-    Pinned(Value),
+    Pinned(RuntimeName),
     /// Counted from the body's first fresh name.
-    Fresh(Value),
-    Constant(Value),
+    Fresh(RuntimeName),
+    Constant(RuntimeName),
 }
 
 pub(super) enum Instruction {
     Succeed,
-    Spawn(CodeId, Box<[Operand]>),
-    Match(Operand, Operand, Vec<Instruction>),
+    Spawn(CodeId, Box<[NameOperand]>),
+    Match(NameOperand, NameOperand, Vec<Instruction>),
     /// Matches of one name against constants, so that a router's step takes constant time.
-    Switch(Operand, FxHashMap<Value, Vec<Instruction>>),
+    Switch(NameOperand, FxHashMap<RuntimeName, Vec<Instruction>>),
 }
 
 /// The code of one or more terms. Equal prefixes share theirs.
-pub(crate) struct Program {
-    pub(super) codes: Vec<Code>,
+pub(crate) struct MachineProgram {
+    pub(super) codes: Vec<ThreadCode>,
     pub(super) inputs: FxHashMap<Term, CodeId>,
     pub(super) outputs: FxHashMap<usize, CodeId>,
     /// The free names. Their values come before all others.
@@ -98,8 +98,8 @@ pub(crate) struct Program {
     pub(crate) signal: CodeId,
 }
 
-impl Program {
-    pub(crate) fn code(&self, id: CodeId) -> &Code {
+impl MachineProgram {
+    pub(crate) fn code(&self, id: CodeId) -> &ThreadCode {
         &self.codes[id as usize]
     }
 }

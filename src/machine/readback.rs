@@ -3,7 +3,7 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
-use super::{Body, Machine, Program, Scheduler, Thread, Value};
+use super::{Continuation, Machine, MachineProgram, RuntimeName, Scheduler, Thread};
 use crate::csp::deep;
 use crate::encoding::notation::{new, par, send};
 use crate::lts::budget::Meter;
@@ -39,9 +39,10 @@ impl Machine<'_> {
         // Starting above `tau` and the paper's other names keeps the result readable.
         let first = bound.chain(free).fold(4, u32::max);
 
-        let mut restricted: IndexSet<Value> = IndexSet::new();
-        let spell = |place: usize, value: Value| Name::Reserved(value.role(), first + place as u32);
-        let mut name = |value: Value| match self.constant(value) {
+        let mut restricted: IndexSet<RuntimeName> = IndexSet::new();
+        let spell =
+            |place: usize, value: RuntimeName| Name::Reserved(value.role(), first + place as u32);
+        let mut name = |value: RuntimeName| match self.constant(value) {
             Some(constant) => constant.clone(),
             None => spell(restricted.insert_full(value).0, value),
         };
@@ -59,8 +60,8 @@ impl Machine<'_> {
     }
 }
 
-fn compiled(term: &Term) -> (Program, Body) {
-    Program::of(term, &Meter::unlimited()).expect("nothing limits it")
+fn compiled(term: &Term) -> (MachineProgram, Continuation) {
+    MachineProgram::of(term, &Meter::unlimited()).expect("nothing limits it")
 }
 
 /// For comparing the machine with the one that is extracted from Coq.

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use super::cost::Ledger;
-use super::follower::Follower;
+use super::follower::SourceFollower;
 use super::locks::WATCHED;
 use super::story::Narrator;
-use super::{Body, Machine, Program, Scheduler, Step};
+use super::{Continuation, Machine, MachineProgram, Scheduler, Step};
 use crate::csp::unfolding::Unfolder;
 use crate::csp::{self, Action};
 use crate::lts::budget::{Limit, Meter};
@@ -50,12 +50,12 @@ impl fmt::Display for Expectation {
 
 /// A translation that is ready to run.
 pub(crate) struct Runnable {
-    program: Program,
-    start: Body,
+    program: MachineProgram,
+    start: Continuation,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Ending {
+pub(crate) enum RunEnding {
     Halted,
     /// It made the reductions or the events that were asked for.
     OutOfSteps,
@@ -66,8 +66,8 @@ pub(crate) enum Ending {
 }
 
 /// What became of a run.
-pub(crate) struct Run {
-    pub(crate) ending: Ending,
+pub(crate) struct MachineRun {
+    pub(crate) ending: RunEnding,
     pub(crate) steps: usize,
     /// The committed events, without hidden ones.
     pub(crate) trace: Vec<Action>,
@@ -86,7 +86,7 @@ pub(crate) struct Schedule {
 
 impl Runnable {
     pub(crate) fn new(translation: &Term, meter: &Meter) -> Result<Self, Limit> {
-        Program::of(translation, meter).map(|(program, start)| Runnable { program, start })
+        MachineProgram::of(translation, meter).map(|(program, start)| Runnable { program, start })
     }
 
     pub(crate) fn narrator(&self) -> Narrator {
@@ -101,7 +101,7 @@ impl Runnable {
         claims: &[Expectation],
         narrator: Option<&mut Narrator>,
         meter: &Meter,
-    ) -> Run {
+    ) -> MachineRun {
         self.run_counted(source, schedule, claims, narrator, None, meter)
     }
 
@@ -114,11 +114,11 @@ impl Runnable {
         mut narrator: Option<&mut Narrator>,
         mut ledger: Option<&mut Ledger>,
         meter: &Meter,
-    ) -> Run {
+    ) -> MachineRun {
         let mut machine = Machine::start(&self.program, &self.start);
         let mut scheduler = Scheduler::new(schedule.seed);
-        let largest = source.size().saturating_mul(Follower::MOST_GROWTH);
-        let follow = |seeds, unfolder| Follower::new(seeds, unfolder, largest, meter);
+        let largest = source.size().saturating_mul(SourceFollower::MOST_GROWTH);
+        let follow = |seeds, unfolder| SourceFollower::new(seeds, unfolder, largest, meter);
         let mut follower = (claims.contains(&Expectation::FollowsSource))
             .then(|| follow(vec![source.clone()], Unfolder::default()))
             .flatten();
@@ -126,14 +126,14 @@ impl Runnable {
         let strays = |how: &str| {
             let how =
                 format!("The translation has {how}. After the same events the source cannot.");
-            Ending::Broke(Expectation::FollowsSource, how)
+            RunEnding::Broke(Expectation::FollowsSource, how)
         };
         let ending = loop {
             let has_success = machine.soup.successes > 0;
             if machine.soup.broken != Default::default()
                 && let Some(ending) = WATCHED.iter().find_map(|&(claim, _)| {
                     let expected = claims.iter().find(|&&c| c == Expectation::Claim(claim))?;
-                    Some(Ending::Broke(
+                    Some(RunEnding::Broke(
                         *expected,
                         machine.soup.broken.explain(claim)?,
                     ))
@@ -151,19 +151,19 @@ impl Runnable {
                 {
                     Some((false, true)) => strays("halted with success"),
                     Some((false, false)) => strays("halted without success"),
-                    _ => Ending::Halted,
+                    _ => RunEnding::Halted,
                 };
             };
             if steps == schedule.steps || ledger.as_ref().is_some_and(|l| l.is_closed()) {
-                break Ending::OutOfSteps;
+                break RunEnding::OutOfSteps;
             }
             if machine.soup.is_full() {
-                break Ending::TooLarge;
+                break RunEnding::TooLarge;
             }
             if steps.is_multiple_of(1 << 8)
                 && let Err(limit) = meter.check()
             {
-                break Ending::Stopped(limit);
+                break RunEnding::Stopped(limit);
             }
             let step = machine.classify(redex);
             let mut fire = |machine: &mut Machine| match &mut narrator {
@@ -179,7 +179,7 @@ impl Runnable {
                 && let event @ Action::Visible(_) = machine.action(label)
             {
                 trace.push(event.clone());
-                if let Some(Follower {
+                if let Some(SourceFollower {
                     exits, unfolder, ..
                 }) = follower.take()
                 {
@@ -192,9 +192,9 @@ impl Runnable {
                 }
             }
         };
-        Run {
+        MachineRun {
             is_followed: follower.is_some()
-                || matches!(ending, Ending::Broke(Expectation::FollowsSource, _)),
+                || matches!(ending, RunEnding::Broke(Expectation::FollowsSource, _)),
             has_success: machine.soup.successes > 0,
             ending,
             steps,

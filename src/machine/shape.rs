@@ -1,6 +1,6 @@
 //! What threads and reductions mean in the protocol. Reduction itself never looks at this.
 
-use super::{Machine, Redex, Thread, Value};
+use super::{Machine, Redex, RuntimeName, Thread};
 use crate::csp::deep;
 use crate::encoding::Coordinator;
 use crate::encoding::notation::{no, spent, yes};
@@ -77,9 +77,9 @@ impl Shape {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Step {
     /// The central coordinator receives an announcement of this event.
-    Receive(Value),
+    Receive(RuntimeName),
     /// A coordinator's test for this event consumes a positive instantiation.
-    Commit(Value),
+    Commit(RuntimeName),
     /// A `Sim` consumes a positive instantiation.
     Take,
     /// A step on `m`.
@@ -105,12 +105,12 @@ impl Step {
 
 impl Machine<'_> {
     /// The value that `name` has in an input thread.
-    pub(crate) fn lookup(&self, thread: Thread, name: &Name) -> Option<Value> {
+    pub(crate) fn lookup(&self, thread: Thread, name: &Name) -> Option<RuntimeName> {
         Some(self.value(thread, self.place(thread, name)?))
     }
 
     /// Gives `name` another value in an input thread that has it.
-    pub(crate) fn assign(&mut self, thread: Thread, name: &Name, value: Value) {
+    pub(crate) fn assign(&mut self, thread: Thread, name: &Name, value: RuntimeName) {
         if let Some(place) = self.place(thread, name) {
             self.rewrite(thread, place, value);
         }

@@ -1,6 +1,6 @@
 //! How threads are stored. Adding or removing one takes constant time, however much junk there is.
 
-use super::{Code, CodeId, Kind, Machine, Shape, Value};
+use super::{CodeId, Machine, RuntimeName, Shape, ThreadCode, ThreadKind};
 use crate::machine::locks::{Broken, Tally};
 
 /// Where a thread starts in `Soup::words`.
@@ -46,7 +46,7 @@ pub(crate) struct Soup {
     gaps: Vec<Thread>,
     mailboxes: Vec<Mailbox>,
     /// Every channel that has a redex, and maybe some that had one.
-    pub(super) ready: Vec<Value>,
+    pub(super) ready: Vec<RuntimeName>,
     pub(super) constants: usize,
     /// The values below this are constants, or names that last as long as the program.
     pub(crate) pinned: usize,
@@ -102,11 +102,11 @@ impl Soup {
         self.words.len() + self.mailboxes.len() > CAPACITY
     }
 
-    pub(crate) fn tally(&mut self, channel: Value) -> &mut Tally {
+    pub(crate) fn tally(&mut self, channel: RuntimeName) -> &mut Tally {
         &mut self.mailboxes[channel.index()].tally
     }
 
-    pub(crate) fn has_said_no(&self, channel: Value) -> bool {
+    pub(crate) fn has_said_no(&self, channel: RuntimeName) -> bool {
         self.mailboxes[channel.index()].tally.has_said_no
     }
 
@@ -139,29 +139,29 @@ impl<'p> Machine<'p> {
         self.soup.words[thread.offset()] & !GONE
     }
 
-    pub(crate) fn code(&self, thread: Thread) -> &'p Code {
+    pub(crate) fn code(&self, thread: Thread) -> &'p ThreadCode {
         self.program.code(self.code_id(thread))
     }
 
-    pub(crate) fn value(&self, thread: Thread, place: usize) -> Value {
-        Value(self.soup.words[thread.offset() + VALUES + place])
+    pub(crate) fn value(&self, thread: Thread, place: usize) -> RuntimeName {
+        RuntimeName(self.soup.words[thread.offset() + VALUES + place])
     }
 
-    pub(crate) fn channel(&self, thread: Thread) -> Value {
+    pub(crate) fn channel(&self, thread: Thread) -> RuntimeName {
         self.value(thread, 0)
     }
 
-    pub(crate) fn values(&self, thread: Thread) -> impl Iterator<Item = Value> {
+    pub(crate) fn values(&self, thread: Thread) -> impl Iterator<Item = RuntimeName> {
         let words = &self.soup.words[thread.offset() + VALUES..][..self.code(thread).width];
-        words.iter().map(|&word| Value(word))
+        words.iter().map(|&word| RuntimeName(word))
     }
 
-    pub(crate) fn outputs(&self, channel: Value) -> impl Iterator<Item = Thread> {
+    pub(crate) fn outputs(&self, channel: RuntimeName) -> impl Iterator<Item = Thread> {
         self.soup
             .ring(self.soup.mailboxes[channel.index()].rings[0])
     }
 
-    pub(crate) fn inputs(&self, channel: Value) -> impl Iterator<Item = Thread> {
+    pub(crate) fn inputs(&self, channel: RuntimeName) -> impl Iterator<Item = Thread> {
         self.soup
             .ring(self.soup.mailboxes[channel.index()].rings[1])
     }
@@ -179,7 +179,7 @@ impl<'p> Machine<'p> {
     pub(crate) fn spawn(
         &mut self,
         code: CodeId,
-        mut value: impl FnMut(&Self, usize) -> Value,
+        mut value: impl FnMut(&Self, usize) -> RuntimeName,
     ) -> Thread {
         let width = self.program.code(code).width;
         let soup = &mut self.soup;
@@ -208,7 +208,7 @@ impl<'p> Machine<'p> {
     }
 
     /// Changes one value of a thread.
-    pub(crate) fn rewrite(&mut self, thread: Thread, place: usize, value: Value) {
+    pub(crate) fn rewrite(&mut self, thread: Thread, place: usize, value: RuntimeName) {
         self.unlink(thread);
         self.soup.words[thread.offset() + VALUES + place] = value.0;
         self.link(thread);
@@ -218,7 +218,7 @@ impl<'p> Machine<'p> {
         let (code, channel) = (self.code(thread), self.channel(thread));
         let soup = &mut self.soup;
         let mailbox = &mut soup.mailboxes[channel.index()];
-        let is_input = code.kind != Kind::Output;
+        let is_input = code.kind != ThreadKind::Output;
         let first = &mut mailbox.rings[usize::from(is_input)];
         let (last, next) = if *first == Thread::NONE {
             *first = thread;
@@ -249,7 +249,7 @@ impl<'p> Machine<'p> {
         let (code, channel) = (self.code(thread), self.channel(thread));
         let soup = &mut self.soup;
         let mailbox = &mut soup.mailboxes[channel.index()];
-        let is_input = code.kind != Kind::Output;
+        let is_input = code.kind != ThreadKind::Output;
         let previous = soup.words[thread.offset() + PREVIOUS];
         let next = soup.words[thread.offset() + NEXT];
         soup.words[previous as usize + NEXT] = next;

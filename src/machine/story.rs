@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::cast::Origin;
-use super::{Body, Kind, Machine, Redex, Shape, Step, Thread, Value};
+use super::cast::SourcePlace;
+use super::{Continuation, Machine, Redex, RuntimeName, Shape, Step, Thread, ThreadKind};
 use crate::csp::Action;
 use crate::encoding::reserved::{ACT, C, L, LL};
 use crate::pi::{Name, Role};
@@ -108,7 +108,7 @@ pub struct Note {
     pub(crate) parts: Option<[Actor; 2]>,
     /// For a sum's announcement, where the sum runs.
     #[serde(skip)]
-    pub(super) origin: Option<Origin>,
+    pub(super) origin: Option<SourcePlace>,
     /// What the model calls the sender and the receiver, if that is known.
     #[serde(serialize_with = "as_name", skip_serializing_if = "Option::is_none")]
     pub(super) from_name: Option<Arc<str>>,
@@ -171,31 +171,31 @@ pub(crate) struct Narrator {
     /// What each value is called in the term.
     names: Vec<Name>,
     /// For each lock its owner, and for each verdict channel the owner of its announcement.
-    owners: FxHashMap<Value, Actor>,
+    owners: FxHashMap<RuntimeName, Actor>,
     /// For a verdict channel, and for the lock of a pair, the announced event.
-    events: FxHashMap<Value, Value>,
+    events: FxHashMap<RuntimeName, RuntimeName>,
     /// Who took each lock last, and so sends its verdict.
     holders: FxHashMap<Actor, Actor>,
     /// For each channel `act`, where its sums run, and whether a call there is still to name it.
-    sites: FxHashMap<Value, (Origin, bool)>,
+    sites: FxHashMap<RuntimeName, (SourcePlace, bool)>,
     actors: usize,
     successes: usize,
 }
 
 /// The values of those among `names` that are `act`, if the first name has the number `first`.
-fn channels_act(names: &[Name], first: usize) -> impl Iterator<Item = Value> {
+fn channels_act(names: &[Name], first: usize) -> impl Iterator<Item = RuntimeName> {
     let acts = (first..).zip(names).filter(|(_, name)| **name == ACT);
-    acts.map(|(index, _)| Value::new(index, Role::Announcement))
+    acts.map(|(index, _)| RuntimeName::new(index, Role::Announcement))
 }
 
 impl Narrator {
     /// Starts the story of `machine`, which is the first state of `start`.
-    pub(crate) fn new(machine: &Machine, start: &Body) -> Self {
+    pub(crate) fn new(machine: &Machine, start: &Continuation) -> Self {
         let constants = machine.program.constants.iter();
         let constants = constants.take(machine.soup.constants);
         let names = constants.chain(&start.pinned).chain(&start.fresh);
         let acts = channels_act(&start.pinned, machine.soup.constants);
-        let site = |operand: usize| Origin {
+        let site = |operand: usize| SourcePlace {
             operand,
             definition: None,
         };
@@ -250,17 +250,17 @@ impl Narrator {
         self.sites.extend(acts.map(|act| (act, site.clone())));
     }
 
-    fn definition(&self, channel: Value) -> String {
+    fn definition(&self, channel: RuntimeName) -> String {
         let name = self.names[channel.index()].to_string();
         let name = name.trim_start_matches("rec:");
         name.replace(char::is_control, "\u{fffd}")
     }
 
-    fn owner(&self, name: Value) -> Actor {
+    fn owner(&self, name: RuntimeName) -> Actor {
         self.owners.get(&name).copied().unwrap_or(Actor::Process)
     }
 
-    fn event(&self, label: Option<Value>) -> String {
+    fn event(&self, label: Option<RuntimeName>) -> String {
         match label.map(|label| &self.names[label.index()]) {
             Some(Name::Event(event)) => event.spell(),
             _ => Action::Tau.spell(),
@@ -268,7 +268,7 @@ impl Narrator {
     }
 
     /// Who made `test`, and for which event.
-    fn asker(&self, machine: &Machine, test: Thread) -> (Actor, Option<Value>) {
+    fn asker(&self, machine: &Machine, test: Thread) -> (Actor, Option<RuntimeName>) {
         let tester = machine.tester(test);
         match tester.and_then(|tester| machine.lookup(tester, &C)) {
             Some(event) => (Actor::Coordinator, Some(event)),
@@ -279,7 +279,7 @@ impl Narrator {
         }
     }
 
-    fn message(&mut self, word: Word, from: Actor, to: Actor, event: Option<Value>) {
+    fn message(&mut self, word: Word, from: Actor, to: Actor, event: Option<RuntimeName>) {
         let note = Note::of_process(self.steps, word, self.event(event));
         self.notes.push(Note { from, to, ..note });
     }
@@ -289,7 +289,7 @@ impl Narrator {
     }
 
     fn raw(&mut self, machine: &Machine, redex: Redex) {
-        let spelt = |value: Value| match machine.constant(value) {
+        let spelt = |value: RuntimeName| match machine.constant(value) {
             Some(Name::Event(_)) => format!("ev:{}", self.event(Some(value))),
             Some(name) => name.to_string(),
             None => {
@@ -299,7 +299,7 @@ impl Narrator {
         };
         let values: Vec<String> = machine.values(redex.output).map(spelt).collect();
         let star = match machine.code(redex.input).kind {
-            Kind::Replicated => "*",
+            ThreadKind::Replicated => "*",
             _ => "",
         };
         let (channel, values) = (&values[0], values[1..].join(","));
@@ -359,9 +359,9 @@ impl Narrator {
         parts: Option<[Actor; 2]>,
     ) {
         // Where in the notes each new sum's announcement is.
-        let mut announced: FxHashMap<Value, usize> = FxHashMap::default();
-        for output in threads.filter(|&thread| machine.code(thread).kind == Kind::Output) {
-            let values: smallvec::SmallVec<[Value; 5]> = machine.values(output).collect();
+        let mut announced: FxHashMap<RuntimeName, usize> = FxHashMap::default();
+        for output in threads.filter(|&thread| machine.code(thread).kind == ThreadKind::Output) {
+            let values: smallvec::SmallVec<[RuntimeName; 5]> = machine.values(output).collect();
             match (values[0].role(), &values[1..]) {
                 (Role::Lock, _) => {
                     let (asker, event) = self.asker(machine, output);

@@ -3,7 +3,7 @@ use quickcheck::{Arbitrary, Gen};
 use crate::csp;
 use crate::encoding::{Coordinator, Variant, encode};
 use crate::lts::budget::Meter;
-use crate::machine::run::{Ending, Expectation, Runnable, Schedule};
+use crate::machine::run::{Expectation, RunEnding, Runnable, Schedule};
 use crate::pi::Term;
 
 fn read(body: &str) -> Term {
@@ -179,6 +179,6 @@ fn a_long_chain_is_encoded_and_run_without_deep_recursion() {
         None,
         meter,
     );
-    assert_eq!((run.ending, run.trace.len()), (Ending::Halted, 5000));
+    assert_eq!((run.ending, run.trace.len()), (RunEnding::Halted, 5000));
     assert!(run.has_success && run.is_followed);
 }

@@ -97,7 +97,7 @@ impl From<Fault> for Stop {
     }
 }
 
-struct Watch<'a, 'd> {
+struct Watcher<'a, 'd> {
     compiler: Compiler<'a, 'd>,
     meter: Meter,
     follower: Follower<Network>,
@@ -111,7 +111,7 @@ struct Watch<'a, 'd> {
     logged: Vec<String>,
 }
 
-impl Watch<'_, '_> {
+impl Watcher<'_, '_> {
     fn possible(&mut self) -> Result<Vec<Label>, Fault> {
         self.follower.possible(&mut self.compiler, &self.meter)
     }
@@ -220,7 +220,7 @@ pub fn monitor(
     let mut compiler = Compiler::new(processes.semantics(), &mut memo, budget);
     let network = compiler.network(root, Scrutiny::Traces, false);
     let verdict = network.map_err(Stop::Model).and_then(|network| {
-        let mut watch = Watch {
+        let mut watch = Watcher {
             compiler,
             meter: budget.meter(),
             follower: Follower::new(network, budget.max_states),

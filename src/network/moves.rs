@@ -77,7 +77,7 @@ impl Move {
     }
 }
 
-enum Link {
+enum ListCell {
     One(Effect),
     /// The head of another list.
     All(u32),
@@ -85,7 +85,7 @@ enum Link {
 
 /// Lists of effects, which share their tails.
 #[derive(Default)]
-pub(super) struct Effects(Vec<(Link, u32)>);
+pub(super) struct Effects(Vec<(ListCell, u32)>);
 
 impl Effects {
     pub fn clear(&mut self) {
@@ -93,14 +93,14 @@ impl Effects {
     }
 
     #[inline]
-    fn push(&mut self, step: &mut Move, cell: Link) {
+    fn push(&mut self, step: &mut Move, cell: ListCell) {
         let head = self.0.len() as u32;
         self.0.push((cell, std::mem::replace(&mut step.more, head)));
     }
 
     #[inline]
     pub fn add(&mut self, step: &mut Move, effect: Effect) {
-        self.push(step, Link::One(effect));
+        self.push(step, ListCell::One(effect));
     }
 
     #[inline]
@@ -125,7 +125,7 @@ impl Effects {
         match (step.more, partner.more) {
             (_, NONE) => {}
             (NONE, head) => step.more = head,
-            (_, head) => self.push(step, Link::All(head)),
+            (_, head) => self.push(step, ListCell::All(head)),
         }
     }
 
@@ -136,8 +136,8 @@ impl Effects {
         loop {
             while let Some((cell, next)) = self.0.get(at as usize) {
                 match cell {
-                    Link::One(effect) => visit(*effect),
-                    Link::All(head) => pending.push(*head),
+                    ListCell::One(effect) => visit(*effect),
+                    ListCell::All(head) => pending.push(*head),
                 }
                 at = *next;
             }

@@ -1,6 +1,6 @@
 //! Events that a component offers, and that its alphabet always blocks.
 
-use super::text::{self, Prefix};
+use super::text::{self, WrittenPrefix};
 use crate::cspm::{Note, NoteKind, Processes};
 use crate::fault::Result;
 use crate::lts::graph::{Label, Numbered};
@@ -14,7 +14,7 @@ fn wholly_blocked(
     component: Point,
     alphabet: Events,
     semantics: &mut AnySemantics,
-) -> Result<Vec<Prefix>> {
+) -> Result<Vec<WrittenPrefix>> {
     let (operators, mut found) = (text::operators(component, semantics)?, Vec::new());
     'prefixes: for prefix in text::prefixes(&operators, semantics) {
         for &label in &prefix.labels {
@@ -63,7 +63,7 @@ pub(super) fn blocked(root: Point, processes: &mut Processes) -> Result<Vec<Note
             continue;
         }
         let refused = refused_offers(component, alphabet, processes.semantics())?;
-        for Prefix { span, labels } in suspects {
+        for WrittenPrefix { span, labels } in suspects {
             let Some(&label) = labels.iter().find(|label| refused.contains(*label)) else {
                 continue;
             };

@@ -8,7 +8,7 @@ use crate::process::{AnySemantics, Op, Point};
 const MOST_POINTS: usize = 3000;
 
 /// A prefix that names its channel, as `c?x -> P` does, and `e -> P` for a variable `e` does not.
-pub(super) struct Prefix {
+pub(super) struct WrittenPrefix {
     pub span: Span,
     pub labels: Vec<Label>,
 }
@@ -32,7 +32,7 @@ pub(super) fn operators(root: Point, semantics: &mut AnySemantics) -> Result<Vec
     Ok(found)
 }
 
-pub(super) fn prefixes(operators: &[(Point, Op)], semantics: &AnySemantics) -> Vec<Prefix> {
+pub(super) fn prefixes(operators: &[(Point, Op)], semantics: &AnySemantics) -> Vec<WrittenPrefix> {
     let prefix = |(point, op): &(Point, Op)| {
         let written = semantics
             .definitions
@@ -42,7 +42,7 @@ pub(super) fn prefixes(operators: &[(Point, Op)], semantics: &AnySemantics) -> V
             return None;
         };
         let labels = branches.iter().map(|(label, _)| *label).collect();
-        Some(Prefix {
+        Some(WrittenPrefix {
             span: written.span,
             labels,
         })

@@ -20,7 +20,7 @@ const BATCH: usize = 256;
 /// The most events of a trace that are shown.
 const MOST_SHOWN: usize = 12;
 
-type Channels = BTreeSet<String>;
+type ChannelUse = BTreeSet<String>;
 
 fn channel(label: Label, semantics: &AnySemantics) -> String {
     channel_of(&semantics.definitions.event_name(label).spell()).to_owned()
@@ -31,14 +31,14 @@ fn channel(label: Label, semantics: &AnySemantics) -> String {
 fn used_channels(
     root: Point,
     compiler: &mut Compiler,
-    is_enough: impl Fn(&Channels, usize) -> bool,
-) -> Result<(Channels, bool)> {
+    is_enough: impl Fn(&ChannelUse, usize) -> bool,
+) -> Result<(ChannelUse, bool)> {
     let (network, meter) = (
         compiler.network(root, Scrutiny::Traces, true)?,
         compiler.budget.meter(),
     );
     let mut unfolding = Unfolding::new(network, false, compiler.budget.max_states);
-    let (mut labels, mut channels, mut done) = (FxHashSet::default(), Channels::new(), 0);
+    let (mut labels, mut channels, mut done) = (FxHashSet::default(), ChannelUse::new(), 0);
     while done < unfolding.len() && !is_enough(&channels, done) {
         let batch = done as State..unfolding.len().min(done + BATCH) as State;
         unfolding.expand_only(batch.clone().collect(), compiler, &meter)?;
@@ -54,7 +54,7 @@ fn used_channels(
 
 /// Channels of a specification that never happen.
 pub(super) struct Unused {
-    channels: Channels,
+    channels: ChannelUse,
     /// Whether no other event does either.
     is_silent: bool,
 }
@@ -98,7 +98,7 @@ pub(super) fn unused_channels(
     }
     let prefixes = text::prefixes(&operators, compiler.semantics);
     let labels = FxHashSet::from_iter(prefixes.into_iter().flat_map(|prefix| prefix.labels));
-    let named = Channels::from_iter(
+    let named = ChannelUse::from_iter(
         labels
             .into_iter()
             .map(|label| channel(label, compiler.semantics)),
@@ -109,7 +109,7 @@ pub(super) fn unused_channels(
     let wanted = &allowed & &named;
     let counts_all = is_safety && !allowed.is_empty();
     let is_settled =
-        |used: &Channels, _| wanted.is_subset(used) && !(counts_all && used.is_empty());
+        |used: &ChannelUse, _| wanted.is_subset(used) && !(counts_all && used.is_empty());
     let (used, is_complete) = used_channels(process, compiler, is_settled)?;
     let channels = match counts_all && used.is_empty() {
         true => allowed,

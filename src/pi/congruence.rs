@@ -9,7 +9,7 @@ use super::{Name, Node, Role, Term};
 use crate::csp::deep;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Token {
+enum CanonicalToken {
     Free(Name),
     /// A name that is restricted outside the thread, by its number there.
     Restricted(usize),
@@ -32,15 +32,17 @@ struct Flat {
 
 #[derive(Default)]
 struct Flattener {
-    skeletons: IndexSet<Vec<Token>, FxBuildHasher>,
-    scope: FxHashMap<Name, Vec<Token>>,
+    skeletons: IndexSet<Vec<CanonicalToken>, FxBuildHasher>,
+    scope: FxHashMap<Name, Vec<CanonicalToken>>,
     locals: usize,
 }
 
 impl Flattener {
-    fn token(&self, name: &Name) -> Token {
+    fn token(&self, name: &Name) -> CanonicalToken {
         let bound = self.scope.get(name).and_then(|tokens| tokens.last());
-        bound.cloned().unwrap_or_else(|| Token::Free(name.clone()))
+        bound
+            .cloned()
+            .unwrap_or_else(|| CanonicalToken::Free(name.clone()))
     }
 
     fn unbind(&mut self, node: &Node) {
@@ -56,7 +58,7 @@ impl Flattener {
             Node::Match(..) => {}
             node @ Node::New(names, body) => {
                 for name in names {
-                    let token = Token::Restricted(flat.roles.len());
+                    let token = CanonicalToken::Restricted(flat.roles.len());
                     self.scope.entry(name.clone()).or_default().push(token);
                     flat.roles.push(name.role());
                 }
@@ -68,9 +70,9 @@ impl Flattener {
                 self.locals = 0;
                 self.spell(term, &mut skeleton);
                 for token in &mut skeleton {
-                    if let Token::Restricted(number) = *token {
+                    if let CanonicalToken::Restricted(number) = *token {
                         names.push(number);
-                        *token = Token::Hole;
+                        *token = CanonicalToken::Hole;
                     }
                 }
                 flat.threads
@@ -79,7 +81,7 @@ impl Flattener {
         });
     }
 
-    fn spell(&mut self, term: &Term, out: &mut Vec<Token>) {
+    fn spell(&mut self, term: &Term, out: &mut Vec<CanonicalToken>) {
         let node = term.node();
         let (word, names): (&str, Vec<&Name>) = match node {
             Node::Par(_) | Node::New(..) => ("", Vec::new()),
@@ -91,21 +93,25 @@ impl Flattener {
         };
         let start = out.len();
         match word {
-            "" => out.extend(node.bound().iter().map(|name| Token::New(name.role()))),
-            _ => out.push(Token::Operator(word, node.bound().len())),
+            "" => out.extend(
+                node.bound()
+                    .iter()
+                    .map(|name| CanonicalToken::New(name.role())),
+            ),
+            _ => out.push(CanonicalToken::Operator(word, node.bound().len())),
         }
         let opened = out.len() - start;
         out.extend(names.into_iter().map(|name| self.token(name)));
         for name in node.bound() {
             self.locals += 1;
-            let token = Token::Local(self.locals);
+            let token = CanonicalToken::Local(self.locals);
             self.scope.entry(name.clone()).or_default().push(token);
         }
         for child in node.children() {
             deep(|| self.spell(child, out));
         }
         self.unbind(node);
-        out.extend(std::iter::repeat_n(Token::End, opened));
+        out.extend(std::iter::repeat_n(CanonicalToken::End, opened));
     }
 }
 

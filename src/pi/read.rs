@@ -19,12 +19,12 @@ fn restriction(tree: &Tree) -> Result<(&str, Role), SyntaxError> {
 
 /// Gives each binder a number of its own.
 #[derive(Default)]
-struct Scope<'a> {
+struct Binders<'a> {
     binders: FxHashMap<&'a str, Vec<Name>>,
     count: u32,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> Binders<'a> {
     fn name(&self, tree: &Tree) -> Result<Name, SyntaxError> {
         let text = tree.name("an atom")?;
         let bound = self.binders.get(text).and_then(|names| names.last());
@@ -101,7 +101,7 @@ fn read(text: &str) -> Result<Term, SyntaxError> {
     let tree = sexp::parse(text, MAX_DEPTH)?;
     match tree.list(FORMAT)? {
         [pi, version, term] if (pi.name(FORMAT)?, version.name(FORMAT)?) == ("pi", "1") => {
-            Scope::default().term(term)
+            Binders::default().term(term)
         }
         _ => tree.expected(FORMAT),
     }

@@ -11,9 +11,9 @@ use crate::csp::deep;
 
 /// A process of the asynchronous pi calculus with matching. Equality is syntactic.
 #[derive(Clone)]
-pub struct Term(Arc<Shared>);
+pub struct Term(Arc<SharedNode>);
 
-struct Shared {
+struct SharedNode {
     node: Node,
     hash: u64,
     size: usize,
@@ -91,7 +91,7 @@ impl Node {
 impl From<Node> for Term {
     fn from(node: Node) -> Self {
         let sizes = node.children().iter().map(Term::size);
-        Self(Arc::new(Shared {
+        Self(Arc::new(SharedNode {
             hash: FxBuildHasher.hash_one(&node),
             size: sizes.fold(1, usize::saturating_add),
             node,
@@ -132,7 +132,7 @@ impl fmt::Debug for Term {
     }
 }
 
-impl Drop for Shared {
+impl Drop for SharedNode {
     fn drop(&mut self) {
         let node = std::mem::replace(&mut self.node, Node::Success);
         deep(|| drop(node));

@@ -66,7 +66,7 @@ pub struct Component {
 
 /// A state on the way, with the step that led to it.
 #[derive(Clone)]
-struct Visit {
+struct Waypoint {
     point: Point,
     calls: Calls,
     movers: Vec<Address>,
@@ -79,7 +79,7 @@ pub struct Probe {
     operand: Operand,
     options: Options<'static>,
     /// Never empty. It goes on past `now` after going back.
-    way: Vec<Visit>,
+    way: Vec<Waypoint>,
     now: usize,
 }
 
@@ -138,7 +138,7 @@ impl Probe {
         operand: Operand,
         options: Options<'static>,
     ) -> Result<Self, Error> {
-        let start = Visit {
+        let start = Waypoint {
             point,
             calls: Calls::default(),
             movers: Vec::new(),
@@ -159,7 +159,7 @@ impl Probe {
     /// Runs `work` on the present state, within the limits.
     fn work<T>(
         &mut self,
-        work: impl FnOnce(&mut Processes, &Visit) -> fault::Result<T>,
+        work: impl FnOnce(&mut Processes, &Waypoint) -> fault::Result<T>,
     ) -> Result<T, Error> {
         let (reading, visit) = (self.options.reading(Instant::now()), &self.way[self.now]);
         self.model.with_dependent_mut(|_, processes| {
@@ -214,7 +214,7 @@ impl Probe {
             if !derivation.replaced.is_empty() {
                 calls.meet(&semantics.constituents(point).unwrap_or_default());
             }
-            Ok(Visit {
+            Ok(Waypoint {
                 point,
                 calls,
                 movers: derivation.movers,
@@ -265,7 +265,7 @@ impl Probe {
 
 fn step(
     processes: &mut Processes,
-    from: &Visit,
+    from: &Waypoint,
     number: usize,
 ) -> fault::Result<(Offer, Derivation, Point)> {
     let semantics = processes.semantics();

@@ -9,7 +9,7 @@ use crate::fault::{Fault, Result};
 use crate::lts::graph::{Label, Numbered};
 
 /// Places among the watched events. Unlike labels, they do not depend on what was evaluated first.
-type Offer = BTreeSet<usize>;
+type EventPlaces = BTreeSet<usize>;
 
 impl<D: Definitions + ?Sized> Semantics<D> {
     pub(super) fn watchdog_steps(
@@ -19,14 +19,14 @@ impl<D: Definitions + ?Sized> Semantics<D> {
         starts: &[Point],
     ) -> Result<Vec<(Label, Point)>> {
         let mut targets: BTreeMap<Label, BTreeSet<Point>> = BTreeMap::new();
-        let mut acceptances: BTreeSet<Offer> = BTreeSet::new();
+        let mut acceptances: BTreeSet<EventPlaces> = BTreeSet::new();
         let watched = Numbered::from_iter(dog.events.iter().copied());
         let (mut closure, mut done) = (Numbered::from_iter(starts.iter().copied()), 0);
         while let Some(&state) = closure.get_index(done) {
             let steps = self.steps(state)?;
             if steps.iter().all(|(label, _)| label.is_visible()) {
                 let places = steps.iter().map(|(label, _)| watched.get_index_of(label));
-                acceptances.extend(places.collect::<Option<Offer>>());
+                acceptances.extend(places.collect::<Option<EventPlaces>>());
             }
             for &(label, next) in steps.iter() {
                 match label.is_visible() {
@@ -72,8 +72,8 @@ impl<D: Definitions + ?Sized> Semantics<D> {
 
     /// Sets that meet each of `acceptances`, the least ones among them. A state that refuses all
     /// of one refuses too much.
-    fn slices(&mut self, acceptances: &BTreeSet<Offer>) -> Result<BTreeSet<Offer>> {
-        let mut slices = BTreeSet::from([Offer::new()]);
+    fn slices(&mut self, acceptances: &BTreeSet<EventPlaces>) -> Result<BTreeSet<EventPlaces>> {
+        let mut slices = BTreeSet::from([EventPlaces::new()]);
         for acceptance in acceptances {
             for slice in std::mem::take(&mut slices) {
                 self.definitions
@@ -82,7 +82,7 @@ impl<D: Definitions + ?Sized> Semantics<D> {
                     slices.extend(
                         acceptance
                             .iter()
-                            .map(|event| &slice | &Offer::from([*event])),
+                            .map(|event| &slice | &EventPlaces::from([*event])),
                     );
                 } else {
                     slices.insert(slice);

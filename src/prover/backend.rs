@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::Fault;
 use super::workshop::Workshop;
-use crate::export::{File, Goal, Language};
+use crate::export::{Goal, Language, ProjectFile};
 
 /// An installed prover.
 pub(super) trait Backend: Sync {
@@ -21,13 +21,13 @@ pub(super) trait Backend: Sync {
     }
 
     /// The whole library.
-    fn library(&self) -> Vec<File>;
+    fn library(&self) -> Vec<ProjectFile>;
 
     /// Whether the file at `path` is the same for every model, and so is always cached.
     fn is_library(&self, path: &str) -> bool;
 
     /// For each of `files`, the places of those that it imports directly.
-    fn imports(&self, files: &[File]) -> Vec<Vec<usize>>;
+    fn imports(&self, files: &[ProjectFile]) -> Vec<Vec<usize>>;
 
     /// Where compiling the file at `path` leaves its result.
     fn object(&self, path: &str) -> String;

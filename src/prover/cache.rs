@@ -27,13 +27,13 @@ pub(super) fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> Digest {
 
 /// What the prover made of one file.
 #[derive(Clone)]
-pub(super) struct Entry {
+pub(super) struct CacheEntry {
     pub(super) checksum: Digest,
     pub(super) printed: String,
     pub(super) object: Vec<u8>,
 }
 
-impl Entry {
+impl CacheEntry {
     pub(super) fn new(key: &Digest, printed: String, object: Vec<u8>) -> Self {
         Self {
             checksum: digest([key, printed.as_bytes(), &object]),
@@ -141,7 +141,7 @@ impl Cache {
         Ok(folder.join(key.map(|byte| format!("{byte:02x}")).concat()))
     }
 
-    pub(super) fn fetch(&self, key: &Digest) -> Option<Entry> {
+    pub(super) fn fetch(&self, key: &Digest) -> Option<CacheEntry> {
         let path = self.path(key).ok()?;
         let content = fs::read(&path).ok()?;
         // Pruning goes by this time. A cache that cannot be written is still of use.
@@ -150,7 +150,7 @@ impl Cache {
         let (length, rest) = rest.split_first_chunk::<8>()?;
         let (printed, object) =
             rest.split_at_checked(u64::from_le_bytes(*length).try_into().ok()?)?;
-        let entry = Entry::new(
+        let entry = CacheEntry::new(
             key,
             str::from_utf8(printed).ok()?.to_owned(),
             object.to_vec(),
@@ -158,7 +158,7 @@ impl Cache {
         (entry.checksum == *checksum).then_some(entry)
     }
 
-    pub(super) fn store(&self, key: &Digest, entry: &Entry) -> io::Result<()> {
+    pub(super) fn store(&self, key: &Digest, entry: &CacheEntry) -> io::Result<()> {
         let length = (entry.printed.len() as u64).to_le_bytes();
         let parts: [&[u8]; 4] = [
             &entry.checksum,

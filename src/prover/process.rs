@@ -15,9 +15,9 @@ const MOST_OUTPUT: u64 = 1 << 20;
 
 /// A shell that waits for its input to close, and then cleans up. The input closes when this value
 /// is dropped, and also when this process is killed by a signal that it cannot catch.
-pub(super) struct Watchdog(Child);
+pub(super) struct Reaper(Child);
 
-impl Watchdog {
+impl Reaper {
     fn start(clean_up: &str, argument: &OsStr) -> io::Result<Self> {
         let mut shell = Command::new(SHELL);
         shell
@@ -39,7 +39,7 @@ impl Watchdog {
     }
 }
 
-impl Drop for Watchdog {
+impl Drop for Reaper {
     fn drop(&mut self) {
         // Waiting closes the input first.
         let _ = self.0.wait();
@@ -56,7 +56,7 @@ pub(super) struct Finished {
 }
 
 /// A run that reached its time limit.
-pub(super) struct Stopped {
+pub(super) struct TimedOut {
     pub(super) stderr: String,
 }
 
@@ -86,8 +86,8 @@ pub(super) fn watch(
     environment: &Environment,
     folder: &Path,
     limit: Duration,
-) -> io::Result<Result<Finished, Stopped>> {
-    let watchdog = Watchdog::killing_its_group()?;
+) -> io::Result<Result<Finished, TimedOut>> {
+    let watchdog = Reaper::killing_its_group()?;
     // Files, unlike pipes, need no reader and are not held open by a stray grandchild.
     let (stdout, stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     let mut shell = Command::new(SHELL);
@@ -119,7 +119,7 @@ pub(super) fn watch(
         // Lets the killed child be reaped.
         let _ = receiver.recv_timeout(Duration::from_secs(1));
         let stderr = text_of(stderr)?;
-        return Ok(Err(Stopped { stderr }));
+        return Ok(Err(TimedOut { stderr }));
     };
     Ok(Ok(Finished {
         status: status?,

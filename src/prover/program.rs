@@ -6,7 +6,7 @@ use std::path::{self, Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::Fault;
-use super::process::{self, Environment, Stopped};
+use super::process::{self, Environment, TimedOut};
 
 /// How long one run may take when there is no deadline.
 const RUN_LIMIT: Duration = Duration::from_secs(30 * 60);
@@ -55,7 +55,7 @@ pub(super) fn ask(
         Ok(answer) if answer.status.success() => Ok(Ok(answer.stdout)),
         Ok(failed) => Ok(Err(said(&failed.stderr))),
         Err(_) if limit < QUESTION_LIMIT => Err(Fault::OutOfTime),
-        Err(Stopped { stderr }) => {
+        Err(TimedOut { stderr }) => {
             let seconds = limit.as_secs();
             Ok(Err(format!(
                 "\nIt was stopped after {seconds} s.{}",

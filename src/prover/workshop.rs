@@ -10,13 +10,13 @@ use std::time::Instant;
 use tempfile::TempDir;
 
 use super::backend::Backend;
-use super::cache::{Cache, Digest, Entry, digest};
-use super::process::Watchdog;
+use super::cache::{Cache, CacheEntry, Digest, digest};
+use super::process::Reaper;
 use super::program::time_left;
 use super::{Fault, Listener, Settings};
-use crate::export::File;
+use crate::export::ProjectFile;
 
-pub(super) type Built = Result<Entry, Fault>;
+pub(super) type Built = Result<CacheEntry, Fault>;
 
 /// By key, and by whether the cache was trusted.
 type Shelf = HashMap<(Digest, bool), Arc<OnceLock<Built>>>;
@@ -49,7 +49,7 @@ pub(super) struct Workshop<'a> {
     library: Mutex<Shelf>,
     cache_warning: Once,
     folder: TempDir,
-    _sweeper: Watchdog,
+    _sweeper: Reaper,
 }
 
 impl<'a> Workshop<'a> {
@@ -62,7 +62,7 @@ impl<'a> Workshop<'a> {
             listener.found(backend.language(), description);
         }
         let folder = tempfile::Builder::new().prefix("csp2ccs-").tempdir()?;
-        let sweeper = Watchdog::removing(folder.path())?;
+        let sweeper = Reaper::removing(folder.path())?;
         Ok(Self {
             backend,
             cache: Cache::of_user(),
@@ -90,7 +90,7 @@ impl<'a> Workshop<'a> {
     }
 
     /// Runs the prover on `file`, whose imports must have been built, and gives what it printed.
-    pub(super) fn compile(&self, file: &File) -> Result<String, Fault> {
+    pub(super) fn compile(&self, file: &ProjectFile) -> Result<String, Fault> {
         let (prover, limit) = (self.backend.language(), time_left(self.deadline()));
         if limit.is_zero() {
             return Err(Fault::OutOfTime);
@@ -116,13 +116,13 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    fn make(&self, file: &File, key: &Digest) -> Built {
+    fn make(&self, file: &ProjectFile, key: &Digest) -> Built {
         let printed = self.compile(file)?;
         let object = fs::read(self.folder.path().join(self.backend.object(&file.path)))?;
-        Ok(Entry::new(key, printed, object))
+        Ok(CacheEntry::new(key, printed, object))
     }
 
-    fn fetch_or_make(&self, file: &File, imports: &[Digest], trust_cache: bool) -> Built {
+    fn fetch_or_make(&self, file: &ProjectFile, imports: &[Digest], trust_cache: bool) -> Built {
         let inputs = [self.backend.identity(), &file.path, &file.text].map(str::as_bytes);
         let key = digest(
             inputs
@@ -141,7 +141,7 @@ impl<'a> Workshop<'a> {
         }
     }
 
-    fn through_cache(&self, file: &File, key: Digest, trust_cache: bool) -> Built {
+    fn through_cache(&self, file: &ProjectFile, key: Digest, trust_cache: bool) -> Built {
         let fetch = || {
             let entry = trust_cache.then(|| self.cache.fetch(&key))??;
             Some(
@@ -170,7 +170,7 @@ impl<'a> Workshop<'a> {
         })
     }
 
-    fn build_once(&self, files: &[File], trust_cache: bool) -> Vec<Built> {
+    fn build_once(&self, files: &[ProjectFile], trust_cache: bool) -> Vec<Built> {
         let imports = self.backend.imports(files);
         let outcomes: Vec<OnceLock<Built>> = files.iter().map(|_| OnceLock::new()).collect();
         let build = |place: usize| {
@@ -197,7 +197,7 @@ impl<'a> Workshop<'a> {
     }
 
     /// The outcome for each of `files`. One that imports a failed file shares its fault.
-    pub(super) fn build(&self, files: &[File]) -> Vec<Built> {
+    pub(super) fn build(&self, files: &[ProjectFile]) -> Vec<Built> {
         let outcomes = self.build_once(files, true);
         let mut faults = outcomes.iter().filter_map(|outcome| outcome.as_ref().err());
         let blames_an_object = |fault: &Fault| match fault {

@@ -15,7 +15,7 @@ use crate::process::{AnySemantics, Division, Op, Point, Share};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Kind {
+pub(super) enum BehaviourKind {
     Trace,
     Failure,
     Deadlock,
@@ -27,7 +27,7 @@ pub(super) enum Kind {
 /// What is so at the end of a trace.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub(super) enum Ending {
+pub(super) enum FdrEnding {
     /// The event comes after the trace, and is not in it.
     Trace {
         error_event: Number,
@@ -45,7 +45,7 @@ pub(super) struct Behaviour {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub machine_name: Option<String>,
     #[serde(flatten)]
-    pub ending: Ending,
+    pub ending: FdrEnding,
     pub trace: Vec<Number>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub revealed_trace: Option<Vec<Number>>,
@@ -61,16 +61,16 @@ pub(super) struct Behaviour {
 }
 
 #[derive(Clone, Debug, Serialize)]
-pub(super) struct Counterexample {
+pub(super) struct FdrCounterexample {
     #[serde(rename = "type")]
-    pub kind: Kind,
+    pub kind: BehaviourKind,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub specification_behaviour: Option<Behaviour>,
     pub implementation_behaviour: Behaviour,
 }
 
 impl Behaviour {
-    fn new(machine_name: Option<String>, ending: Ending, trace: Vec<Number>) -> Self {
+    fn new(machine_name: Option<String>, ending: FdrEnding, trace: Vec<Number>) -> Self {
         Behaviour {
             machine_name,
             ending,
@@ -84,7 +84,7 @@ impl Behaviour {
     }
 }
 
-struct Writer<'a, 'd> {
+struct BehaviourWriter<'a, 'd> {
     semantics: &'a mut AnySemantics<'d>,
     events: &'a mut EventMap,
     conclusion: &'a Conclusion,
@@ -93,7 +93,7 @@ struct Writer<'a, 'd> {
     divides: bool,
 }
 
-impl Writer<'_, '_> {
+impl BehaviourWriter<'_, '_> {
     fn number(&mut self, label: Label) -> Number {
         match label.is_visible() {
             true => self
@@ -126,9 +126,9 @@ impl Writer<'_, '_> {
         })
     }
 
-    fn ending(&mut self, division: &Division) -> fault::Result<Ending> {
+    fn ending(&mut self, division: &Division) -> fault::Result<FdrEnding> {
         Ok(match self.conclusion {
-            Conclusion::Divergence { cycle } => Ending::Loop {
+            Conclusion::Divergence { cycle } => FdrEnding::Loop {
                 loop_start: self.length - cycle,
             },
             refusal if refusal.is_refusal() => {
@@ -140,14 +140,14 @@ impl Writer<'_, '_> {
                 let mut acceptance = Vec::from_iter(labels.map(|label| self.number(label)));
                 acceptance.sort_unstable();
                 acceptance.dedup();
-                Ending::MinAcceptance { acceptance }
+                FdrEnding::MinAcceptance { acceptance }
             }
             _ => {
                 let last = division
                     .steps
                     .last()
                     .filter(|step| step.time == self.length);
-                Ending::Trace {
+                FdrEnding::Trace {
                     error_event: last.map_or(ABSENT, |step| self.number(step.label)),
                 }
             }
@@ -222,7 +222,7 @@ impl Writer<'_, '_> {
         };
         let mut behaviour = Behaviour::new(
             Some(name.to_owned()),
-            Ending::Trace { error_event },
+            FdrEnding::Trace { error_event },
             trace.collect(),
         );
         match &witness.conclusion {
@@ -242,7 +242,7 @@ impl Writer<'_, '_> {
     }
 }
 
-impl Counterexample {
+impl FdrCounterexample {
     /// To `assertion` without its `not`. `checker` has just given `outcome`.
     pub fn of(
         assertion: &Assertion,
@@ -267,20 +267,20 @@ impl Counterexample {
         let (kind, specification) = match &shown.conclusion {
             Conclusion::Performed => return Ok(None),
             Conclusion::Forbidden { .. } | Conclusion::Impossible { .. } => {
-                (Kind::Trace, specification)
+                (BehaviourKind::Trace, specification)
             }
-            Conclusion::Refusal { .. } => (Kind::Failure, specification),
-            Conclusion::Deadlock => (Kind::Deadlock, None),
+            Conclusion::Refusal { .. } => (BehaviourKind::Failure, specification),
+            Conclusion::Deadlock => (BehaviourKind::Deadlock, None),
             Conclusion::Divergence { .. } if specification.is_some() => {
-                (Kind::RefinementDivergence, specification)
+                (BehaviourKind::RefinementDivergence, specification)
             }
-            Conclusion::Divergence { .. } => (Kind::Divergence, None),
-            Conclusion::Nondeterminism { .. } => (Kind::Determinism, Some(process)),
+            Conclusion::Divergence { .. } => (BehaviourKind::Divergence, None),
+            Conclusion::Nondeterminism { .. } => (BehaviourKind::Determinism, Some(process)),
         };
         processes.renew(&options.search.reading(Instant::now()));
         let length = shown.run.steps.len()
             - usize::from(matches!(shown.conclusion, Conclusion::Forbidden { .. }));
-        let mut writer = Writer {
+        let mut writer = BehaviourWriter {
             semantics: processes.semantics(),
             events,
             conclusion: &shown.conclusion,
@@ -303,7 +303,7 @@ impl Counterexample {
             });
             behaviour.revealed_trace = Some(revealed.collect());
         }
-        Ok(Some(Counterexample {
+        Ok(Some(FdrCounterexample {
             kind,
             specification_behaviour: specification
                 .map(|operand| writer.specification(&operand.text, &behaviour.trace, witness)),

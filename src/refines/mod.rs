@@ -21,7 +21,7 @@ use serde::{Serialize, Serializer};
 use crate::assertion::{self, Checker, Outcome, TICK, Truth};
 use crate::csp::Event;
 use crate::cspm::{Assertion, Error, Printed, Script};
-use behaviour::Counterexample;
+use behaviour::FdrCounterexample;
 pub use text::{Layout, banner};
 
 /// The program's own name and version. Callers look for the word before the number.
@@ -82,13 +82,13 @@ impl Serialize for EventMap {
 }
 
 #[derive(Clone, Debug, Serialize)]
-struct Verdict {
+struct FdrVerdict {
     /// 1 if the assertion as written passes.
     result: u8,
     visited_states: usize,
     visited_transitions: usize,
     visited_plys: usize,
-    counterexamples: Vec<Counterexample>,
+    counterexamples: Vec<FdrCounterexample>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -98,7 +98,7 @@ struct AssertionResult {
     is_negated: u8,
     /// There is none if there are errors.
     #[serde(flatten)]
-    verdict: Option<Verdict>,
+    verdict: Option<FdrVerdict>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -195,15 +195,17 @@ impl Report {
         self.warnings.extend(outcome.warnings.iter().map(in_full));
         let verdict = match &outcome.truth {
             Truth::Unknown(reason) => Err(reason.clone()),
-            truth => Counterexample::of(assertion, &outcome, checker, &mut self.event_map, options)
-                .map_err(|error| error.to_string())
-                .map(|counterexample| Verdict {
-                    result: u8::from(*truth == Truth::True),
-                    visited_states: outcome.effort.states,
-                    visited_transitions: outcome.effort.transitions,
-                    visited_plys: outcome.effort.levels,
-                    counterexamples: Vec::from_iter(counterexample),
-                }),
+            truth => {
+                FdrCounterexample::of(assertion, &outcome, checker, &mut self.event_map, options)
+                    .map_err(|error| error.to_string())
+                    .map(|counterexample| FdrVerdict {
+                        result: u8::from(*truth == Truth::True),
+                        visited_states: outcome.effort.states,
+                        visited_transitions: outcome.effort.transitions,
+                        visited_plys: outcome.effort.levels,
+                        counterexamples: Vec::from_iter(counterexample),
+                    })
+            }
         };
         // Some callers only search for the word.
         let failed =

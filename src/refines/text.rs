@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::behaviour::{Behaviour, Counterexample, Ending, Kind};
+use super::behaviour::{Behaviour, BehaviourKind, FdrCounterexample, FdrEnding};
 use super::{ABSENT, AssertionResult, LICENCE, NOTICE, Number, PrintResult, Report};
 
 const GREEN: u8 = 32;
@@ -30,13 +30,13 @@ fn with_commas(number: usize) -> String {
     }
 }
 
-struct Page<'a, 'f> {
+struct TextPage<'a, 'f> {
     f: &'a mut Formatter<'f>,
     report: &'a Report,
     layout: Layout,
 }
 
-impl Page<'_, '_> {
+impl TextPage<'_, '_> {
     fn line(&mut self, level: usize, text: impl Display) -> fmt::Result {
         writeln!(self.f, "{}{text}", "    ".repeat(level))
     }
@@ -55,18 +55,18 @@ impl Page<'_, '_> {
 
     fn behaviour(&mut self, level: usize, behaviour: &Behaviour) -> fmt::Result {
         let (kind, last) = match &behaviour.ending {
-            Ending::Trace {
+            FdrEnding::Trace {
                 error_event: ABSENT,
             } => ("Trace", None),
-            Ending::Trace { error_event } => (
+            FdrEnding::Trace { error_event } => (
                 "Trace",
                 Some(format!("Error Event: {}", self.events(&[*error_event]))),
             ),
-            Ending::MinAcceptance { acceptance } => (
+            FdrEnding::MinAcceptance { acceptance } => (
                 "Failure",
                 Some(format!("Min Acceptance: {{{}}}", self.events(acceptance))),
             ),
-            Ending::Loop { loop_start } => (
+            FdrEnding::Loop { loop_start } => (
                 "Loop",
                 Some(format!(
                     "Repeats: <{}>",
@@ -97,13 +97,13 @@ impl Page<'_, '_> {
         Ok(())
     }
 
-    fn counterexample(&mut self, shown: &Counterexample) -> fmt::Result {
+    fn counterexample(&mut self, shown: &FdrCounterexample) -> fmt::Result {
         let kind = match shown.kind {
-            Kind::Trace => "Trace",
-            Kind::Failure => "Failure",
-            Kind::Deadlock => "Deadlock",
-            Kind::Divergence | Kind::RefinementDivergence => "Divergence",
-            Kind::Determinism => "Nondeterminism",
+            BehaviourKind::Trace => "Trace",
+            BehaviourKind::Failure => "Failure",
+            BehaviourKind::Deadlock => "Deadlock",
+            BehaviourKind::Divergence | BehaviourKind::RefinementDivergence => "Divergence",
+            BehaviourKind::Determinism => "Nondeterminism",
         };
         self.line(2, format!("Counterexample ({kind} Counterexample)"))?;
         let Some(specification) = &shown.specification_behaviour else {
@@ -112,7 +112,7 @@ impl Page<'_, '_> {
         };
         self.line(3, "Specification Debug:")?;
         self.line(4, format!("Trace: <{}>", self.events(&specification.trace)))?;
-        if let Ending::Trace {
+        if let FdrEnding::Trace {
             error_event: event @ 1..,
         } = specification.ending
         {
@@ -218,7 +218,7 @@ impl Report {
     /// As the formats `plain` and `colour` have it, without the [`banner`].
     pub fn text(&self, layout: Layout) -> impl Display {
         fmt::from_fn(move |f| {
-            Page {
+            TextPage {
                 f,
                 report: self,
                 layout,

@@ -4,7 +4,7 @@ use std::fmt::{self, Display, Formatter};
 
 use indexmap::IndexMap;
 
-use super::layout::Point;
+use super::layout::Coordinates;
 use super::svg::{ALERT, FAINT, INK, caption, head, open, width};
 use crate::lts::graph::Numbered;
 use crate::machine::cast::Meeting;
@@ -41,7 +41,7 @@ fn lane(f: &mut Formatter<'_>, x: f64, bottom: f64, name: &str) -> fmt::Result {
         f,
         r##"<path d="M{x:.1} 26V{bottom}" stroke="#d0d7de" stroke-width="2"/>"##
     )?;
-    caption(f, Point { x, y: 14.0 }, name, INK)
+    caption(f, Coordinates { x, y: 14.0 }, name, INK)
 }
 
 /// The messages between sums, pairs and the coordinator.
@@ -64,7 +64,7 @@ pub(super) fn chart(run: &[Note]) -> impl Display {
         let bottom = TOP + run.len() as f64 * ROW;
         open(
             f,
-            Point {
+            Coordinates {
                 x: lanes.len() as f64 * spacing,
                 y: bottom,
             },
@@ -82,11 +82,16 @@ pub(super) fn chart(run: &[Note]) -> impl Display {
             if note.from != note.to {
                 let y = y + 8.0;
                 writeln!(f, r#"<path d="M{from:.1} {y}H{to:.1}" stroke="{colour}"/>"#)?;
-                head(f, Point { x: to, y }, ((to - from).signum(), 0.0), colour)?;
+                head(
+                    f,
+                    Coordinates { x: to, y },
+                    ((to - from).signum(), 0.0),
+                    colour,
+                )?;
             }
             caption(
                 f,
-                Point {
+                Coordinates {
                     x: (from + to) / 2.0,
                     y: y - 2.0,
                 },
@@ -114,7 +119,7 @@ pub(super) fn meetings(run: &[Meeting]) -> impl Display {
         );
         open(
             f,
-            Point {
+            Coordinates {
                 x: right,
                 y: bottom,
             },
@@ -125,7 +130,12 @@ pub(super) fn meetings(run: &[Meeting]) -> impl Display {
         for (row, meeting) in run.iter().enumerate() {
             let y = TOP + row as f64 * ROW;
             let colour = if meeting.is_hidden { FAINT } else { INK };
-            caption(f, Point { x: margin / 2.0, y }, &meeting.event, colour)?;
+            caption(
+                f,
+                Coordinates { x: margin / 2.0, y },
+                &meeting.event,
+                colour,
+            )?;
             let mut last = None;
             for x in meeting.components.iter().map(|name| x(name)) {
                 let from = last.replace(x).unwrap_or(x);

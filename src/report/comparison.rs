@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use rustc_hash::FxHashSet;
 
-use super::svg::{Arrow, Drawing, Paint, Vertex};
-use crate::explore::Checker;
+use super::svg::{Arrow, Drawing, DrawnVertex, Paint};
+use crate::explore::ClaimChecker;
 use crate::explore::compare::{Agreement, Classified, Judge, Obstacle};
 use crate::lts::budget::Limit;
 use crate::lts::equivalence::{Classifier, Equivalence, Observations, Profile};
@@ -25,7 +25,7 @@ pub(super) struct Picture {
     pub(super) svg: String,
 }
 
-pub(crate) struct Comparison {
+pub(crate) struct SideBySide {
     pub(super) source: Picture,
     pub(super) target: Picture,
     pub(super) is_pruned: bool,
@@ -131,14 +131,20 @@ impl Painter<'_> {
         }
     }
 
-    fn vertex(&self, place: usize, side: &Classified, state: State, holds_lock: bool) -> Vertex {
+    fn vertex(
+        &self,
+        place: usize,
+        side: &Classified,
+        state: State,
+        holds_lock: bool,
+    ) -> DrawnVertex {
         let profile = side.profiles.of(state);
         let colour = self.matched.get_index_of(&self.kind(place, side, state));
         let text = match self.likeness {
             Likeness::Reductions(_) => self.reach(profile),
             Likeness::Events => colour.map_or(String::new(), |n| (n + 1).to_string()),
         };
-        Vertex {
+        DrawnVertex {
             title: format!(
                 "can reach {}",
                 self.judge
@@ -203,9 +209,9 @@ impl Painter<'_> {
     }
 }
 
-impl Comparison {
+impl SideBySide {
     /// Both state spaces as pictures, or why there are none.
-    pub(crate) fn of(checker: &mut Checker) -> Agreement<Self> {
+    pub(crate) fn of(checker: &mut ClaimChecker) -> Agreement<Self> {
         /// The verdicts may have used up the time, and drawing is quick.
         const GRACE: Duration = Duration::from_secs(2);
         let [source, target] = checker.sides()?;
@@ -238,7 +244,7 @@ impl Comparison {
         let of_target: FxHashSet<(usize, usize)> = of_target.collect();
         let kinds = graphs[0].states().map(|s| painter.kind(0, &source, s));
         painter.matched = kinds.filter(|kind| of_target.contains(kind)).collect();
-        Ok(Comparison {
+        Ok(SideBySide {
             source: painter.picture(0, &source)?,
             target: painter.picture(1, &target)?,
             is_pruned,

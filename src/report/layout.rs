@@ -14,26 +14,26 @@ const SWEEPS: usize = 12;
 const LONGEST_ROUTE: usize = 48;
 
 #[derive(Clone, Copy)]
-pub(super) struct Point {
+pub(super) struct Coordinates {
     pub(super) x: f64,
     pub(super) y: f64,
 }
 
 /// An edge between two different vertices, and the width of its label.
-pub(super) struct Span {
+pub(super) struct DrawnEdge {
     pub(super) from: usize,
     pub(super) to: usize,
     pub(super) width: f64,
 }
 
-pub(super) struct Layout {
-    pub(super) size: Point,
-    pub(super) centres: Vec<Point>,
+pub(super) struct Arrangement {
+    pub(super) size: Coordinates,
+    pub(super) centres: Vec<Coordinates>,
     /// For each edge, the points between its ends, starting with that of its label.
-    pub(super) routes: Vec<Vec<Point>>,
+    pub(super) routes: Vec<Vec<Coordinates>>,
 }
 
-struct Slot {
+struct LayerSlot {
     row: usize,
     width: f64,
     x: f64,
@@ -42,7 +42,7 @@ struct Slot {
 }
 
 /// The row of each vertex. Only edges inside a cycle point upwards.
-fn rows(count: usize, spans: &[Span]) -> Vec<usize> {
+fn rows(count: usize, spans: &[DrawnEdge]) -> Vec<usize> {
     let mut graph: DiGraph<(), (), usize> = DiGraph::default();
     (0..count).for_each(|_| _ = graph.add_node(()));
     graph.extend_with_edges(spans.iter().map(|span| (span.from, span.to)));
@@ -61,7 +61,7 @@ fn rows(count: usize, spans: &[Span]) -> Vec<usize> {
 }
 
 /// Moves the slots of one row towards their neighbours on `sides`, without overlap.
-fn pull(slots: &mut [Slot], row: &mut [usize], sides: &[usize], reorders: bool) {
+fn pull(slots: &mut [LayerSlot], row: &mut [usize], sides: &[usize], reorders: bool) {
     let wish = |&slot: &usize| {
         let near = sides.iter().flat_map(|&side| &slots[slot].neighbours[side]);
         let (sum, count) = near.fold((0.0, 0.0), |(sum, n), &other| {
@@ -98,15 +98,19 @@ fn pull(slots: &mut [Slot], row: &mut [usize], sides: &[usize], reorders: bool) 
     }
 }
 
-pub(super) fn arrange(widths: &[f64], spans: &[Span], meter: &Meter) -> Result<Layout, Limit> {
-    let slot = |row: usize, width: f64| Slot {
+pub(super) fn arrange(
+    widths: &[f64],
+    spans: &[DrawnEdge],
+    meter: &Meter,
+) -> Result<Arrangement, Limit> {
+    let slot = |row: usize, width: f64| LayerSlot {
         row,
         width,
         x: 0.0,
         neighbours: Default::default(),
     };
     let rows_and_widths = rows(widths.len(), spans).into_iter().zip(widths);
-    let mut slots: Vec<Slot> = rows_and_widths
+    let mut slots: Vec<LayerSlot> = rows_and_widths
         .map(|(row, &width)| slot(row, width))
         .collect();
     let mut routes: Vec<Vec<usize>> = Vec::new();
@@ -167,12 +171,12 @@ pub(super) fn arrange(widths: &[f64], spans: &[Span], meter: &Meter) -> Result<L
         .map(|s| s.x + s.width / 2.0)
         .fold(f64::MIN, f64::max)
         + MARGIN;
-    let point = |number: usize| Point {
+    let point = |number: usize| Coordinates {
         x: slots[number].x - left,
         y: MARGIN + slots[number].row as f64 * ROW,
     };
-    Ok(Layout {
-        size: Point {
+    Ok(Arrangement {
+        size: Coordinates {
             x: right - left,
             y: 2.0 * MARGIN + (rows.len() as f64 - 1.0) * ROW,
         },

@@ -3,8 +3,8 @@
 use std::fmt::{self, Display};
 use std::rc::Rc;
 
-use super::svg::{Arrow, Drawing, Vertex};
-use crate::explore::witness::Side;
+use super::svg::{Arrow, Drawing, DrawnVertex};
+use crate::explore::witness::Compared;
 use crate::lts::budget::{Limit, Meter};
 use crate::lts::graph::{Label, State};
 use crate::process::Alphabet;
@@ -19,12 +19,12 @@ pub(crate) enum Internal {
 }
 
 pub(crate) struct Listing {
-    side: Rc<dyn Side>,
+    side: Rc<dyn Compared>,
     alphabet: Alphabet,
 }
 
 impl Listing {
-    pub(crate) fn new(side: Rc<dyn Side>, alphabet: Alphabet) -> Self {
+    pub(crate) fn new(side: Rc<dyn Compared>, alphabet: Alphabet) -> Self {
         Listing { side, alphabet }
     }
 
@@ -89,9 +89,9 @@ impl Listing {
 
     pub(crate) fn svg(&self, meter: &Meter) -> Result<String, Limit> {
         let graph = self.side.graph();
-        let vertex = |state: State| Vertex {
+        let vertex = |state: State| DrawnVertex {
             has_success: graph.has_success(state),
-            ..Vertex::plain(state.to_string())
+            ..DrawnVertex::plain(state.to_string())
         };
         let arrows = graph.states().flat_map(|from| {
             graph.edges(from).iter().map(move |edge| Arrow {

@@ -10,6 +10,6 @@ mod sequence;
 mod svg;
 
 pub(crate) use assertions::{AssertionRow, assertions_page};
-pub(crate) use comparison::Comparison;
+pub(crate) use comparison::SideBySide;
 pub(crate) use listing::{Internal, Listing};
 pub(crate) use page::{Section, page};

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::chart::{MOST_MESSAGES, chart, meetings};
-use super::comparison::Comparison;
+use super::comparison::SideBySide;
 use super::svg::escaped;
 use crate::explore::witness::Witness;
 use crate::explore::{Answer, Verdict};
@@ -57,13 +57,13 @@ const PRUNED: &str = "Dead announcements and doomed attempts are left out, \
     so the translation may have more partial commitments than are shown.";
 
 /// States a property in a sentence, without its full stop.
-type Meaning = fn(Claim) -> String;
+type Paraphrase = fn(Claim) -> String;
 
 /// The results for one translation.
 pub(crate) struct Section {
     pub(crate) heading: String,
     pub(crate) answers: Vec<Answer>,
-    pub(crate) comparison: Result<Comparison, String>,
+    pub(crate) comparison: Result<SideBySide, String>,
     /// The first events of one run of the translation. They are drawn if components meet in them.
     pub(crate) sample: Vec<Meeting>,
 }
@@ -89,7 +89,7 @@ fn write_witness(f: &mut Formatter<'_>, witness: &Witness) -> fmt::Result {
     writeln!(f, "<p>{}</p>", escaped(&witness.conclusion))
 }
 
-fn write_comparison(f: &mut Formatter<'_>, comparison: &Comparison) -> fmt::Result {
+fn write_comparison(f: &mut Formatter<'_>, comparison: &SideBySide) -> fmt::Result {
     writeln!(f, "<div class=\"sides\">")?;
     for (name, picture) in [
         ("Source", &comparison.source),
@@ -111,7 +111,7 @@ fn write_comparison(f: &mut Formatter<'_>, comparison: &Comparison) -> fmt::Resu
 }
 
 impl Section {
-    fn write(&self, f: &mut Formatter<'_>, number: usize, meaning: Meaning) -> fmt::Result {
+    fn write(&self, f: &mut Formatter<'_>, number: usize, meaning: Paraphrase) -> fmt::Result {
         writeln!(f, "<h2>{}</h2>\n<table>", escaped(&self.heading))?;
         for Answer { claim, verdict, .. } in &self.answers {
             write!(f, "<tr><td>{claim}</td>")?;
@@ -174,7 +174,7 @@ pub(crate) fn page(
     title: &str,
     sections: &[Section],
     skipped: &[(&str, &str)],
-    meaning: Meaning,
+    meaning: Paraphrase,
 ) -> String {
     let body = fmt::from_fn(|f| {
         for (process, reason) in skipped {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Display, Formatter};
 
-use super::layout::Point;
+use super::layout::Coordinates;
 use super::svg::{ALERT, INK, caption, open, width};
 use crate::assertion::{Conclusion, Occurrence, Witness};
 
@@ -16,13 +16,13 @@ const GREY: &str = "#6e7781";
 const ENVIRONMENT: &str = "environment";
 const FOR_EVER: &str = "again and again";
 
-struct Row<'a> {
+struct ChartRow<'a> {
     step: &'a Occurrence,
     is_repeated: bool,
     is_wrong: bool,
 }
 
-impl Row<'_> {
+impl ChartRow<'_> {
     fn text(&self) -> String {
         match &self.step.choice {
             Some(branch) => format!("chooses {branch}"),
@@ -33,7 +33,7 @@ impl Row<'_> {
 
 pub(super) struct Sequence<'a> {
     witness: &'a Witness,
-    rows: Vec<Row<'a>>,
+    rows: Vec<ChartRow<'a>>,
     left_out: usize,
 }
 
@@ -57,13 +57,13 @@ impl<'a> Sequence<'a> {
     fn new(witness: &'a Witness, steps: &'a [Occurrence], cycle_start: Option<usize>) -> Self {
         let row = |(place, step): (usize, &'a Occurrence)| {
             let is_repeated = cycle_start.is_some_and(|start| place >= start);
-            Row {
+            ChartRow {
                 step,
                 is_repeated,
                 is_wrong: is_repeated,
             }
         };
-        let mut rows: Vec<Row> = steps.iter().enumerate().map(row).collect();
+        let mut rows: Vec<ChartRow> = steps.iter().enumerate().map(row).collect();
         rows.retain(|row| !row.step.components.is_empty());
         let left_out = rows.drain(..rows.len().saturating_sub(MOST_ROWS)).count();
         Sequence {
@@ -86,7 +86,13 @@ impl<'a> Sequence<'a> {
     }
 }
 
-fn draw_row(f: &mut Formatter<'_>, row: &Row, y: f64, label: f64, ends: &[f64]) -> fmt::Result {
+fn draw_row(
+    f: &mut Formatter<'_>,
+    row: &ChartRow,
+    y: f64,
+    label: f64,
+    ends: &[f64],
+) -> fmt::Result {
     let is_visible = row.step.action.event().is_some();
     let colour = match (row.is_wrong, is_visible) {
         (true, _) => ALERT,
@@ -96,7 +102,7 @@ fn draw_row(f: &mut Formatter<'_>, row: &Row, y: f64, label: f64, ends: &[f64]) 
     let text = row.text();
     caption(
         f,
-        Point {
+        Coordinates {
             x: label - width(&text) / 2.0,
             y,
         },
@@ -149,7 +155,7 @@ impl Display for Sequence<'_> {
         let margin = cycle.map_or(0.0, |_| width(FOR_EVER) + GAP);
         open(
             f,
-            Point {
+            Coordinates {
                 x: right + margin,
                 y: bottom,
             },
@@ -162,7 +168,7 @@ impl Display for Sequence<'_> {
             )?;
             caption(
                 f,
-                Point {
+                Coordinates {
                     x: right + margin / 2.0,
                     y: top + height / 2.0,
                 },
@@ -175,7 +181,7 @@ impl Display for Sequence<'_> {
                 f,
                 r##"<path d="M{x:.1} 26V{bottom}" stroke="#d0d7de" stroke-width="2"/>"##
             )?;
-            caption(f, Point { x, y: 14.0 }, name, INK)?;
+            caption(f, Coordinates { x, y: 14.0 }, name, INK)?;
         }
         for (place, row) in self.rows.iter().enumerate() {
             let lane = |number: &usize| centres[1 + lanes.partition_point(|other| other < number)];

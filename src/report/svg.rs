@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::{self, Display, Formatter};
 
-use super::layout::{Point, Span, arrange};
+use super::layout::{Coordinates, DrawnEdge, arrange};
 use crate::explore::witness::listed;
 use crate::lts::budget::{Limit, Meter};
 use crate::lts::graph::Label;
@@ -32,7 +32,7 @@ pub(super) fn width(text: &str) -> f64 {
     7.3 * text.chars().count() as f64
 }
 
-pub(super) fn open(f: &mut Formatter<'_>, Point { x, y }: Point) -> fmt::Result {
+pub(super) fn open(f: &mut Formatter<'_>, Coordinates { x, y }: Coordinates) -> fmt::Result {
     writeln!(
         f,
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{x:.0}\" height=\"{y:.0}\" \
@@ -45,7 +45,7 @@ pub(super) fn open(f: &mut Formatter<'_>, Point { x, y }: Point) -> fmt::Result 
 /// Text on a white halo, so that a line behind it does not cross it out.
 pub(super) fn caption(
     f: &mut Formatter<'_>,
-    Point { x, y }: Point,
+    Coordinates { x, y }: Coordinates,
     text: &str,
     colour: &str,
 ) -> fmt::Result {
@@ -60,7 +60,7 @@ pub(super) fn caption(
 /// An arrowhead at `tip` that points along the unit vector `(dx, dy)`.
 pub(super) fn head(
     f: &mut Formatter<'_>,
-    tip: Point,
+    tip: Coordinates,
     (dx, dy): (f64, f64),
     colour: &str,
 ) -> fmt::Result {
@@ -104,7 +104,7 @@ pub(super) enum Paint {
     Unmatched,
 }
 
-pub(super) struct Vertex {
+pub(super) struct DrawnVertex {
     pub(super) text: String,
     /// Shown when the pointer rests on it.
     pub(super) title: String,
@@ -112,9 +112,9 @@ pub(super) struct Vertex {
     pub(super) has_success: bool,
 }
 
-impl Vertex {
+impl DrawnVertex {
     pub(super) fn plain(text: String) -> Self {
-        Vertex {
+        DrawnVertex {
             text,
             title: String::new(),
             paint: Paint::Plain,
@@ -130,7 +130,7 @@ impl Vertex {
         (width(&self.text()) + 16.0).max(2.0 * HALF_HEIGHT)
     }
 
-    fn draw(&self, f: &mut Formatter<'_>, centre: Point, is_first: bool) -> fmt::Result {
+    fn draw(&self, f: &mut Formatter<'_>, centre: Coordinates, is_first: bool) -> fmt::Result {
         let (fill, stroke, dashes) = match self.paint {
             Paint::Plain => ("white".to_owned(), INK, "none"),
             Paint::Matched(class) => (class_colour(class), INK, "none"),
@@ -162,7 +162,7 @@ pub(super) struct Arrow {
 
 /// Vertex 0 is the first state.
 pub(super) struct Drawing {
-    pub(super) vertices: Vec<Vertex>,
+    pub(super) vertices: Vec<DrawnVertex>,
     pub(super) arrows: Vec<Arrow>,
 }
 
@@ -174,11 +174,17 @@ struct Bundle {
 }
 
 impl Bundle {
-    fn draw(&self, f: &mut Formatter<'_>, from: Point, route: &[Point], to: Point) -> fmt::Result {
+    fn draw(
+        &self,
+        f: &mut Formatter<'_>,
+        from: Coordinates,
+        route: &[Coordinates],
+        to: Coordinates,
+    ) -> fmt::Result {
         let down = (to.y - from.y).signum();
         // Arrows that go up keep to the right, so that their heads stay clear of the others.
         let aside = if down < 0.0 { 7.0 } else { 0.0 };
-        let border = |centre: Point, away: f64| Point {
+        let border = |centre: Coordinates, away: f64| Coordinates {
             x: centre.x + aside,
             y: centre.y + away * down,
         };
@@ -205,7 +211,7 @@ impl Bundle {
         head(f, border(to, -HALF_HEIGHT), (0.0, down), self.colour)
     }
 
-    fn draw_loop(&self, f: &mut Formatter<'_>, Point { x, y }: Point) -> fmt::Result {
+    fn draw_loop(&self, f: &mut Formatter<'_>, Coordinates { x, y }: Coordinates) -> fmt::Result {
         let (top, colour) = (y - 6.0, self.colour);
         writeln!(
             f,
@@ -214,7 +220,7 @@ impl Bundle {
         )?;
         head(
             f,
-            Point {
+            Coordinates {
                 x: x - 1.0,
                 y: y + 5.0,
             },
@@ -222,7 +228,7 @@ impl Bundle {
             colour,
         )?;
         let x = x + LOOP + width(&self.text) / 2.0;
-        caption(f, Point { x, y }, &self.text, colour)
+        caption(f, Coordinates { x, y }, &self.text, colour)
     }
 }
 
@@ -268,13 +274,13 @@ impl Drawing {
             .zip(&extra)
             .map(|(v, more)| v.width() + more)
             .collect();
-        let span = |bundle: &Bundle| Span {
+        let span = |bundle: &Bundle| DrawnEdge {
             from: bundle.ends.0,
             to: bundle.ends.1,
             width: width(&bundle.text) + width(UP),
         };
         let layout = arrange(&widths, &Vec::from_iter(edges.iter().map(span)), meter)?;
-        let beside = |vertex: usize, offset: f64| Point {
+        let beside = |vertex: usize, offset: f64| Coordinates {
             x: layout.centres[vertex].x - extra[vertex] / 2.0 + offset,
             y: layout.centres[vertex].y,
         };

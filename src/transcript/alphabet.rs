@@ -10,16 +10,16 @@ use crate::lts::graph::{Edge, Graph, Label, State};
 use crate::process::{Definitions, Images, Op, Unary};
 
 #[derive(Clone, Default)]
-pub(super) struct Labels(FixedBitSet);
+pub(super) struct LabelSet(FixedBitSet);
 
-impl Labels {
+impl LabelSet {
     fn insert(&mut self, label: Label) {
         if label.is_event() {
             self.0.grow_and_insert(label.0 as usize);
         }
     }
 
-    pub fn add(&mut self, others: &Labels) {
+    pub fn add(&mut self, others: &LabelSet) {
         self.0.union_with(&others.0);
     }
 
@@ -38,8 +38,8 @@ pub(super) fn or_neutral<T>(answer: Result<T>, neutral: T) -> Result<T> {
     answer.or_else(|fault| fault.is_mistake().then_some(neutral).ok_or(fault))
 }
 
-fn through(operator: &Unary, labels: &Labels, lookup: &mut dyn Definitions) -> Result<Labels> {
-    let mut images = Labels::default();
+fn through(operator: &Unary, labels: &LabelSet, lookup: &mut dyn Definitions) -> Result<LabelSet> {
+    let mut images = LabelSet::default();
     for label in labels.iter() {
         lookup.spend(1)?;
         let found = or_neutral(operator.images(label, lookup), Images::from_slice(&[label]))?;
@@ -49,7 +49,7 @@ fn through(operator: &Unary, labels: &Labels, lookup: &mut dyn Definitions) -> R
 }
 
 /// The points of one cycle share an alphabet, in which nothing counts as hidden or blocked.
-fn of_cycle(ops: &[&Op], mut labels: Labels, lookup: &mut dyn Definitions) -> Result<Labels> {
+fn of_cycle(ops: &[&Op], mut labels: LabelSet, lookup: &mut dyn Definitions) -> Result<LabelSet> {
     loop {
         let before = labels.0.count_ones(..);
         for op in ops {
@@ -64,7 +64,7 @@ fn of_cycle(ops: &[&Op], mut labels: Labels, lookup: &mut dyn Definitions) -> Re
 }
 
 /// For each point of `graph`, in its order.
-pub(super) fn alphabets(graph: &Survey, lookup: &mut dyn Definitions) -> Result<Vec<Rc<Labels>>> {
+pub(super) fn alphabets(graph: &Survey, lookup: &mut dyn Definitions) -> Result<Vec<Rc<LabelSet>>> {
     let edges = |op: &std::result::Result<Op, String>| {
         let operands = op.iter().flat_map(Op::operands);
         let places = operands.filter_map(|operand| graph.get_index_of(&operand));
@@ -75,13 +75,13 @@ pub(super) fn alphabets(graph: &Survey, lookup: &mut dyn Definitions) -> Result<
         places.map(edge).collect()
     };
     let operands = Graph::of_edges(graph.values().map(edges));
-    let mut found: Vec<Rc<Labels>> = vec![Rc::default(); graph.len()];
+    let mut found: Vec<Rc<LabelSet>> = vec![Rc::default(); graph.len()];
     // Each component comes after those that it leads to.
     for members in operands.components().iter() {
         let below = Vec::from_iter(members.iter().flat_map(|&member| operands.edges(member)));
         let ops = Vec::from_iter(members.iter().flat_map(|&member| &graph[member as usize]));
         lookup.spend(1 + below.len())?;
-        let mut labels = Labels::default();
+        let mut labels = LabelSet::default();
         below
             .iter()
             .for_each(|edge| labels.add(&found[edge.to as usize]));

@@ -25,7 +25,7 @@ pub(crate) struct TermId(pub u32);
 
 /// The constructors of `term`. Sets and relations are places in the transcript's own tables.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
+pub(crate) enum Constructor {
     Stop,
     Skip,
     Div,
@@ -38,7 +38,7 @@ pub(crate) enum Node {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Definition {
+pub(crate) struct TranscribedDefinition {
     /// The call in the model, such as `PHIL(2)`. A part that is merely shared or deep has none.
     pub name: Option<String>,
     /// Or why it is left open. A lemma then holds whatever the body is.
@@ -48,8 +48,8 @@ pub(crate) struct Definition {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Transcript {
     /// Each after its operands.
-    pub nodes: Numbered<Node>,
-    pub definitions: Vec<Definition>,
+    pub nodes: Numbered<Constructor>,
+    pub definitions: Vec<TranscribedDefinition>,
     /// The first is the empty one, as `Events::NONE` says.
     pub sets: Numbered<Vec<Label>>,
     pub relations: Numbered<Vec<(Label, Label)>>,
@@ -59,14 +59,16 @@ pub(crate) struct Transcript {
     pub compressed: FxHashSet<TermId>,
 }
 
-impl Node {
+impl Constructor {
     pub fn operands(&self) -> Vec<TermId> {
         match self {
-            Node::Stop | Node::Skip | Node::Div | Node::Call(_) => Vec::new(),
-            Node::Offer(branches) => branches.iter().map(|(_, next)| *next).collect(),
-            Node::Either(options) => options.to_vec(),
-            Node::Unary(_, p) => vec![*p],
-            Node::Binary(_, p, q) => vec![*p, *q],
+            Constructor::Stop | Constructor::Skip | Constructor::Div | Constructor::Call(_) => {
+                Vec::new()
+            }
+            Constructor::Offer(branches) => branches.iter().map(|(_, next)| *next).collect(),
+            Constructor::Either(options) => options.to_vec(),
+            Constructor::Unary(_, p) => vec![*p],
+            Constructor::Binary(_, p, q) => vec![*p, *q],
         }
     }
 }
@@ -85,11 +87,11 @@ impl Transcript {
         write::write(&graph, &alphabets, &roots, &mut semantics.definitions)
     }
 
-    pub fn node(&self, term: TermId) -> &Node {
+    pub fn node(&self, term: TermId) -> &Constructor {
         &self.nodes[term.0 as usize]
     }
 
-    pub fn add(&mut self, node: Node) -> TermId {
+    pub fn add(&mut self, node: Constructor) -> TermId {
         TermId(self.nodes.insert_full(node).0 as u32)
     }
 

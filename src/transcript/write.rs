@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::alphabet::{Labels, or_neutral};
+use super::alphabet::{LabelSet, or_neutral};
 use super::survey::Survey;
-use super::{Definition, Node, TermId, Transcript};
+use super::{Constructor, TermId, TranscribedDefinition, Transcript};
 use crate::csp::{Event, deep};
 use crate::fault::{Fault, Result};
 use crate::lts::graph::{Label, Numbered};
@@ -18,9 +18,9 @@ use crate::process::{
 const DEEPEST: usize = 8;
 const FEW: usize = 4;
 
-struct Writer<'a, 'd> {
+struct Transcriber<'a, 'd> {
     graph: &'a Survey,
-    alphabets: &'a [Rc<Labels>],
+    alphabets: &'a [Rc<LabelSet>],
     lookup: &'a mut (dyn Definitions + 'd),
     /// How often each point is an operand or a root. Every cycle has one that is so twice.
     uses: FxHashMap<Point, usize>,
@@ -29,9 +29,9 @@ struct Writer<'a, 'd> {
     transcript: Transcript,
 }
 
-impl Writer<'_, '_> {
-    fn alphabet(&self, operands: &[Point]) -> Labels {
-        let mut labels = Labels::default();
+impl Transcriber<'_, '_> {
+    fn alphabet(&self, operands: &[Point]) -> LabelSet {
+        let mut labels = LabelSet::default();
         let places = operands.iter().filter_map(|p| self.graph.get_index_of(p));
         places.for_each(|place| labels.add(&self.alphabets[place]));
         labels
@@ -103,12 +103,12 @@ impl Writer<'_, '_> {
 
     fn balanced(&mut self, operands: &[TermId]) -> TermId {
         let node = match operands {
-            [] => Node::Stop,
+            [] => Constructor::Stop,
             [only] => return *only,
             _ => {
                 let (left, right) = operands.split_at(operands.len().div_ceil(2));
                 let (p, q) = (self.balanced(left), self.balanced(right));
-                Node::Binary(Binary::Choice(Events::NONE), p, q)
+                Constructor::Binary(Binary::Choice(Events::NONE), p, q)
             }
         };
         self.transcript.add(node)
@@ -125,7 +125,7 @@ impl Writer<'_, '_> {
                 _ => Some(self.operand(operand, depth)?),
             };
             if (other.is_some() || place + 1 == operands.len()) && !branches.is_empty() {
-                let offer = Node::Offer(std::mem::take(&mut branches).into());
+                let offer = Constructor::Offer(std::mem::take(&mut branches).into());
                 terms.push(self.transcript.add(offer));
             }
             terms.extend(other);
@@ -145,9 +145,9 @@ impl Writer<'_, '_> {
     fn term(&mut self, op: &Op, depth: usize) -> Result<TermId> {
         self.lookup.spend(1)?;
         let node = match op {
-            Op::Stop | Op::Success => Node::Stop,
-            Op::Skip => Node::Skip,
-            Op::Div => Node::Div,
+            Op::Stop | Op::Success => Constructor::Stop,
+            Op::Skip => Constructor::Skip,
+            Op::Div => Constructor::Div,
             Op::Alias(p) => return self.operand(*p, depth),
             Op::Compress(_, p) => {
                 let term = self.operand(*p, depth)?;
@@ -155,18 +155,18 @@ impl Writer<'_, '_> {
                 return Ok(term);
             }
             Op::Choice(operands) => return self.choice(operands, depth),
-            Op::Sum(own) => Node::Offer(self.branches(own, depth)?.into()),
+            Op::Sum(own) => Constructor::Offer(self.branches(own, depth)?.into()),
             Op::Internal(options) => {
                 let options = options.iter().map(|p| self.operand(*p, depth + 1));
-                Node::Either(options.collect::<Result<_>>()?)
+                Constructor::Either(options.collect::<Result<_>>()?)
             }
             Op::Unary(operator, p) => {
-                Node::Unary(self.unary(operator, *p)?, self.operand(*p, depth)?)
+                Constructor::Unary(self.unary(operator, *p)?, self.operand(*p, depth)?)
             }
             Op::Binary(operator, p, q) => {
                 let later = depth + usize::from(!operator.runs_both());
                 let operator = self.binary(*operator, *p, *q)?;
-                Node::Binary(operator, self.operand(*p, depth)?, self.operand(*q, later)?)
+                Constructor::Binary(operator, self.operand(*p, depth)?, self.operand(*q, later)?)
             }
             Op::Watchdog(..) => return Err(Fault::internal("a watchdog was not left open")),
         };
@@ -194,7 +194,7 @@ impl Writer<'_, '_> {
             Ok(op) if !self.is_defined(point, depth) => deep(|| self.term(op, depth)),
             _ => {
                 let place = self.defined.insert_full(point).0;
-                Ok(self.transcript.add(Node::Call(place)))
+                Ok(self.transcript.add(Constructor::Call(place)))
             }
         }
     }
@@ -206,7 +206,9 @@ impl Writer<'_, '_> {
                 Err(reason) => Err(reason.clone()),
             };
             let name = self.lookup.call(point).map(|call| call.name);
-            self.transcript.definitions.push(Definition { name, body });
+            self.transcript
+                .definitions
+                .push(TranscribedDefinition { name, body });
         }
         Ok(())
     }
@@ -233,7 +235,7 @@ impl Writer<'_, '_> {
 
 pub(super) fn write(
     graph: &Survey,
-    alphabets: &[Rc<Labels>],
+    alphabets: &[Rc<LabelSet>],
     roots: &[Point],
     lookup: &mut dyn Definitions,
 ) -> Result<(Transcript, Vec<TermId>)> {
@@ -243,7 +245,7 @@ pub(super) fn write(
     operands
         .chain(distinct)
         .for_each(|point| *uses.entry(point).or_default() += 1);
-    let mut writer = Writer {
+    let mut writer = Transcriber {
         graph,
         alphabets,
         lookup,

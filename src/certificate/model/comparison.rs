@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Objection;
 use super::difference::{beginning, difference};
 use super::machine::TOO_MANY;
-use super::plan::{ModelPlanner, Plan};
+use super::plan::{CoqPlan, ModelPlanner};
 use super::similar::{Exhausted, Pairing, simulation};
 use crate::assertion::Process;
 use crate::certificate::hint::{self, Hint, Whole};
@@ -18,7 +18,7 @@ use crate::certificate::machine::Rows;
 use crate::csp::{self, Action, Event, EventSet, Term, deep};
 use crate::lts::graph::Label;
 use crate::process::{Binary, Events, Lookup, Unary};
-use crate::transcript::{Node, TermId};
+use crate::transcript::{Constructor, TermId};
 
 /// The event that stands for internal steps in a core term's sums, and is hidden around it all.
 const STEP: &str = "_step";
@@ -26,7 +26,7 @@ const STEP: &str = "_step";
 /// The `comparison` of theories/Full/Agreement.v.
 #[derive(Debug)]
 pub(crate) enum Comparison {
-    Searched(Arc<Plan>, Hint, [Pairing; 2]),
+    Searched(Arc<CoqPlan>, Hint, [Pairing; 2]),
     Unfolded(Arc<Comparison>),
     Stepped(Arc<Comparison>),
     Unending(Arc<Comparison>),
@@ -331,17 +331,18 @@ impl<'a> Comparer<'a> {
             self.planner.walker.transcript.node(term).clone(),
             core.node(),
         ) {
-            (Node::Call(place), _) => {
+            (Constructor::Call(place), _) => {
                 let body = self.planner.walker.transcript.definitions[place]
                     .body
                     .clone()
                     .ok()?;
                 Some(wrap(Comparison::Unfolded, self.compare(body, core)))
             }
-            (Node::Binary(Binary::Parallel(set), p, q), csp::Node::Parallel(shared, r, s)) => {
-                Some(self.paired(set, shared, [(p, r), (q, s)]))
-            }
-            (Node::Unary(operator, p), _) if operator.is_relabelling() => {
+            (
+                Constructor::Binary(Binary::Parallel(set), p, q),
+                csp::Node::Parallel(shared, r, s),
+            ) => Some(self.paired(set, shared, [(p, r), (q, s)])),
+            (Constructor::Unary(operator, p), _) if operator.is_relabelling() => {
                 let inner = counterpart(&operator, core);
                 let both = inner.map(|inner| self.peeled(&operator, p, Some(core), inner));
                 // Lowering drops an operator that changes nothing.
@@ -352,7 +353,7 @@ impl<'a> Comparer<'a> {
                     None => self.peeled(&operator, p, None, core),
                 })
             }
-            (Node::Binary(Binary::Sequence, p, _), _) if self.planner.is_network(p) => {
+            (Constructor::Binary(Binary::Sequence, p, _), _) if self.planner.is_network(p) => {
                 // Lowering drops what follows a process that cannot terminate.
                 let agreed = self.compare(p, core).ok();
                 let agreed = agreed.filter(|(_, actions)| !actions.contains(&Label::TICK))?;
@@ -376,13 +377,16 @@ impl<'a> Comparer<'a> {
         let circular = Objection::Unsettled(format!("{} can only diverge", self.place));
         self.known.insert((term, core.clone()), Err(circular));
         let outer = self.place.clone();
-        if let Node::Call(place) = self.planner.walker.transcript.node(term)
+        if let Constructor::Call(place) = self.planner.walker.transcript.node(term)
             && let Some(name) = &self.planner.walker.transcript.definitions[*place].name
         {
             self.place = name.clone();
         }
         let was_searching = std::mem::replace(&mut self.is_searching, true);
-        let is_call = matches!(self.planner.walker.transcript.node(term), Node::Call(_));
+        let is_call = matches!(
+            self.planner.walker.transcript.node(term),
+            Constructor::Call(_)
+        );
         let agreed = match deep(|| self.by_structure(term, core)) {
             // Its partners may hide what differs in a part.
             Some(Err(inner)) if self.is_searching && !is_call => {

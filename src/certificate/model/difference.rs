@@ -37,7 +37,7 @@ pub(super) fn difference(
     meter: &Meter,
 ) -> Option<String> {
     let graphs = rows.map(|rows| Graph::of_edges(rows.iter().cloned()));
-    let knots = graphs.each_ref().map(Graph::internal_components);
+    let sccs = graphs.each_ref().map(Graph::internal_components);
     let list = |labels: &[Label]| Vec::from_iter(labels.iter().copied().map(spell)).join(", ");
     let only = |after: [&After; 2], side: usize| {
         let (own, other) = (after[side], after[1 - side]);
@@ -52,7 +52,7 @@ pub(super) fn difference(
             return None;
         }
         let spins = |side: usize| {
-            let spinning = |state: State| graphs[side].spinning(state, &knots[side]).is_some();
+            let spinning = |state: State| graphs[side].spinning(state, &sccs[side]).is_some();
             after[side].find(spinning).is_some()
         };
         if spins(side) && !spins(1 - side) {

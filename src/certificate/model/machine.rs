@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use smallvec::{SmallVec, smallvec};
 
-use super::walker::{Moves, Obstacle, Walker};
+use super::walker::{Transitions, Unexplored, Walker};
 use crate::certificate::machine::{Rows, explore};
 use crate::csp::deep;
 use crate::lts::budget::Meter;
@@ -59,14 +59,19 @@ impl ModelMachine {
         })
     }
 
-    fn moves_under(&self, mode: usize, state: &[State], walker: &mut Walker) -> Moves<Fields> {
+    fn moves_under(
+        &self,
+        mode: usize,
+        state: &[State],
+        walker: &mut Walker,
+    ) -> Transitions<Fields> {
         let moves = deep(|| self.moves(state, walker))?.into_iter();
         Ok(moves
             .map(|(label, next)| (label, under(mode, &[&next])))
             .collect())
     }
 
-    pub fn moves(&self, state: &[State], walker: &mut Walker) -> Moves<Fields> {
+    pub fn moves(&self, state: &[State], walker: &mut Walker) -> Transitions<Fields> {
         let (first, rest) = (state[0] as usize, &state[1..]);
         Ok(match self {
             ModelMachine::Table(rows) => {
@@ -121,8 +126,13 @@ impl ModelMachine {
     }
 
     /// Its states as `graph_of` numbers them, if they are no more than `most`.
-    pub fn rows(&self, most: usize, walker: &mut Walker, meter: &Meter) -> Result<Rows, Obstacle> {
-        let progress: RefCell<Result<&mut Walker, Obstacle>> = RefCell::new(Ok(walker));
+    pub fn rows(
+        &self,
+        most: usize,
+        walker: &mut Walker,
+        meter: &Meter,
+    ) -> Result<Rows, Unexplored> {
+        let progress: RefCell<Result<&mut Walker, Unexplored>> = RefCell::new(Ok(walker));
         let moves = |state: &Fields| {
             let mut progress = progress.borrow_mut();
             let moves = progress

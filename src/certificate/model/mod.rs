@@ -17,7 +17,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::hint::Whole;
-use super::{Flaw, Steps};
+use super::{Flaw, StepPlaces};
 use crate::assertion::{Conclusion, Model, Outcome, Truth, Witness};
 use crate::csp::Event;
 use crate::cspm::{self, Assertion, Form, Operand, Processes, Script};
@@ -25,11 +25,11 @@ use crate::encoding::Coordinator;
 use crate::lts::budget::Meter;
 use crate::lts::graph::{Graph, Label};
 use crate::process::{Point, Unary};
-use crate::transcript::{Node, Reach, TermId, Transcript};
+use crate::transcript::{Constructor, Reach, TermId, Transcript};
 pub(crate) use comparison::{Allowance, Comparison};
 pub(crate) use lowering::{Link, Lowering};
 use machine::TOO_MANY;
-pub(crate) use plan::Plan;
+pub(crate) use plan::CoqPlan;
 use plan::{ModelPlanner, Planned};
 use run::Aim;
 pub(crate) use similar::Pairing;
@@ -54,7 +54,7 @@ pub(crate) enum Claimed<T = TermId> {
 #[derive(Clone, Debug)]
 pub(crate) enum Grounds {
     /// With the run of a `has trace`.
-    Confirmed(Steps),
+    Confirmed(StepPlaces),
     Contradicted(Flaw),
 }
 
@@ -68,7 +68,7 @@ pub(crate) struct Verdict {
     pub claimed: Claimed,
     pub model: Model,
     /// For the process, and for a specification.
-    pub plans: [Arc<Plan>; 2],
+    pub plans: [Arc<CoqPlan>; 2],
     pub grounds: Grounds,
     /// About how many states Coq will search.
     pub states: usize,
@@ -115,8 +115,8 @@ impl From<cspm::Error> for Objection {
     }
 }
 
-impl From<walker::Obstacle> for Objection {
-    fn from(obstacle: walker::Obstacle) -> Self {
+impl From<walker::Unexplored> for Objection {
+    fn from(obstacle: walker::Unexplored) -> Self {
         match &*obstacle {
             TOO_MANY => Objection::TooLarge(obstacle.to_string()),
             _ => Objection::Unsettled(obstacle.to_string()),
@@ -220,10 +220,15 @@ impl Advocate<'_> {
         })
     }
 
-    fn steps(&mut self, planned: &Planned, trace: &[Event], end: Aim) -> Result<Steps, Objection> {
+    fn steps(
+        &mut self,
+        planned: &Planned,
+        trace: &[Event],
+        end: Aim,
+    ) -> Result<StepPlaces, Objection> {
         match self.run(planned, trace, end)? {
             Flaw::Performs(steps) | Flaw::Refuses(steps) => Ok(steps),
-            _ => Ok(Steps::default()),
+            _ => Ok(StepPlaces::default()),
         }
     }
 
@@ -262,7 +267,7 @@ impl Advocate<'_> {
     /// Whether Coq may meet far more states than the search did.
     fn may_be_larger(&self, posed: &Stated, planned: &Planned) -> bool {
         let transcript = &self.planner.walker.transcript;
-        let is_chase = |node: &Node| matches!(node, Node::Unary(Unary::Chase, _));
+        let is_chase = |node: &Constructor| matches!(node, Constructor::Unary(Unary::Chase, _));
         posed.outcome.effort.states < SMALL_SEARCH
             || planned.is_lazy
             || posed.assertion.has_partial_order_reduction
@@ -311,7 +316,7 @@ impl Advocate<'_> {
                     }
                 }
                 states += other.as_ref().map_or(Ok(0), |other| self.count(other))?;
-                Grounds::Confirmed(Steps::default())
+                Grounds::Confirmed(StepPlaces::default())
             }
         };
         Ok(Verdict {
@@ -322,7 +327,7 @@ impl Advocate<'_> {
             model: posed.model,
             plans: [
                 own.plan,
-                other.map_or(Plan::Plain.into(), |other| other.plan),
+                other.map_or(CoqPlan::Plain.into(), |other| other.plan),
             ],
             grounds,
             states,
@@ -333,10 +338,10 @@ impl Advocate<'_> {
         let rows = planned.and_then(|planned| self.planner.rows(planned, self.most(planned)).ok());
         rows.is_some_and(|rows| {
             let graph = Graph::of_edges(rows);
-            let knots = graph.internal_components();
+            let sccs = graph.internal_components();
             graph
                 .states()
-                .any(|state| graph.spinning(state, &knots).is_some())
+                .any(|state| graph.spinning(state, &sccs).is_some())
         })
     }
 }

@@ -6,36 +6,36 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::machine::ModelMachine;
-use super::walker::{Obstacle, Walker};
+use super::walker::{Unexplored, Walker};
 use crate::certificate::hint::{DISCOURAGEMENT, HANDY, NEEDED, PROMISING, SMALL_PART, Whole};
 use crate::certificate::machine::Rows;
-use crate::certificate::partition::{Seat, smaller};
+use crate::certificate::partition::{Membership, smaller};
 use crate::csp::deep;
 use crate::lts::budget::Meter;
 use crate::lts::graph::{Edge, Graph, Label};
 use crate::process::{Binary, Priority, Unary};
-use crate::transcript::{Node, TermId, Transcript};
+use crate::transcript::{Constructor, TermId, Transcript};
 
 /// Each way from a choice to a parallel gets a machine of its own, so there must be few.
 const MOST_WAYS: usize = 16;
 
 /// The `plan` of theories/Full/Compile.v.
 #[derive(Debug)]
-pub(crate) enum Plan {
+pub(crate) enum CoqPlan {
     Plain,
     Tidily,
-    Inside(Arc<Plan>),
-    Around(Arc<Plan>),
-    Between([Arc<Plan>; 2]),
-    Among(Vec<Arc<Plan>>),
-    Listed(Arc<Plan>),
-    Merged(Vec<Seat>, Arc<Plan>),
+    Inside(Arc<CoqPlan>),
+    Around(Arc<CoqPlan>),
+    Between([Arc<CoqPlan>; 2]),
+    Among(Vec<Arc<CoqPlan>>),
+    Listed(Arc<CoqPlan>),
+    Merged(Vec<Membership>, Arc<CoqPlan>),
 }
 
 /// A plan, and what it compiles to.
 #[derive(Clone)]
 pub(super) struct Planned {
-    pub plan: Arc<Plan>,
+    pub plan: Arc<CoqPlan>,
     pub machine: Rc<ModelMachine>,
     /// How many subsystems inside each other were too large.
     failures: u32,
@@ -45,7 +45,7 @@ pub(super) struct Planned {
 
 /// What a term leads to.
 #[derive(Clone, Copy, Default)]
-struct Outline {
+struct Reachability {
     is_recursive: bool,
     /// In how many ways its choices and prefixes lead to a parallel.
     ways: usize,
@@ -55,7 +55,7 @@ struct Outline {
 
 pub(super) struct ModelPlanner<'a> {
     pub walker: Walker,
-    outlines: Vec<Outline>,
+    outlines: Vec<Reachability>,
     /// By the term, and whether the order of its steps must be kept.
     planned: FxHashMap<(TermId, bool), Planned>,
     /// About how many states the search will have.
@@ -65,24 +65,28 @@ pub(super) struct ModelPlanner<'a> {
     pub meter: &'a Meter,
 }
 
-impl Outline {
+impl Reachability {
     /// For one node, or all `nodes` of a cycle, whose operands have the outlines `below`.
-    fn of(nodes: &[&Node], below: &[Outline]) -> Self {
+    fn of(nodes: &[&Constructor], below: &[Reachability]) -> Self {
         let (has, is_recursive) = (
-            |test: fn(&&Node) -> bool| nodes.iter().any(test),
+            |test: fn(&&Constructor) -> bool| nodes.iter().any(test),
             nodes.len() > 1,
         );
-        let ways = match has(|node| matches!(node, Node::Binary(Binary::Parallel(_), ..))) {
+        let ways = match has(|node| matches!(node, Constructor::Binary(Binary::Parallel(_), ..))) {
             true => 1,
             false => below
                 .iter()
                 .map(|of| of.ways)
                 .fold(0, usize::saturating_add),
         };
-        let can_be_dropped =
-            has(|node| matches!(node, Node::Unary(..) | Node::Binary(Binary::Choice(_), ..)));
+        let can_be_dropped = has(|node| {
+            matches!(
+                node,
+                Constructor::Unary(..) | Constructor::Binary(Binary::Choice(_), ..)
+            )
+        });
         let may_pile_up = is_recursive && can_be_dropped || below.iter().any(|of| of.may_pile_up);
-        Outline {
+        Reachability {
             is_recursive,
             ways,
             may_pile_up,
@@ -90,18 +94,18 @@ impl Outline {
     }
 }
 
-fn outlines(transcript: &Transcript) -> Vec<Outline> {
-    let operands = |node: &Node| match node {
-        Node::Call(place) => Vec::from_iter(transcript.definitions[*place].body.clone()),
+fn outlines(transcript: &Transcript) -> Vec<Reachability> {
+    let operands = |node: &Constructor| match node {
+        Constructor::Call(place) => Vec::from_iter(transcript.definitions[*place].body.clone()),
         _ => node.operands(),
     };
     let edge = |TermId(to): TermId| Edge {
         label: Label::TAU,
         to,
     };
-    let edges = |node: &Node| operands(node).into_iter().map(edge).collect();
+    let edges = |node: &Constructor| operands(node).into_iter().map(edge).collect();
     let graph = Graph::of_edges(transcript.nodes.iter().map(edges));
-    let mut found: Vec<Outline> = vec![Outline::default(); graph.len];
+    let mut found: Vec<Reachability> = vec![Reachability::default(); graph.len];
     for members in graph.components().iter() {
         let nodes = Vec::from_iter(
             members
@@ -110,7 +114,7 @@ fn outlines(transcript: &Transcript) -> Vec<Outline> {
         );
         let below = nodes.iter().flat_map(|node| operands(node));
         let below = Vec::from_iter(below.map(|term| found[term.0 as usize]));
-        let outline = Outline::of(&nodes, &below);
+        let outline = Reachability::of(&nodes, &below);
         members
             .iter()
             .for_each(|&member| found[member as usize] = outline);
@@ -133,7 +137,7 @@ fn is_tolerant(operator: &Unary) -> bool {
 }
 
 impl Planned {
-    fn over(operands: &[Planned], plan: Plan, machine: Rc<ModelMachine>) -> Self {
+    fn over(operands: &[Planned], plan: CoqPlan, machine: Rc<ModelMachine>) -> Self {
         Planned {
             plan: plan.into(),
             machine,
@@ -156,14 +160,14 @@ impl<'a> ModelPlanner<'a> {
         }
     }
 
-    fn outline(&self, term: TermId) -> Outline {
+    fn outline(&self, term: TermId) -> Reachability {
         let derived = || {
             let node = self.walker.transcript.node(term);
             let below = node
                 .operands()
                 .into_iter()
                 .map(|p| deep(|| self.outline(p)));
-            Outline::of(&[node], &Vec::from_iter(below))
+            Reachability::of(&[node], &Vec::from_iter(below))
         };
         self.outlines
             .get(term.0 as usize)
@@ -184,30 +188,30 @@ impl<'a> ModelPlanner<'a> {
         self
     }
 
-    pub fn rows(&mut self, planned: &Planned, most: usize) -> Result<Rows, Obstacle> {
+    pub fn rows(&mut self, planned: &Planned, most: usize) -> Result<Rows, Unexplored> {
         planned.machine.rows(most, &mut self.walker, self.meter)
     }
 
     /// The table of `rows`, which are the states of `inner`, minimised if that merges enough.
-    fn table(&self, inner: Arc<Plan>, rows: Rows, is_exact: bool) -> Planned {
-        let is_component = matches!(*inner, Plan::Plain | Plan::Tidily);
+    fn table(&self, inner: Arc<CoqPlan>, rows: Rows, is_exact: bool) -> Planned {
+        let is_component = matches!(*inner, CoqPlan::Plain | CoqPlan::Tidily);
         let small = (!is_exact).then(|| smaller(&rows, is_component, self.meter));
         let (plan, rows) = match small.flatten() {
-            Some((small, seats)) => (Plan::Merged(seats, inner), small),
-            None => (Plan::Listed(inner), rows),
+            Some((small, seats)) => (CoqPlan::Merged(seats, inner), small),
+            None => (CoqPlan::Listed(inner), rows),
         };
         Planned::over(&[], plan, ModelMachine::Table(rows).into())
     }
 
     fn component(&mut self, start: TermId, is_exact: bool, most: usize) -> Planned {
-        let walking = |plan: Plan, is_tidy: bool| Planned {
+        let walking = |plan: CoqPlan, is_tidy: bool| Planned {
             is_lazy: true,
             ..Planned::over(&[], plan, ModelMachine::Walking { start, is_tidy }.into())
         };
-        let mut planned = walking(Plan::Plain, false);
+        let mut planned = walking(CoqPlan::Plain, false);
         let mut rows = self.rows(&planned, most);
         if !is_exact && rows.is_err() && self.outline(start).may_pile_up {
-            planned = walking(Plan::Tidily, true);
+            planned = walking(CoqPlan::Tidily, true);
             rows = self.rows(&planned, most);
         }
         match rows {
@@ -224,31 +228,31 @@ impl<'a> ModelPlanner<'a> {
         );
         let (plan, machine, operands) = match node {
             _ if self.outline(term).is_recursive => return None,
-            Node::Call(place) => {
+            Constructor::Call(place) => {
                 let body = self.walker.transcript.definitions[place]
                     .body
                     .clone()
                     .ok()?;
                 let body = self.subsystem(body, is_exact, whole);
-                let inside = Plan::Inside(body.plan.clone());
+                let inside = CoqPlan::Inside(body.plan.clone());
                 (inside, body.machine.clone(), vec![body])
             }
-            Node::Unary(operator, p) => {
+            Constructor::Unary(operator, p) => {
                 let p = self.subsystem(p, is_exact || !is_tolerant(&operator), None);
                 let machine = ModelMachine::Unary(operator, p.machine.clone());
-                (Plan::Around(p.plan.clone()), machine.into(), vec![p])
+                (CoqPlan::Around(p.plan.clone()), machine.into(), vec![p])
             }
-            Node::Binary(operator, p, q) if is_network => {
+            Constructor::Binary(operator, p, q) if is_network => {
                 let both = [p, q].map(|side| self.subsystem(side, is_exact, None));
                 let sides = both.each_ref().map(|side| side.machine.clone());
-                let between = Plan::Between(both.each_ref().map(|side| side.plan.clone()));
+                let between = CoqPlan::Between(both.each_ref().map(|side| side.plan.clone()));
                 (
                     between,
                     ModelMachine::Binary { operator, sides }.into(),
                     both.into(),
                 )
             }
-            Node::Offer(_) | Node::Either(_) if is_network => {
+            Constructor::Offer(_) | Constructor::Either(_) if is_network => {
                 let steps = self.walker.steps(term).ok()?;
                 if steps.len() > MOST_WAYS {
                     return None;
@@ -259,7 +263,7 @@ impl<'a> ModelPlanner<'a> {
                 let all = Vec::from_iter(all);
                 let branches = steps.iter().zip(&all);
                 let branches = branches.map(|((label, _), next)| (*label, next.machine.clone()));
-                let among = Plan::Among(all.iter().map(|next| next.plan.clone()).collect());
+                let among = CoqPlan::Among(all.iter().map(|next| next.plan.clone()).collect());
                 (among, ModelMachine::Menu(branches.collect()).into(), all)
             }
             _ => return None,
@@ -281,8 +285,8 @@ impl<'a> ModelPlanner<'a> {
         let most = match (whole, self.walker.transcript.node(term)) {
             _ if matches!(*planned.machine, ModelMachine::Table(_)) => return planned,
             _ if is_compressed => NEEDED,
-            (Some(Whole::Searched), _) | (_, Node::Call(_)) => return planned,
-            (Some(Whole::Listed), _) | (_, Node::Unary(Unary::Hide(_), _)) if !is_exact => {
+            (Some(Whole::Searched), _) | (_, Constructor::Call(_)) => return planned,
+            (Some(Whole::Listed), _) | (_, Constructor::Unary(Unary::Hide(_), _)) if !is_exact => {
                 PROMISING / discouragement
             }
             // A table of one component saves the operator's work in every state of the search.

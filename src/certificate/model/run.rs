@@ -8,8 +8,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::machine::{Fields, ModelMachine, TOO_MANY};
 use super::plan::ModelPlanner;
-use super::walker::Obstacle;
-use crate::certificate::{Flaw, Steps};
+use super::walker::Unexplored;
+use crate::certificate::{Flaw, StepPlaces};
 use crate::lts::cycles::find_cycle;
 use crate::lts::graph::{Label, State};
 
@@ -31,11 +31,11 @@ type Met = IndexMap<(Fields, usize), Option<(usize, usize)>, FxBuildHasher>;
 /// Internal moves at the end of the trace, each with its place.
 type Silent = IndexMap<[State; 2], usize, FxBuildHasher>;
 
-fn path(met: &Met, to: usize) -> Steps {
+fn path(met: &Met, to: usize) -> StepPlaces {
     let back = std::iter::successors(met[to], |(before, _)| met[*before]);
     let mut places = Vec::from_iter(back.map(|(_, place)| place));
     places.reverse();
-    Steps(places)
+    StepPlaces(places)
 }
 
 fn lasso(met: &Met, silent: &Silent) -> Option<Flaw> {
@@ -46,7 +46,10 @@ fn lasso(met: &Met, silent: &Silent) -> Option<Flaw> {
         .zip(after)
         .map(|(from, to)| silent.get(&[*from, *to]).copied());
     let places = places.collect::<Option<_>>()?;
-    Some(Flaw::Diverges(path(met, cycle[0] as usize), Steps(places)))
+    Some(Flaw::Diverges(
+        path(met, cycle[0] as usize),
+        StepPlaces(places),
+    ))
 }
 
 impl ModelPlanner<'_> {
@@ -57,7 +60,7 @@ impl ModelPlanner<'_> {
         trace: &[Label],
         ending: Aim,
         most_states: usize,
-    ) -> Result<Option<Flaw>, Obstacle> {
+    ) -> Result<Option<Flaw>, Unexplored> {
         let mut met = Met::from_iter([((machine.start(), 0), None)]);
         // Those that are furthest along come first, and of them the oldest.
         let mut pending: BinaryHeap<(usize, Reverse<usize>)> = BinaryHeap::from([(0, Reverse(0))]);

@@ -28,7 +28,7 @@ struct Need {
 
 /// Liu and Smolka's local search for a greatest fixed point: each pair is taken to be related until
 /// one of its needs has no option left.
-struct Game<'a> {
+struct SimulationGame<'a> {
     leader: &'a Rows,
     follower: &'a Rows,
     ranks: Vec<u32>,
@@ -41,7 +41,7 @@ struct Game<'a> {
     fuel: &'a mut usize,
 }
 
-impl Game<'_> {
+impl SimulationGame<'_> {
     fn spend(&mut self, work: usize) -> Result<(), Exhausted> {
         *self.fuel = self.fuel.checked_sub(work).ok_or(Exhausted)?;
         Ok(())
@@ -163,11 +163,11 @@ pub(super) fn simulation(
     follower: &Rows,
     fuel: &mut usize,
 ) -> Result<Option<Pairing>, Exhausted> {
-    let knots = Graph::of_edges(leader.iter().cloned()).internal_components();
-    let mut search = Game {
+    let sccs = Graph::of_edges(leader.iter().cloned()).internal_components();
+    let mut search = SimulationGame {
         leader,
         follower,
-        ranks: ranks(leader, &knots),
+        ranks: ranks(leader, &sccs),
         replies: FxHashMap::default(),
         pairs: Numbered::default(),
         standing: Vec::new(),

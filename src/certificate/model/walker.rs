@@ -9,16 +9,16 @@ use crate::fault::Result;
 use crate::lts::graph::Label;
 use crate::process::rules::{Fate, Inference, Partners, Side};
 use crate::process::{Binary, Events, Images, Lookup, Relabelling, Unary};
-use crate::transcript::{Node, TermId, Transcript};
+use crate::transcript::{Constructor, TermId, Transcript};
 
 const CHOICE: Binary = Binary::Choice(Events::NONE);
 /// The most steps of one term.
 const MOST_STEPS: usize = 1 << 20;
 
 /// Why a state has no known steps.
-pub(super) type Obstacle = Rc<str>;
+pub(super) type Unexplored = Rc<str>;
 
-pub(super) type Moves<S> = std::result::Result<Vec<(Label, S)>, Obstacle>;
+pub(super) type Transitions<S> = std::result::Result<Vec<(Label, S)>, Unexplored>;
 
 pub(super) const GROWS: &str = "the terms of the process keep growing";
 
@@ -76,8 +76,9 @@ impl Walker {
             tallest: 0,
             partners: Partners::default(),
         };
-        walker.add(Node::Stop);
-        let is_operator = |node: &&Node| matches!(node, Node::Unary(..) | Node::Binary(..));
+        walker.add(Constructor::Stop);
+        let is_operator =
+            |node: &&Constructor| matches!(node, Constructor::Unary(..) | Constructor::Binary(..));
         let written = walker.heights.iter().max().unwrap_or(&0);
         // Without a recursion through it, each operator is there at most once on the way down.
         let operators = transcript.nodes.iter().filter(is_operator).count();
@@ -85,13 +86,13 @@ impl Walker {
         walker
     }
 
-    fn add(&mut self, node: Node) -> TermId {
+    fn add(&mut self, node: Constructor) -> TermId {
         let term = self.transcript.add(node);
         while let Some(node) = self.transcript.nodes.get_index(self.heights.len()) {
             let height = |term: &TermId| self.heights[term.0 as usize];
             self.heights.push(match node {
-                Node::Unary(_, p) => 1 + height(p),
-                Node::Binary(_, p, q) => 1 + height(p).max(height(q)),
+                Constructor::Unary(_, p) => 1 + height(p),
+                Constructor::Binary(_, p, q) => 1 + height(p).max(height(q)),
                 _ => 0,
             });
         }
@@ -99,7 +100,7 @@ impl Walker {
     }
 
     /// The steps of `operator`, each with the place of its premise among `own`.
-    pub fn unary<S>(&mut self, operator: &Unary, own: &[(Label, S)]) -> Moves<usize> {
+    pub fn unary<S>(&mut self, operator: &Unary, own: &[(Label, S)]) -> Transitions<usize> {
         let mut steps = Vec::from_iter(own.iter().map(|(label, _)| *label).zip(0..));
         let applied = operator.apply(&mut steps, 0, self);
         applied.map_or_else(|fault| Err(fault.0.message.into()), |()| Ok(steps))
@@ -111,7 +112,7 @@ impl Walker {
         operator: Binary,
         now: [&'a S; 2],
         own: [&'a [(Label, T)]; 2],
-    ) -> Moves<(Fate, [&'a S; 2])> {
+    ) -> Transitions<(Fate, [&'a S; 2])> {
         let labels = own.map(|steps| Vec::from_iter(steps.iter().map(|(label, _)| (*label, ()))));
         let (mut partners, mut found) = (std::mem::take(&mut self.partners), Vec::new());
         let sides = [&labels[0][..], &labels[1][..]];
@@ -128,7 +129,10 @@ impl Walker {
         Ok(found.into_iter().map(step).collect())
     }
 
-    pub fn steps(&mut self, term: TermId) -> std::result::Result<Rc<[(Label, TermId)]>, Obstacle> {
+    pub fn steps(
+        &mut self,
+        term: TermId,
+    ) -> std::result::Result<Rc<[(Label, TermId)]>, Unexplored> {
         if let Some(known) = self.steps.get(&term) {
             return Ok(known.clone());
         }
@@ -140,26 +144,26 @@ impl Walker {
         Ok(steps)
     }
 
-    fn derive(&mut self, term: TermId) -> Moves<TermId> {
+    fn derive(&mut self, term: TermId) -> Transitions<TermId> {
         Ok(match self.transcript.node(term).clone() {
-            Node::Stop => Vec::new(),
-            Node::Skip => vec![(Label::TICK, self.add(Node::Stop))],
-            Node::Div => vec![(Label::TAU, term)],
-            Node::Call(place) => {
+            Constructor::Stop => Vec::new(),
+            Constructor::Skip => vec![(Label::TICK, self.add(Constructor::Stop))],
+            Constructor::Div => vec![(Label::TAU, term)],
+            Constructor::Call(place) => {
                 let body = self.transcript.definitions[place].body.clone()?;
                 self.steps(body)?.to_vec()
             }
-            Node::Offer(branches) => branches.to_vec(),
-            Node::Either(options) => options.iter().map(|p| (Label::TAU, *p)).collect(),
-            Node::Unary(operator, p) => {
+            Constructor::Offer(branches) => branches.to_vec(),
+            Constructor::Either(options) => options.iter().map(|p| (Label::TAU, *p)).collect(),
+            Constructor::Unary(operator, p) => {
                 let own = self.steps(p)?;
                 let steps = self.unary(&operator, &own)?.into_iter();
-                let around = |place: usize| Node::Unary(operator.clone(), own[place].1);
+                let around = |place: usize| Constructor::Unary(operator.clone(), own[place].1);
                 steps
                     .map(|(label, place)| (label, self.add(around(place))))
                     .collect()
             }
-            Node::Binary(operator, p, q) => {
+            Constructor::Binary(operator, p, q) => {
                 let left = self.steps(p)?;
                 let right = match operator.runs_both() {
                     true => self.steps(q)?,
@@ -171,7 +175,7 @@ impl Walker {
                 let mut next = |(fate, after): (Fate, [&TermId; 2])| match fate {
                     Fate::Resolves(side) => *after[side as usize],
                     Fate::HandsOver => q,
-                    _ => self.add(Node::Binary(operator, *after[0], *after[1])),
+                    _ => self.add(Constructor::Binary(operator, *after[0], *after[1])),
                 };
                 steps.map(|(label, step)| (label, next(step))).collect()
             }
@@ -189,7 +193,7 @@ impl AsRef<TermId> for TermId {
 impl Walker {
     fn applied_once(&mut self, operator: Unary, p: TermId) -> TermId {
         let node = match (&operator, self.transcript.node(p).clone()) {
-            (Unary::Hide(outer), Node::Unary(Unary::Hide(inner), q)) => {
+            (Unary::Hide(outer), Constructor::Unary(Unary::Hide(inner), q)) => {
                 let mut all = self.transcript.sets[inner.0 as usize].clone();
                 let more = self.transcript.sets[outer.0 as usize].iter();
                 all.extend(more.filter(|&&label| !self.members.contains(&(inner, label))));
@@ -199,20 +203,20 @@ impl Walker {
                     let all = self.transcript.sets[place].iter();
                     self.members.extend(all.map(|label| (set, *label)));
                 }
-                Node::Unary(Unary::Hide(set), q)
+                Constructor::Unary(Unary::Hide(set), q)
             }
-            (Unary::Restrict(_) | Unary::Prioritise(_), Node::Unary(inner, _))
+            (Unary::Restrict(_) | Unary::Prioritise(_), Constructor::Unary(inner, _))
                 if inner == operator =>
             {
                 return p;
             }
-            _ => Node::Unary(operator, p),
+            _ => Constructor::Unary(operator, p),
         };
         self.add(node)
     }
 
     fn offered(&self, p: TermId, mut rest: TermId) -> bool {
-        while let Node::Binary(CHOICE, first, others) = *self.transcript.node(rest) {
+        while let Constructor::Binary(CHOICE, first, others) = *self.transcript.node(rest) {
             if first == p {
                 return true;
             }
@@ -222,20 +226,20 @@ impl Walker {
     }
 
     fn one_more(&mut self, p: TermId, q: TermId) -> TermId {
-        let stop = self.add(Node::Stop);
+        let stop = self.add(Constructor::Stop);
         let without_tau = |steps: Rc<[(Label, TermId)]>| steps.iter().all(|s| s.0.is_visible());
         if q == stop {
             p
         } else if p == stop || self.offered(p, q) && self.steps(p).is_ok_and(without_tau) {
             q
         } else {
-            self.add(Node::Binary(CHOICE, p, q))
+            self.add(Constructor::Binary(CHOICE, p, q))
         }
     }
 
     fn joined(&mut self, p: TermId, q: TermId) -> TermId {
         match *self.transcript.node(p) {
-            Node::Binary(CHOICE, first, others) => {
+            Constructor::Binary(CHOICE, first, others) => {
                 let rest = deep(|| self.joined(others, q));
                 self.one_more(first, rest)
             }
@@ -245,11 +249,11 @@ impl Walker {
 
     pub fn tidy(&mut self, term: TermId) -> TermId {
         deep(|| match self.transcript.node(term).clone() {
-            Node::Unary(operator, p) if operator != Unary::Chase => {
+            Constructor::Unary(operator, p) if operator != Unary::Chase => {
                 let p = self.tidy(p);
                 self.applied_once(operator, p)
             }
-            Node::Binary(operator, p, q) => {
+            Constructor::Binary(operator, p, q) => {
                 let p = self.tidy(p);
                 let q = if operator.runs_both() {
                     self.tidy(q)
@@ -258,7 +262,7 @@ impl Walker {
                 };
                 match operator {
                     CHOICE => self.joined(p, q),
-                    _ => self.add(Node::Binary(operator, p, q)),
+                    _ => self.add(Constructor::Binary(operator, p, q)),
                 }
             }
             _ => term,

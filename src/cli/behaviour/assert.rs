@@ -11,11 +11,11 @@ use serde_json::Value;
 
 use super::asides::Asides;
 use super::reserve;
-use super::search::{Clock, Search};
+use super::search::{Clock, SearchArguments};
 use crate::assertion::{Checker, Options, Outcome, Truth, Witness};
 use crate::cli::model::{Noting, Reading};
 use crate::cli::options::limit_threads;
-use crate::cli::proofs::{Certifier, Certifying, Standing};
+use crate::cli::proofs::{Certifier, Certifying, ProofStatus};
 use crate::cli::report::{Judgement, Style};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::{self, Assertion, Form, LineNumber, Position, Script};
@@ -64,7 +64,7 @@ pub(in crate::cli) struct Assert {
     #[command(flatten)]
     noting: Noting,
     #[command(flatten)]
-    search: Search,
+    search: SearchArguments,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -84,7 +84,7 @@ struct Line {
     #[serde(flatten)]
     verdict: Judgement,
     #[serde(flatten)]
-    standing: Option<Standing>,
+    standing: Option<ProofStatus>,
     states: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     witness: Option<Value>,
@@ -114,16 +114,16 @@ fn warned_at(outcome: &Outcome) -> Option<Position> {
 
 impl Line {
     /// Takes in what Coq made of the verdict.
-    fn certify(&mut self, standing: Standing) {
+    fn certify(&mut self, standing: ProofStatus) {
         match (&standing, &self.verdict) {
             (_, Judgement::Unknown { .. }) => return,
-            (Standing::Disputed(reason), _) => {
+            (ProofStatus::Disputed(reason), _) => {
                 (self.details, self.witness) = (vec![reason.clone()], None);
                 let reason = reason.clone();
                 self.verdict = Judgement::Unknown { reason };
                 return;
             }
-            (Standing::Proved(_), _) => self.verdict = Judgement::Proved,
+            (ProofStatus::Proved(_), _) => self.verdict = Judgement::Proved,
             _ => {}
         }
         self.details.extend(standing.lines());
@@ -157,7 +157,7 @@ impl Display for Line {
 
 /// The verdicts so far. Each is printed once it and those before it are settled.
 #[derive(Default)]
-struct Sheet {
+struct Verdicts {
     lines: Vec<Line>,
     outcomes: Vec<Outcome>,
     is_settled: Vec<bool>,
@@ -166,8 +166,8 @@ struct Sheet {
     failure: Option<Failure>,
 }
 
-impl Sheet {
-    fn of(shared: &Mutex<Sheet>) -> MutexGuard<'_, Sheet> {
+impl Verdicts {
+    fn of(shared: &Mutex<Verdicts>) -> MutexGuard<'_, Verdicts> {
         shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
@@ -177,9 +177,9 @@ impl Sheet {
         self.is_settled.push(false);
     }
 
-    fn settle(&mut self, number: usize, standing: Option<Standing>) {
+    fn settle(&mut self, number: usize, standing: Option<ProofStatus>) {
         if let Some(standing) = standing {
-            if let Standing::Disputed(reason) = &standing {
+            if let ProofStatus::Disputed(reason) = &standing {
                 self.outcomes[number] = Truth::Unknown(reason.clone()).into();
             }
             self.lines[number].certify(standing);
@@ -309,7 +309,7 @@ impl Assert {
         (script, assertions): (&Script, &[Assertion]),
         mut clock: Clock,
         mut certifier: Option<&mut Certifier>,
-        (sheet, asides): (&Mutex<Sheet>, &mut Asides),
+        (sheet, asides): (&Mutex<Verdicts>, &mut Asides),
     ) -> Result<(), Failure> {
         let reading = self.reading.options(None);
         // Freeing all that it has evaluated can take seconds, and the program ends soon.
@@ -339,12 +339,12 @@ impl Assert {
                 reviewer.allow_for(began.elapsed());
                 line.notes = asides.review(reviewer.review(assertion, &outcome, &options));
             }
-            Sheet::of(sheet).add(line, outcome.clone());
+            Verdicts::of(sheet).add(line, outcome.clone());
             match &mut certifier {
                 Some(certifier) => certifier.submit(number, assertion, &outcome),
-                None => Sheet::of(sheet).settle(number, None),
+                None => Verdicts::of(sheet).settle(number, None),
             }
-            Sheet::of(sheet).failure.take().map_or(Ok(()), Err)?;
+            Verdicts::of(sheet).failure.take().map_or(Ok(()), Err)?;
             clock = Clock::start(self.search.timeout);
         }
         Ok(())
@@ -380,9 +380,9 @@ impl Assert {
             .map(|path| reserve(path, script.files()));
         let report = report.transpose()?;
 
-        let sheet = Mutex::new(Sheet {
+        let sheet = Mutex::new(Verdicts {
             is_quiet: self.style.json,
-            ..Sheet::default()
+            ..Verdicts::default()
         });
         let decide = |certifier: Option<&mut Certifier>| {
             self.decide_each(
@@ -396,17 +396,17 @@ impl Assert {
             true => self.certifying.beside(
                 (&script, &self.reading),
                 (self.search.timeout, assertions.len()),
-                &|number, standing| Sheet::of(&sheet).settle(number, Some(standing)),
+                &|number, standing| Verdicts::of(&sheet).settle(number, Some(standing)),
                 |certifier| decide(Some(certifier)),
             )?,
             false => decide(None).map(|()| Vec::new())?,
         };
-        let Sheet {
+        let Verdicts {
             lines,
             outcomes: results,
             failure,
             ..
-        } = std::mem::take(&mut *Sheet::of(&sheet));
+        } = std::mem::take(&mut *Verdicts::of(&sheet));
         failure.map_or(Ok(()), Err)?;
         let show = |_, fault| Failure::from(fault).report();
         let exit = faults.into_iter().fold(self.finish(&lines, &asides)?, show);
@@ -424,7 +424,7 @@ impl Assert {
                     remarks: line
                         .standing
                         .iter()
-                        .flat_map(Standing::lines)
+                        .flat_map(ProofStatus::lines)
                         .chain(line.notes.clone())
                         .collect(),
                     outcome,

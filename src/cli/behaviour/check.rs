@@ -7,22 +7,22 @@ use clap::{Args, ValueEnum, ValueHint};
 use serde_json::{Map, Value, json};
 
 use super::reserve;
-use super::search::{Clock, Search, Switches};
-use crate::cli::model::Model;
+use super::search::{Clock, SearchArguments, Switches};
+use crate::cli::model::ModelArguments;
 use crate::cli::options::{Properties, Provable, Rename, SizeLimit, Threads, Translation};
-use crate::cli::report::{Judgement, Row, Style};
+use crate::cli::report::{Judgement, Style, VerdictRow};
 use crate::cli::{Exit, Failure, progress};
 use crate::csp::Term;
 use crate::cspm::Wanted;
 use crate::encoding::{admit, encoder};
 use crate::explore::compare::Obstacle;
-use crate::explore::{self, Answer, Checker, Equivalence, Note, Options};
+use crate::explore::{self, Answer, ClaimChecker, Equivalence, Note, Options};
 use crate::lts::budget::Meter;
 use crate::machine::cast::Cast;
 use crate::machine::cost::Ledger;
 use crate::machine::run::{Runnable, Schedule};
 use crate::property::Claim;
-use crate::report::{Comparison, Section, page};
+use crate::report::{Section, SideBySide, page};
 
 /// Decide properties by exploring states, with no prover
 #[derive(Args)]
@@ -51,13 +51,13 @@ pub(in crate::cli) struct Check {
     #[command(flatten)]
     style: Style,
     #[command(flatten)]
-    search: Search,
+    search: SearchArguments,
     #[command(flatten)]
     size: SizeLimit,
     #[command(flatten)]
     switches: Switches,
     #[command(flatten)]
-    model: Model,
+    model: ModelArguments,
     #[command(flatten)]
     threads: Threads,
 }
@@ -152,7 +152,7 @@ impl Check {
                     bounds: self.search.bounds(self.model.reading(), time, &progress),
                 };
                 // As `explore::check`, but the page needs the state spaces afterwards.
-                let mut checker = Checker::of(&process.term, &options);
+                let mut checker = ClaimChecker::of(&process.term, &options);
                 let mut answers = checker.answer(&options);
                 for answer in &mut answers {
                     if let explore::Verdict::Refuted(witness) = &mut answer.verdict {
@@ -166,7 +166,7 @@ impl Check {
                     {
                         details.insert("up_to".to_owned(), json!(relation));
                     }
-                    Row {
+                    VerdictRow {
                         process: name.clone(),
                         variant,
                         coordinator,
@@ -178,7 +178,7 @@ impl Check {
                 sections.extend(self.report.as_ref().map(|_| Section {
                     heading: format!("{name} ({variant}, {coordinator})"),
                     answers,
-                    comparison: Comparison::of(&mut checker).map_err(Obstacle::reason),
+                    comparison: SideBySide::of(&mut checker).map_err(Obstacle::reason),
                     sample: cast.meetings(&sample(&process.term, &options).unwrap_or_default()),
                 }));
             }

@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::print_json;
 use super::search::Clock;
-use crate::cli::model::Model;
+use crate::cli::model::ModelArguments;
 use crate::cli::options::{Properties, SizeLimit, Threads, Translation, seconds};
 use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output, progress};
@@ -20,13 +20,13 @@ use crate::property::Claim;
 const USUAL_TESTS: u64 = 1000;
 
 /// The options of a model, with no need for a file.
-struct MaybeModel(Option<Model>);
+struct MaybeModel(Option<ModelArguments>);
 
 impl FromArgMatches for MaybeModel {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let model = matches
             .contains_id("file")
-            .then(|| Model::from_arg_matches(matches));
+            .then(|| ModelArguments::from_arg_matches(matches));
         model.transpose().map(MaybeModel)
     }
 
@@ -37,7 +37,7 @@ impl FromArgMatches for MaybeModel {
 
 impl Args for MaybeModel {
     fn augment_args(command: Command) -> Command {
-        Model::augment_args(command)
+        ModelArguments::augment_args(command)
             .mut_arg("file", |file| file.required(false))
             .mut_arg("processes", |process| process.requires("file"))
     }

@@ -2,12 +2,12 @@
 
 use clap::{Args, ValueEnum};
 
-use super::search::{Clock, Search, Switches};
-use crate::cli::model::Model;
+use super::search::{Clock, SearchArguments, Switches};
+use crate::cli::model::ModelArguments;
 use crate::cli::options::{SizeLimit, Threads, Translation};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::Wanted;
-use crate::explore::{Checker, Options};
+use crate::explore::{ClaimChecker, Options};
 use crate::report::{Internal, Listing};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -47,13 +47,13 @@ pub(in crate::cli) struct Lts {
     #[command(flatten)]
     translation: Translation,
     #[command(flatten)]
-    search: Search,
+    search: SearchArguments,
     #[command(flatten)]
     size: SizeLimit,
     #[command(flatten)]
     switches: Switches,
     #[command(flatten)]
-    model: Model,
+    model: ModelArguments,
     #[command(flatten)]
     threads: Threads,
 }
@@ -74,7 +74,7 @@ impl Lts {
                 .bounds(self.model.reading(), clock.left(), &progress),
             ..Options::new(self.translation.coordinator())
         };
-        let mut checker = Checker::of(&loaded.processes[0].term, &options);
+        let mut checker = ClaimChecker::of(&loaded.processes[0].term, &options);
         let side = match self.side {
             Whose::Source => checker.whole_source(),
             Whose::Target => checker.whole_target(),

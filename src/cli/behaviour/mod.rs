@@ -18,28 +18,28 @@ use super::json::print as print_json;
 use super::{Exit, Failure};
 
 #[derive(clap::Subcommand)]
-pub(super) enum Command {
+pub(super) enum BehaviourCommand {
     Assert(assert::Assert),
-    Probe(probe::Probe),
+    Probe(probe::ProbeArguments),
     Monitor(monitor::Monitor),
     Refines(refines::Refines),
     Check(check::Check),
-    Run(run::Run),
+    Run(run::RunArguments),
     Lts(lts::Lts),
     Fuzz(fuzz::Fuzz),
 }
 
-impl Command {
+impl BehaviourCommand {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         match self {
-            Command::Assert(command) => command.run(),
-            Command::Probe(command) => command.run(),
-            Command::Monitor(command) => command.run(),
-            Command::Refines(command) => command.run(),
-            Command::Check(command) => command.run(),
-            Command::Run(command) => command.run(),
-            Command::Lts(command) => command.run(),
-            Command::Fuzz(command) => command.run(),
+            BehaviourCommand::Assert(command) => command.run(),
+            BehaviourCommand::Probe(command) => command.run(),
+            BehaviourCommand::Monitor(command) => command.run(),
+            BehaviourCommand::Refines(command) => command.run(),
+            BehaviourCommand::Check(command) => command.run(),
+            BehaviourCommand::Run(command) => command.run(),
+            BehaviourCommand::Lts(command) => command.run(),
+            BehaviourCommand::Fuzz(command) => command.run(),
         }
     }
 }

@@ -24,7 +24,7 @@ Examples:
   csp2ccs probe model.csp -p 'SYS(3)'
   csp2ccs probe model.csp --counterexample 28
   printf 'coin\\ntea\\n:back\\n' | csp2ccs probe model.csp")]
-pub(in crate::cli) struct Probe {
+pub(in crate::cli) struct ProbeArguments {
     /// A CSPM file, or a core term if its name ends in .sexp
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
@@ -89,7 +89,7 @@ fn unreadable(cause: impl std::fmt::Display) -> Failure {
     Failure::usage(format!("cannot read a command: {cause}"))
 }
 
-impl Probe {
+impl ProbeArguments {
     /// Whether the session goes on.
     fn tell(&self, reply: Reply) -> Result<bool, Failure> {
         // After a reload the same warning is news again.

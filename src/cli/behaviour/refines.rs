@@ -12,7 +12,7 @@ use crate::cli::{Exit, Failure, output, progress};
 use crate::refines::{Layout, Options, Report, banner, check};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum Format {
+enum OutputFormat {
     /// Text with ANSI colours
     #[value(alias = "color")]
     Colour,
@@ -54,7 +54,7 @@ pub(in crate::cli) struct Refines {
     files: Vec<PathBuf>,
     /// The form of the output; there is no xml and no yaml
     #[arg(short, long, default_value = "colour")]
-    format: Format,
+    format: OutputFormat,
     /// Show no progress
     #[arg(short, long)]
     quiet: bool,
@@ -123,9 +123,9 @@ impl Refines {
         };
         let layout = Layout {
             is_brief: self.brief,
-            has_colour: self.format == Format::Colour,
+            has_colour: self.format == OutputFormat::Colour,
         };
-        let is_text = matches!(self.format, Format::Colour | Format::Plain);
+        let is_text = matches!(self.format, OutputFormat::Colour | OutputFormat::Plain);
         if is_text {
             output::print(banner())?;
         }
@@ -134,12 +134,14 @@ impl Refines {
             let mut written: Result<(), Failure> = Ok(());
             let report = check(file, &options, |frame| match self.format {
                 _ if written.is_err() => {}
-                Format::Json => {}
-                Format::FramedJson => written = print_json(frame),
-                Format::Colour | Format::Plain => written = output::print(frame.text(layout)),
+                OutputFormat::Json => {}
+                OutputFormat::FramedJson => written = print_json(frame),
+                OutputFormat::Colour | OutputFormat::Plain => {
+                    written = output::print(frame.text(layout))
+                }
             });
             written?;
-            if self.format == Format::Json {
+            if self.format == OutputFormat::Json {
                 print_json(&report)?;
             }
             if (is_text && report.has_errors())

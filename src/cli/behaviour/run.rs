@@ -8,7 +8,7 @@ use serde_json::json;
 
 use super::print_json;
 use super::search::Clock;
-use crate::cli::model::Model;
+use crate::cli::model::ModelArguments;
 use crate::cli::options::{SizeLimit, Translation, seconds};
 use crate::cli::report::Style;
 use crate::cli::{Exit, Failure, output, progress};
@@ -18,7 +18,7 @@ use crate::encoding::{admit, encoder};
 use crate::lts::budget::Bounds;
 use crate::machine::cast::Cast;
 use crate::machine::cost::Ledger;
-use crate::machine::run::{Ending, Expectation, Runnable, Schedule};
+use crate::machine::run::{Expectation, RunEnding, Runnable, Schedule};
 use crate::property::Claim;
 
 /// Narrate one random run of the translation, and count its cost
@@ -30,7 +30,7 @@ Examples:
   csp2ccs run model.csp --coordinator decentral --seed 7
   csp2ccs run model.csp --raw --steps 50
   csp2ccs run model.csp --events 100 --quiet")]
-pub(in crate::cli) struct Run {
+pub(in crate::cli) struct RunArguments {
     /// The same seed gives the same run
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
@@ -56,10 +56,10 @@ pub(in crate::cli) struct Run {
     #[command(flatten)]
     style: Style,
     #[command(flatten)]
-    model: Model,
+    model: ModelArguments,
 }
 
-impl Run {
+impl RunArguments {
     pub(super) fn run(self) -> Result<Exit, Failure> {
         let clock = self.timeout.map(Clock::start);
         let loaded = self
@@ -104,28 +104,28 @@ impl Run {
         Cast::of(&process.name, &process.term, &process.components).name(&mut notes);
 
         let (ending, why, exit) = match &run.ending {
-            Ending::Halted => ("halted", "No reduction is left.".to_owned(), Exit::Done),
-            Ending::OutOfSteps if ledger.is_closed() => (
+            RunEnding::Halted => ("halted", "No reduction is left.".to_owned(), Exit::Done),
+            RunEnding::OutOfSteps if ledger.is_closed() => (
                 "stopped",
                 "--events raises the limit.".to_owned(),
                 Exit::Done,
             ),
-            Ending::OutOfSteps => (
+            RunEnding::OutOfSteps => (
                 "stopped",
                 "--steps raises the limit.".to_owned(),
                 Exit::Done,
             ),
-            Ending::TooLarge => (
+            RunEnding::TooLarge => (
                 "stopped",
                 "The state is too large for the machine.".to_owned(),
                 Exit::Unknown,
             ),
-            Ending::Stopped(limit) => (
+            RunEnding::Stopped(limit) => (
                 "stopped",
                 format!("It {}.", limit.reason("there")),
                 Exit::Unknown,
             ),
-            Ending::Broke(claim, how) => (
+            RunEnding::Broke(claim, how) => (
                 "refuted",
                 format!("This breaks {claim}. {how}"),
                 Exit::Refuted,

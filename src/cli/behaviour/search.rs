@@ -9,7 +9,7 @@ use crate::lts::budget::Bounds;
 
 /// The limits of a search.
 #[derive(clap::Args)]
-pub(super) struct Search {
+pub(super) struct SearchArguments {
     /// The most states in one state space
     #[arg(long, value_name = "N", default_value_t = 5_000_000)]
     max_states: u32,
@@ -18,7 +18,7 @@ pub(super) struct Search {
     pub(super) timeout: Duration,
 }
 
-impl Search {
+impl SearchArguments {
     pub(super) fn bounds<'a>(
         &self,
         reading: &Reading,

@@ -25,7 +25,7 @@ use crate::transcript::Transcript;
 const LOWERING_SHARE: u32 = 200;
 const LEAST_FOR_LOWERING: Duration = Duration::from_secs(1);
 
-type Lower = dyn Fn(&Script, &Operand, &cspm::Options) -> Result<Lowered, cspm::Error>;
+type Lowerer = dyn Fn(&Script, &Operand, &cspm::Options) -> Result<Lowered, cspm::Error>;
 
 /// For each coordinator: whether the verdict is carried over to its translation, or why not.
 type Translations = [(Coordinator, Result<(), String>); 2];
@@ -69,7 +69,7 @@ pub(in crate::cli) struct Certifying {
 }
 
 /// What Coq adds to a verdict.
-pub(in crate::cli) enum Standing {
+pub(in crate::cli) enum ProofStatus {
     /// With each translation that it is also proved of, or why not.
     Proved(Translations),
     /// Its negation is proved.
@@ -80,10 +80,10 @@ pub(in crate::cli) enum Standing {
     Disputed(String),
 }
 
-impl Standing {
+impl ProofStatus {
     pub(in crate::cli) fn lines(&self) -> Vec<String> {
         match self {
-            Standing::Proved(translations) => {
+            ProofStatus::Proved(translations) => {
                 let line =
                     |(coordinator, outcome): &(Coordinator, Result<(), String>)| match outcome {
                         Ok(()) => format!("Also proved of the {coordinator} translation."),
@@ -93,8 +93,8 @@ impl Standing {
                     };
                 translations.iter().map(line).collect()
             }
-            Standing::Refuted => vec!["Certified: Coq has proved that it is false.".to_owned()],
-            Standing::Uncertified(reason) | Standing::Disputed(reason) => {
+            ProofStatus::Refuted => vec!["Certified: Coq has proved that it is false.".to_owned()],
+            ProofStatus::Uncertified(reason) | ProofStatus::Disputed(reason) => {
                 vec![format!("Not certified: {reason}.")]
             }
         }
@@ -102,10 +102,10 @@ impl Standing {
 }
 
 /// Fields of the verdict's JSON.
-impl Serialize for Standing {
+impl Serialize for ProofStatus {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let fields = match self {
-            Standing::Proved(translations) => {
+            ProofStatus::Proved(translations) => {
                 let proved = translations.iter().filter(|(_, outcome)| outcome.is_ok());
                 let reasons = translations.iter().filter_map(|(coordinator, outcome)| {
                     Some((coordinator.to_string(), json!(outcome.as_ref().err()?)))
@@ -113,8 +113,10 @@ impl Serialize for Standing {
                 let proved = Vec::from_iter(proved.map(|(coordinator, _)| coordinator));
                 json!({"translation": proved, "no_translation": Map::from_iter(reasons)})
             }
-            Standing::Refuted => json!({"certified": true}),
-            Standing::Uncertified(reason) | Standing::Disputed(reason) => json!({"reason": reason}),
+            ProofStatus::Refuted => json!({"certified": true}),
+            ProofStatus::Uncertified(reason) | ProofStatus::Disputed(reason) => {
+                json!({"reason": reason})
+            }
         };
         fields.serialize(serializer)
     }
@@ -122,18 +124,18 @@ impl Serialize for Standing {
 
 /// What Coq has been asked, and what has gone wrong with it.
 #[derive(Default)]
-struct Ledger {
+struct ProofLedger {
     /// By the number of the assertion: whether it is true, and what it would be carried over to.
     pending: HashMap<usize, (bool, Translations)>,
     /// To be shown once and in full.
     faults: Vec<Fault>,
 }
 
-fn locked(ledger: &Mutex<Ledger>) -> MutexGuard<'_, Ledger> {
+fn locked(ledger: &Mutex<ProofLedger>) -> MutexGuard<'_, ProofLedger> {
     ledger.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl Ledger {
+impl ProofLedger {
     /// Gives the first line of `fault`.
     fn note(&mut self, fault: Fault) -> String {
         if fault == Fault::OutOfTime {
@@ -145,21 +147,23 @@ impl Ledger {
         reason
     }
 
-    fn standing(&mut self, number: usize, ruling: Ruling) -> Option<Standing> {
+    fn standing(&mut self, number: usize, ruling: Ruling) -> Option<ProofStatus> {
         let (is_true, translations) = self.pending.remove(&number)?;
         Some(match ruling {
-            Ruling::Accepted if is_true => Standing::Proved(translations),
-            Ruling::Accepted => Standing::Refuted,
+            Ruling::Accepted if is_true => ProofStatus::Proved(translations),
+            Ruling::Accepted => ProofStatus::Refuted,
             Ruling::Partly(fault) => {
                 let reason = self.note(fault);
-                Standing::Proved(translations.map(|(co, kept)| (co, kept.and(Err(reason.clone())))))
+                ProofStatus::Proved(
+                    translations.map(|(co, kept)| (co, kept.and(Err(reason.clone())))),
+                )
             }
-            Ruling::Failed(fault @ Fault::Rejected { .. }) => Standing::Disputed(format!(
+            Ruling::Failed(fault @ Fault::Rejected { .. }) => ProofStatus::Disputed(format!(
                 "the search and Coq's rules for the model disagree: {}",
                 self.note(fault)
             )),
-            Ruling::Failed(fault @ Fault::Assumes(..)) => Standing::Disputed(self.note(fault)),
-            Ruling::Failed(fault) => Standing::Uncertified(self.note(fault)),
+            Ruling::Failed(fault @ Fault::Assumes(..)) => ProofStatus::Disputed(self.note(fault)),
+            Ruling::Failed(fault) => ProofStatus::Uncertified(self.note(fault)),
         })
     }
 }
@@ -170,12 +174,12 @@ pub(in crate::cli) struct Certifier<'a> {
     reading: &'a Reading,
     scribe: Scribe<'a>,
     /// Tests put a faulty one here.
-    pub(super) lower: &'a Lower,
+    pub(super) lower: &'a Lowerer,
     timeout: Duration,
     max_translation_size: usize,
     docket: &'a Docket,
-    ledger: &'a Mutex<Ledger>,
-    tell: &'a (dyn Fn(usize, Standing) + Sync),
+    ledger: &'a Mutex<ProofLedger>,
+    tell: &'a (dyn Fn(usize, ProofStatus) + Sync),
 }
 
 impl Certifier<'_> {
@@ -229,9 +233,11 @@ impl Certifier<'_> {
         let (transcript, mut verdicts) = self.scribe.verdicts(&[(assertion, outcome)], &options);
         let verdict = match verdicts.remove(0) {
             Ok(verdict) => verdict,
-            Err(Objection::Disputed(why)) => return (self.tell)(number, Standing::Disputed(why)),
+            Err(Objection::Disputed(why)) => {
+                return (self.tell)(number, ProofStatus::Disputed(why));
+            }
             Err(other) => {
-                return (self.tell)(number, Standing::Uncertified(ProofLimit::reason(&other)));
+                return (self.tell)(number, ProofStatus::Uncertified(ProofLimit::reason(&other)));
             }
         };
         let mut translations: Translations = Coordinator::ALL.map(|co| {
@@ -283,10 +289,13 @@ impl Certifying {
         &self,
         (script, reading): (&Script, &Reading),
         (timeout, count): (Duration, usize),
-        tell: &(dyn Fn(usize, Standing) + Sync),
+        tell: &(dyn Fn(usize, ProofStatus) + Sync),
         search: impl FnOnce(&mut Certifier) -> Result<(), Failure>,
     ) -> Result<Vec<Fault>, Failure> {
-        let (settings, ledger) = (self.settings(timeout, count), Mutex::<Ledger>::default());
+        let (settings, ledger) = (
+            self.settings(timeout, count),
+            Mutex::<ProofLedger>::default(),
+        );
         let rule = |number: usize, ruling: Ruling| {
             let standing = locked(&ledger).standing(number, ruling);
             standing

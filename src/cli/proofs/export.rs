@@ -11,7 +11,7 @@ use super::{Claims, note_kept};
 use crate::assertion::{self, Checker, Outcome, Truth, check};
 use crate::certificate::Certificate;
 use crate::certificate::model::{Objection, Scribe, Verdict};
-use crate::cli::model::{Loaded, Skipped};
+use crate::cli::model::{LoadedModel, SkippedProcess};
 use crate::cli::options::{Threads, Timeout};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm::{Assertion, Form, Script, Wanted};
@@ -173,7 +173,7 @@ impl Export {
     }
 
     /// The assertions of a model are exported even if none of its processes can be lowered.
-    fn lower(&self, mut script: Script, deadline: Option<Instant>) -> Result<Loaded, Failure> {
+    fn lower(&self, mut script: Script, deadline: Option<Instant>) -> Result<LoadedModel, Failure> {
         let model = &self.claims.model;
         let may_do_without = self.assertions
             && script.assert_lines() > 0
@@ -182,11 +182,11 @@ impl Export {
             Err(error) if may_do_without && !error.is_timeout() => {
                 model.reading().warn(std::slice::from_ref(&error))?;
                 let (process, reason) = ("every translation".to_owned(), error.to_string());
-                (Vec::new(), vec![Skipped { process, reason }])
+                (Vec::new(), vec![SkippedProcess { process, reason }])
             }
             lowered => lowered?,
         };
-        Ok(Loaded {
+        Ok(LoadedModel {
             processes,
             skipped,
             script,
@@ -196,11 +196,11 @@ impl Export {
     /// Adds what `decided` and the core terms give to the goals, and notes what is left out.
     fn goals(
         &self,
-        loaded: Loaded,
+        loaded: LoadedModel,
         decided: &[Decided],
         left_out: &mut Vec<String>,
         deadline: Option<Instant>,
-    ) -> Result<(Vec<Goal>, Vec<Skipped>), Failure> {
+    ) -> Result<(Vec<Goal>, Vec<SkippedProcess>), Failure> {
         let is_skipped = |text: &str| {
             loaded.processes.is_empty() || loaded.skipped.iter().any(|one| one.process == text)
         };
@@ -290,7 +290,7 @@ impl Export {
                 .iter()
                 .map(|omission| format!("left out: {omission}\n")),
         );
-        for Skipped { process, reason } in skipped {
+        for SkippedProcess { process, reason } in skipped {
             findings += &format!("skipped: {process}\n");
             written.left_out.push(format!("{process}: {reason}"));
         }

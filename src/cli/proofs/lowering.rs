@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use crate::assertion::Process;
 use crate::certificate::model::{Allowance, Case, Objection, Scribe};
-use crate::cli::model::Loaded;
+use crate::cli::model::LoadedModel;
 use crate::cli::progress;
 use crate::cspm::{Lowered, Options};
 use crate::export::Language;
@@ -23,7 +23,7 @@ pub(super) enum Asked {
 
 /// For each of the processes, what Coq is to check.
 pub(super) fn agreements(
-    loaded: &Loaded,
+    loaded: &LoadedModel,
     asked: Asked,
     prover: Language,
     options: &Options,

@@ -15,14 +15,14 @@ use std::time::{Duration, Instant};
 
 use clap::{Args, ValueHint};
 
-use super::model::{Loaded, Model, Skipped};
+use super::model::{LoadedModel, ModelArguments, SkippedProcess};
 use super::options::{Provable, Rename, SizeLimit, Translation, seconds};
 use super::{Exit, Failure, output, progress};
 use crate::cspm::{self, Wanted};
 use crate::export::{Goal, Language, Obligation, lean};
 use crate::property::Claim;
 use crate::prover::{Fault, Listener, Settings};
-pub(super) use certify::{Certifier, Certifying, Standing};
+pub(super) use certify::{Certifier, Certifying, ProofStatus};
 pub(super) use export::Export;
 pub(super) use library::{CacheCommand, LibraryCommand};
 use lowering::Asked;
@@ -41,7 +41,7 @@ struct Claims {
     #[command(flatten)]
     size: SizeLimit,
     #[command(flatten)]
-    model: Model,
+    model: ModelArguments,
 }
 
 impl Claims {
@@ -79,7 +79,7 @@ impl Claims {
         }
     }
 
-    fn load(&self, deadline: Option<Instant>) -> Result<Loaded, cspm::Error> {
+    fn load(&self, deadline: Option<Instant>) -> Result<LoadedModel, cspm::Error> {
         let loaded = self.model.load(Wanted::All, deadline)?;
         loaded.note_assertions();
         Ok(loaded)
@@ -87,9 +87,9 @@ impl Claims {
 
     fn goals(
         &self,
-        loaded: Loaded,
+        loaded: LoadedModel,
         prover: Language,
-    ) -> Result<(Vec<Goal>, Vec<Skipped>), Failure> {
+    ) -> Result<(Vec<Goal>, Vec<SkippedProcess>), Failure> {
         let renamings = self.rename.for_each(&loaded.processes)?;
         let (variant, obligations) = (self.translation.variant, self.obligations(prover));
         let pairs = loaded.processes.into_iter().zip(renamings);

@@ -9,7 +9,7 @@ use super::lowering::{Asked, agreements, omission};
 use super::{Claims, Commentary, EitherProver};
 use crate::certificate::model::{Case, Objection};
 use crate::cli::options::Provable;
-use crate::cli::report::{Judgement, Row, Style};
+use crate::cli::report::{Judgement, Style, VerdictRow};
 use crate::cli::{Exit, Failure, output, progress};
 use crate::cspm;
 use crate::export::Obligation;
@@ -86,8 +86,8 @@ impl Prove {
         process: &str,
         agreement: Option<Judgement>,
         verdicts: &[(Obligation, Judgement)],
-    ) -> Vec<Row> {
-        let mut rows: Vec<Row> = Vec::new();
+    ) -> Vec<VerdictRow> {
+        let mut rows: Vec<VerdictRow> = Vec::new();
         for coordinator in self.claims.translation.coordinators() {
             let own = verdicts
                 .iter()
@@ -96,7 +96,7 @@ impl Prove {
             let last = agreement
                 .iter()
                 .map(|verdict| (Provable::LoweringAgrees, verdict));
-            rows.extend(own.chain(last).map(|(property, verdict)| Row {
+            rows.extend(own.chain(last).map(|(property, verdict)| VerdictRow {
                 process: process.to_owned(),
                 variant: self.claims.translation.variant,
                 coordinator,
@@ -144,7 +144,7 @@ impl Prove {
         let mut agreements = check_agreements(cases, &settings)
             .into_iter()
             .zip(omissions);
-        let (mut rows, mut faults) = (Vec::<Row>::new(), Vec::<Fault>::new());
+        let (mut rows, mut faults) = (Vec::<VerdictRow>::new(), Vec::<Fault>::new());
         for (goal, proofs) in goals.iter().zip(proofs) {
             let agreement = match agreements.next() {
                 Some((_, Some(omission))) => {

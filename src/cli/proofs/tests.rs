@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::Parser;
 
-use super::{Certifying, Standing};
+use super::{Certifying, ProofStatus};
 use crate::assertion::{Checker, Options, Process, Truth};
 use crate::certificate::model::{Allowance, Objection, Scribe};
 use crate::cli::model::Reading;
@@ -70,7 +70,7 @@ fn core(text: &str) -> Term {
 }
 
 /// What `assert --prove` makes of each assertion, if lowering gives `faulty`.
-fn certify(model: &str, faulty: Option<&'static str>) -> Vec<(Truth, Standing)> {
+fn certify(model: &str, faulty: Option<&'static str>) -> Vec<(Truth, ProofStatus)> {
     let ((script, assertions), flags) = (read(model), Flags::parse_from(["csp2ccs"]));
     let lower = move |_: &Script, operand: &Operand, _: &cspm::Options| {
         Ok(Lowered {
@@ -110,7 +110,7 @@ fn certify(model: &str, faulty: Option<&'static str>) -> Vec<(Truth, Standing)> 
 #[test]
 fn an_old_fault_of_lowering_is_named_and_nothing_is_claimed_of_the_translation() {
     for [model, faulty, difference] in OLD_FAULTS {
-        let [(Truth::True, Standing::Proved(translations))] = &certify(model, Some(faulty))[..]
+        let [(Truth::True, ProofStatus::Proved(translations))] = &certify(model, Some(faulty))[..]
         else {
             panic!("not proved of the model: {model}");
         };
@@ -172,11 +172,11 @@ fn a_wrong_rule_in_the_search_is_disputed_whichever_verdict_it_gives() {
     let truths = Vec::from_iter(found.iter().map(|(truth, _)| truth.clone()));
     assert_eq!(truths, [Truth::True, Truth::False, Truth::True]);
     for (_, standing) in &found[..2] {
-        let Standing::Disputed(reason) = standing else {
+        let ProofStatus::Disputed(reason) = standing else {
             panic!("{:?}", standing.lines());
         };
         assert!(reason.contains("the search and Coq's rules for the model disagree"));
     }
     // It shared their batch.
-    assert!(matches!(found[2].1, Standing::Proved(_)));
+    assert!(matches!(found[2].1, ProofStatus::Proved(_)));
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Evaluator;
-use super::set::{Form, Set};
+use super::set::{Set, SetForm};
 use super::show::as_text;
 use super::value::{Code, Value};
 use crate::cspm::fault::{Fault, Result};
@@ -80,10 +80,10 @@ impl Evaluator<'_> {
             "DIV" => Value::Process(self.build(Op::Div)?),
             "SUCCESS" => Value::Process(self.build(Op::Success)?),
             "True" | "False" => Value::Bool(name == "True"),
-            "Int" => Form::Range(None, None).into(),
+            "Int" => SetForm::Range(None, None).into(),
             "Bool" => Value::Set([false, true].into_iter().map(Value::Bool).collect()),
-            "Char" => Form::Chars.into(),
-            "Proc" => Form::Processes.into(),
+            "Char" => SetForm::Chars.into(),
+            "Proc" => SetForm::Processes.into(),
             "Events" => Value::Set(self.all_events()?),
             "emptyMap" => Value::Map(Vec::new().into()),
             "WAIT" | "timed_priority" => {
@@ -121,7 +121,7 @@ impl Evaluator<'_> {
                     "union" => self.union([a, b])?,
                     "inter" => self.inter(&a, &b)?,
                     "diff" => self.diff(&a, &b)?,
-                    _ => self.settle(Form::Maps(a, b))?,
+                    _ => self.settle(SetForm::Maps(a, b))?,
                 }))
             }
             "member" => {
@@ -133,7 +133,7 @@ impl Evaluator<'_> {
                 self.set_function(name, set)
             }
             "set" => match first {
-                Value::From(n) => Ok(Form::Range(Some(n), None).into()),
+                Value::From(n) => Ok(SetForm::Range(Some(n), None).into()),
                 _ => {
                     let items = self.as_seq(first)?;
                     self.spend(items.len())?;
@@ -188,8 +188,8 @@ impl Evaluator<'_> {
 
     fn set_function(&mut self, name: &str, set: Set) -> Result<Value> {
         Ok(match name {
-            "Set" => Value::Set(self.settle(Form::Subsets(set))?),
-            "Seq" => Value::Set(self.settle(Form::Sequences(set))?),
+            "Set" => Value::Set(self.settle(SetForm::Subsets(set))?),
+            "Seq" => Value::Set(self.settle(SetForm::Sequences(set))?),
             "seq" => Value::Seq(self.elements(Value::Set(set))?),
             "card" => Value::Int(self.elements(Value::Set(set))?.len() as i64),
             "empty" => Value::Bool(self.is_empty(&set)?),

@@ -9,11 +9,12 @@ use super::Evaluator;
 use crate::csp::deep;
 use crate::cspm::fault::Result;
 use crate::cspm::syntax::{
-    BlockId, Body, Expr, ExprId, Field, Infix, Items, Name, Pairs, Process, Replicated, Statement,
+    BlockId, Body, Expr, ExprId, Field, Identifier, Infix, Items, Pairs, ProcessSyntax, Replicated,
+    Statement,
 };
 
 /// Sorted, each once.
-type FreeNames = Rc<[Name]>;
+type FreeNames = Rc<[Identifier]>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum User {
@@ -29,7 +30,7 @@ impl Evaluator<'_> {
     fn remembered(
         &mut self,
         user: User,
-        collect: impl FnOnce(&mut Self, &mut Vec<Name>) -> Result<()>,
+        collect: impl FnOnce(&mut Self, &mut Vec<Identifier>) -> Result<()>,
     ) -> Result<FreeNames> {
         if let Some(known) = self.uses.get(&user) {
             return Ok(known.clone());
@@ -83,7 +84,7 @@ impl Evaluator<'_> {
     fn add<'e>(
         &mut self,
         exprs: impl IntoIterator<Item = &'e ExprId>,
-        found: &mut Vec<Name>,
+        found: &mut Vec<Identifier>,
     ) -> Result<()> {
         exprs.into_iter().try_for_each(|expr| {
             let names = self.uses(*expr)?;
@@ -95,7 +96,7 @@ impl Evaluator<'_> {
     fn remove<'e>(
         &mut self,
         patterns: impl IntoIterator<Item = &'e ExprId>,
-        found: &mut Vec<Name>,
+        found: &mut Vec<Identifier>,
     ) -> Result<()> {
         for pattern in patterns {
             for (bound, _) in self.program.pattern_names(*pattern)? {
@@ -106,7 +107,7 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    fn under(&mut self, statements: &[Statement], found: &mut Vec<Name>) -> Result<()> {
+    fn under(&mut self, statements: &[Statement], found: &mut Vec<Identifier>) -> Result<()> {
         statements
             .iter()
             .rev()
@@ -119,12 +120,12 @@ impl Evaluator<'_> {
             })
     }
 
-    fn collect_pairs(&mut self, pairs: &Pairs, found: &mut Vec<Name>) -> Result<()> {
+    fn collect_pairs(&mut self, pairs: &Pairs, found: &mut Vec<Identifier>) -> Result<()> {
         self.add(pairs.pairs.iter().flat_map(|(old, new)| [old, new]), found)?;
         self.under(&pairs.statements, found)
     }
 
-    fn collect(&mut self, expr: ExprId, found: &mut Vec<Name>) -> Result<()> {
+    fn collect(&mut self, expr: ExprId, found: &mut Vec<Identifier>) -> Result<()> {
         match self.program.expr(expr) {
             Expr::Int(_) | Expr::Bool(_) | Expr::Char(_) | Expr::Text(_) => Ok(()),
             Expr::Qualified(_) | Expr::Wildcard | Expr::Both(..) => Ok(()),
@@ -159,9 +160,13 @@ impl Evaluator<'_> {
         }
     }
 
-    fn collect_process(&mut self, process: &Process, found: &mut Vec<Name>) -> Result<()> {
+    fn collect_process(
+        &mut self,
+        process: &ProcessSyntax,
+        found: &mut Vec<Identifier>,
+    ) -> Result<()> {
         match process {
-            Process::Prefix(prefix) => {
+            ProcessSyntax::Prefix(prefix) => {
                 self.add([&prefix.next], found)?;
                 for field in prefix.fields.iter().rev() {
                     match field {
@@ -174,13 +179,15 @@ impl Evaluator<'_> {
                 }
                 self.add([&prefix.head], found)
             }
-            Process::Choice(operands) => self.add(operands, found),
-            Process::Hide(p, set) | Process::Project(p, set) => self.add([p, set], found),
-            Process::Rename(p, pairs) => {
+            ProcessSyntax::Choice(operands) => self.add(operands, found),
+            ProcessSyntax::Hide(p, set) | ProcessSyntax::Project(p, set) => {
+                self.add([p, set], found)
+            }
+            ProcessSyntax::Rename(p, pairs) => {
                 self.collect_pairs(pairs, found)?;
                 self.add([p], found)
             }
-            Process::Infix(operator, p, q) => {
+            ProcessSyntax::Infix(operator, p, q) => {
                 match operator {
                     Infix::Link(pairs) => self.collect_pairs(pairs, found)?,
                     Infix::Alphabetised(a, b) => self.add([a, b], found)?,
@@ -193,7 +200,7 @@ impl Evaluator<'_> {
                 }
                 self.add([p, q], found)
             }
-            Process::Replicated(operator, statements, body) => {
+            ProcessSyntax::Replicated(operator, statements, body) => {
                 match operator {
                     Replicated::Link(pairs) => self.collect_pairs(pairs, found)?,
                     Replicated::Alphabetised(set) => self.add([set], found)?,

@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Evaluator;
 use super::scope::Def;
-use super::set::{Form, Set};
+use super::set::{Set, SetForm};
 use super::value::{List, Value};
 use crate::cspm::fault::{Cause, Fault, Result};
 use crate::cspm::syntax::Body;
@@ -55,7 +55,7 @@ impl Evaluator<'_> {
             return Ok(rest.clone());
         }
         let rest = match set.form() {
-            Form::Listed(members) => {
+            SetForm::Listed(members) => {
                 let start = members.partition_point(|m| m.atoms().first() < Some(atom));
                 let matching = members[start..]
                     .iter()
@@ -64,7 +64,7 @@ impl Evaluator<'_> {
                     .map(|member| Value::dotted(&member.atoms()[1..]))
                     .collect()
             }
-            Form::Dotted(parts) => {
+            SetForm::Dotted(parts) => {
                 let (within, later) = (self.after(&parts[0], atom)?, parts[1..].iter().cloned());
                 let mut ways = vec![Set::dotted([within].into_iter().chain(later.clone()))];
                 if self.can_end(&parts[0])? {
@@ -72,20 +72,20 @@ impl Evaluator<'_> {
                 }
                 self.union(ways)?
             }
-            Form::Union(parts) => {
+            SetForm::Union(parts) => {
                 let ways = parts.iter().map(|part| self.after(part, atom));
                 let ways = ways.collect::<Result<Vec<_>>>()?;
                 self.union(ways)?
             }
-            Form::Inter(a, b) => {
+            SetForm::Inter(a, b) => {
                 let (a, b) = (self.after(a, atom)?, self.after(b, atom)?);
                 self.inter(&a, &b)?
             }
-            Form::Diff(a, b) => {
+            SetForm::Diff(a, b) => {
                 let (a, b) = (self.after(a, atom)?, self.after(b, atom)?);
                 self.diff(&a, &b)?
             }
-            Form::Recursive(def) => self.unrolled(*def, |this, set| this.after(set, atom))?,
+            SetForm::Recursive(def) => self.unrolled(*def, |this, set| this.after(set, atom))?,
             _ if self.contains(set, atom)? => Set::unit(),
             _ => Set::empty(),
         };
@@ -209,7 +209,7 @@ impl Evaluator<'_> {
             return self.union(sets);
         }
         let mut given = match starts.form() {
-            Form::Dotted(parts) => parts[1..]
+            SetForm::Dotted(parts) => parts[1..]
                 .iter()
                 .map(|part| self.width(part))
                 .sum::<Result<usize>>()?,
@@ -217,7 +217,7 @@ impl Evaluator<'_> {
         };
         let mut parts = vec![starts];
         let all = self.fields(symbol)?;
-        for field in if let Form::Dotted(all) = all.form() {
+        for field in if let SetForm::Dotted(all) = all.form() {
             &all[..]
         } else {
             std::slice::from_ref(&all)
@@ -243,7 +243,7 @@ impl Evaluator<'_> {
     /// How many fields a member of `set` has.
     fn width(&mut self, set: &Set) -> Result<usize> {
         match set.form() {
-            Form::Dotted(parts) => {
+            SetForm::Dotted(parts) => {
                 let mut open = 0;
                 let mut width = 0;
                 for part in parts {
@@ -253,8 +253,8 @@ impl Evaluator<'_> {
                 }
                 Ok(width)
             }
-            Form::Union(parts) => self.width(&parts[0]),
-            Form::Inter(part, _) | Form::Diff(part, _) => self.width(part),
+            SetForm::Union(parts) => self.width(&parts[0]),
+            SetForm::Inter(part, _) | SetForm::Diff(part, _) => self.width(part),
             _ => Ok(self.shape(set)?.0),
         }
     }
@@ -262,8 +262,8 @@ impl Evaluator<'_> {
     /// How many fields a member of `set` starts, and how many more its constructors still want.
     fn shape(&mut self, set: &Set) -> Result<(usize, usize)> {
         let sample = match set.form() {
-            Form::Listed(members) if !members.is_empty() => members[0].atoms(),
-            Form::Dotted(_) | Form::Union(_) | Form::Inter(..) | Form::Diff(..) => {
+            SetForm::Listed(members) if !members.is_empty() => members[0].atoms(),
+            SetForm::Dotted(_) | SetForm::Union(_) | SetForm::Inter(..) | SetForm::Diff(..) => {
                 return Ok((self.width(set)?, 0));
             }
             _ => return Ok((1, 0)),
@@ -310,10 +310,12 @@ impl Evaluator<'_> {
     /// A set whose members start with the same first fields as those of `rest`.
     pub(super) fn leading(&mut self, rest: &Set) -> Result<Set> {
         match rest.form() {
-            Form::Dotted(parts) if self.shape(&parts[0])?.1 == 0 && !self.can_end(&parts[0])? => {
+            SetForm::Dotted(parts)
+                if self.shape(&parts[0])?.1 == 0 && !self.can_end(&parts[0])? =>
+            {
                 self.leading(&parts[0])
             }
-            Form::Union(parts) => {
+            SetForm::Union(parts) => {
                 let sets = parts.iter().map(|part| self.leading(part));
                 let sets = sets.collect::<Result<Vec<_>>>()?;
                 self.union(sets)
@@ -411,15 +413,15 @@ impl Evaluator<'_> {
             return Ok(());
         }
         match set.form() {
-            Form::Listed(members) => {
+            SetForm::Listed(members) => {
                 self.spend(members.len())?;
                 members
                     .iter()
                     .try_for_each(|member| self.label_unless_stray(member).map(drop))?;
             }
-            Form::Union(parts) => parts.iter().try_for_each(|part| self.expect_events(part))?,
-            Form::Inter(part, _) | Form::Diff(part, _) => self.expect_events(part)?,
-            Form::Dotted(parts) if parts[0].listed().is_some() => {
+            SetForm::Union(parts) => parts.iter().try_for_each(|part| self.expect_events(part))?,
+            SetForm::Inter(part, _) | SetForm::Diff(part, _) => self.expect_events(part)?,
+            SetForm::Dotted(parts) if parts[0].listed().is_some() => {
                 self.members(&parts[0])?
                     .iter()
                     .try_for_each(|start| self.expect_channel(start))?;

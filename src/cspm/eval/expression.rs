@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use super::Evaluator;
 use super::scope::Env;
-use super::set::{Form, Set};
+use super::set::{Set, SetForm};
 use super::value::{Code, List, Value};
 use crate::cspm::fault::{Cause, Fault, Result};
 use crate::cspm::suggestion;
-use crate::cspm::syntax::{Binary, Brackets, Collection, Expr, ExprId, Items, Statement, Unary};
+use crate::cspm::syntax::{
+    Brackets, Collection, Expr, ExprId, InfixOperator, Items, PrefixOperator, Statement,
+};
 use crate::process::Point;
 
 /// What to do for each way to satisfy the statements of a comprehension.
@@ -19,17 +21,17 @@ fn overflow() -> Fault {
 }
 
 /// Division rounds down, so a remainder has the sign of the divisor.
-fn arithmetic(operator: Binary, a: i64, b: i64) -> Result<i64> {
+fn arithmetic(operator: InfixOperator, a: i64, b: i64) -> Result<i64> {
     let floor = || {
         a.checked_div(b)
             .map(|q| q - i64::from(a % b != 0 && (a < 0) != (b < 0)))
     };
     match operator {
-        Binary::Add => a.checked_add(b),
-        Binary::Subtract => a.checked_sub(b),
-        Binary::Multiply => a.checked_mul(b),
+        InfixOperator::Add => a.checked_add(b),
+        InfixOperator::Subtract => a.checked_sub(b),
+        InfixOperator::Multiply => a.checked_mul(b),
         _ if b == 0 => return Err(Fault::undefined("division by zero")),
-        Binary::Divide => floor(),
+        InfixOperator::Divide => floor(),
         _ => floor().map(|q| a.wrapping_sub(q.wrapping_mul(b))),
     }
     .ok_or_else(overflow)
@@ -104,13 +106,13 @@ impl<'p> Evaluator<'p> {
                 let sets = parts.iter().map(|part| self.as_set(part.clone()));
                 match (sets.collect::<Result<Vec<_>>>(), &value) {
                     (Ok(sets), Value::Dot(_)) => return self.settle(Set::dotted(sets)),
-                    (Ok(sets), _) => return self.settle(Form::Tuples(sets)),
+                    (Ok(sets), _) => return self.settle(SetForm::Tuples(sets)),
                     (Err(_), _) => {}
                 }
             }
             Value::Process(point) => {
                 if let Some(def) = self.unfinished_definition(*point) {
-                    return Ok(Form::Recursive(def).into());
+                    return Ok(SetForm::Recursive(def).into());
                 }
             }
             _ => {}
@@ -132,7 +134,7 @@ impl<'p> Evaluator<'p> {
     fn with_members_listed(&mut self, value: Value) -> Result<Value> {
         match value {
             Value::Set(set) if set.listed().is_none() && self.can_list(&set) => {
-                Ok(Form::Listed(self.members(&set)?).into())
+                Ok(SetForm::Listed(self.members(&set)?).into())
             }
             other => Ok(other),
         }
@@ -231,18 +233,26 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    fn unary(&mut self, operator: Unary, operand: ExprId, env: &mut Env) -> Result<Value> {
+    fn unary(&mut self, operator: PrefixOperator, operand: ExprId, env: &mut Env) -> Result<Value> {
         Ok(match operator {
-            Unary::Negate => {
+            PrefixOperator::Negate => {
                 Value::Int(self.int(operand, env)?.checked_neg().ok_or_else(overflow)?)
             }
-            Unary::Not => Value::Bool(!self.bool(operand, env)?),
-            Unary::Length => Value::Int(self.eval_as(operand, env, Self::as_seq)?.len() as i64),
+            PrefixOperator::Not => Value::Bool(!self.bool(operand, env)?),
+            PrefixOperator::Length => {
+                Value::Int(self.eval_as(operand, env, Self::as_seq)?.len() as i64)
+            }
         })
     }
 
-    fn binary(&mut self, operator: Binary, a: ExprId, b: ExprId, env: &mut Env) -> Result<Value> {
-        use Binary::*;
+    fn binary(
+        &mut self,
+        operator: InfixOperator,
+        a: ExprId,
+        b: ExprId,
+        env: &mut Env,
+    ) -> Result<Value> {
+        use InfixOperator::*;
         Ok(match operator {
             Add | Subtract | Multiply | Divide | Remainder => {
                 Value::Int(arithmetic(operator, self.int(a, env)?, self.int(b, env)?)?)
@@ -323,7 +333,7 @@ impl<'p> Evaluator<'p> {
 
     fn range(&mut self, from: ExprId, to: Option<ExprId>, env: &mut Env) -> Result<Set> {
         let (from, to) = (self.int(from, env)?, to.map(|to| self.int(to, env)));
-        self.settle(Form::Range(Some(from), to.transpose()?))
+        self.settle(SetForm::Range(Some(from), to.transpose()?))
     }
 
     /// Adds what stands before the bar of a sequence to `values`.

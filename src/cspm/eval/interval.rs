@@ -1,6 +1,6 @@
 //! Sets of integers as intervals, which lets infinite ones be compared and cut down.
 
-use super::set::{Form, Set};
+use super::set::{Set, SetForm};
 use super::value::Value;
 
 /// Beyond every integer.
@@ -14,7 +14,7 @@ impl Intervals {
     /// `None` unless `set` is made of integers alone.
     pub fn of(set: &Set) -> Option<Self> {
         Some(match set.form() {
-            Form::Range(low, high) => {
+            SetForm::Range(low, high) => {
                 let low = low.map_or(-ENDLESS, i128::from);
                 let end = high.map_or(ENDLESS, |high| i128::from(high) + 1);
                 Self(if low < end {
@@ -23,7 +23,7 @@ impl Intervals {
                     Vec::new()
                 })
             }
-            Form::Listed(members) => {
+            SetForm::Listed(members) => {
                 let mut changes = Vec::new();
                 for member in members.iter() {
                     let &Value::Int(n) = member else { return None };
@@ -34,11 +34,11 @@ impl Intervals {
                 }
                 Self(changes)
             }
-            Form::Union(parts) => parts.iter().try_fold(Self(Vec::new()), |all, part| {
+            SetForm::Union(parts) => parts.iter().try_fold(Self(Vec::new()), |all, part| {
                 Some(all.combine(&Self::of(part)?, |a, b| a || b))
             })?,
-            Form::Inter(a, b) => Self::of(a)?.combine(&Self::of(b)?, |a, b| a && b),
-            Form::Diff(a, b) => Self::of(a)?.combine(&Self::of(b)?, |a, b| a && !b),
+            SetForm::Inter(a, b) => Self::of(a)?.combine(&Self::of(b)?, |a, b| a && b),
+            SetForm::Diff(a, b) => Self::of(a)?.combine(&Self::of(b)?, |a, b| a && !b),
             _ => return None,
         })
     }
@@ -64,12 +64,12 @@ impl Intervals {
 
     pub fn to_set(&self) -> Set {
         let bound = |n: i128| i64::try_from(n).ok();
-        let range = |&[low, end]: &[i128; 2]| Set::from(Form::Range(bound(low), bound(end - 1)));
+        let range = |&[low, end]: &[i128; 2]| Set::from(SetForm::Range(bound(low), bound(end - 1)));
         let mut ranges = Vec::from_iter(self.0.as_chunks().0.iter().map(range));
         match ranges.len() {
             0 => Set::empty(),
             1 => ranges.remove(0),
-            _ => Form::Union(ranges).into(),
+            _ => SetForm::Union(ranges).into(),
         }
     }
 }

@@ -28,7 +28,7 @@ mod validity;
 mod value;
 
 pub(super) use event::DONE;
-pub(super) use root::Sort;
+pub(super) use root::DefinitionSort;
 pub(super) use selection::Selection;
 
 use indexmap::IndexSet;

@@ -5,11 +5,11 @@ use super::Evaluator;
 use super::event::FRESH_NAMES;
 use super::process::Recurrent;
 use super::scope::{Closure, Env};
-use super::selection::{Renaming, Selection};
+use super::selection::{RenamingRules, Selection};
 use super::set::Set;
 use super::value::Value;
 use crate::cspm::fault::{Fault, Result};
-use crate::cspm::syntax::{Expr, ExprId, Infix, Pairs, Process, Replicated, Statement};
+use crate::cspm::syntax::{Expr, ExprId, Infix, Pairs, ProcessSyntax, Replicated, Statement};
 use crate::cspm::{Termination, suggestion};
 use crate::lts::graph::Label;
 use crate::process::{Binary, Definitions, Events, Op, Point, Unary};
@@ -45,12 +45,13 @@ impl Evaluator<'_> {
         };
         let clock = self.clock(expr, env)?;
         match &**process {
-            Process::Prefix(prefix) => match (self.prefix(prefix, env)?, self.program.timing(expr))
-            {
-                (offer, Some(timing)) => self.timed_prefix(offer, itself, timing, env),
-                (offer, None) => Ok(offer),
-            },
-            Process::Choice(operands) => {
+            ProcessSyntax::Prefix(prefix) => {
+                match (self.prefix(prefix, env)?, self.program.timing(expr)) {
+                    (offer, Some(timing)) => self.timed_prefix(offer, itself, timing, env),
+                    (offer, None) => Ok(offer),
+                }
+            }
+            ProcessSyntax::Choice(operands) => {
                 let operands = operands.iter().map(|operand| self.process(*operand, env));
                 let mut operands = operands.collect::<Result<Vec<_>>>()?;
                 let Some(tock) = clock else {
@@ -60,26 +61,26 @@ impl Evaluator<'_> {
                 operands.retain(|operand| !stops.contains(operand));
                 self.timed_choice(&operands, tock).map(Op::Alias)
             }
-            Process::Hide(p, set) => {
+            ProcessSyntax::Hide(p, set) => {
                 let (p, hidden) = (self.process(*p, env)?, self.event_set(*set, env)?);
                 let hidden = self.select_events(Selection::Written(hidden));
                 Ok(Op::Unary(Unary::Hide(hidden), p))
             }
-            Process::Project(p, set) => {
+            ProcessSyntax::Project(p, set) => {
                 let (all, kept) = (self.all_events()?, self.event_set(*set, env)?);
                 let hidden = self.diff(&all, &kept).map(|set| self.derived(set))?;
                 Ok(Op::Unary(Unary::Hide(hidden), self.process(*p, env)?))
             }
-            Process::Rename(p, pairs) => {
+            ProcessSyntax::Rename(p, pairs) => {
                 let (p, rules) = (self.process(*p, env)?, self.rules(pairs, env)?);
-                let relation = self.relabelling(Renaming::new(rules, self.program.span(expr)));
+                let relation = self.relabelling(RenamingRules::new(rules, self.program.span(expr)));
                 Ok(Op::Unary(Unary::Rename(relation), p))
             }
-            Process::Infix(operator, p, q) => {
+            ProcessSyntax::Infix(operator, p, q) => {
                 let (p, q) = (self.process(*p, env)?, self.process(*q, env)?);
                 self.infix(operator, p, q, clock, env)
             }
-            Process::Replicated(operator, statements, body) => {
+            ProcessSyntax::Replicated(operator, statements, body) => {
                 self.replicated(operator, statements, *body, clock, env)
             }
         }
@@ -269,7 +270,8 @@ impl Evaluator<'_> {
         let (lefts, rights): (Vec<_>, Vec<_>) = links.iter().cloned().unzip();
         let mut side = |ends: Vec<Value>, operand| {
             self.check_linked_once(&ends);
-            let renaming = Renaming::new(ends.into_iter().zip(fresh()).collect(), self.points.here);
+            let renaming =
+                RenamingRules::new(ends.into_iter().zip(fresh()).collect(), self.points.here);
             self.spend(10 * links.len())?;
             let relation = self.relabelling(renaming);
             self.build(Op::Unary(Unary::Rename(relation), operand))

@@ -11,7 +11,7 @@ use super::scope::{Closure, Def, Env};
 use super::value::{Code, Function, List, Shared, Value};
 use crate::csp::Event;
 use crate::cspm::fault::{Fault, Result, Span};
-use crate::cspm::syntax::{Expr, ExprId, Process};
+use crate::cspm::syntax::{Expr, ExprId, ProcessSyntax};
 use crate::limit::Limit;
 use crate::lts::budget::Meter;
 use crate::lts::graph::{Graph, Label, State};
@@ -239,7 +239,7 @@ impl Definitions for Evaluator<'_> {
         match self.source(point) {
             Provenance::Written(closure) => matches!(
                 self.program.expr(closure.expr),
-                Expr::Process(process) if matches!(**process, Process::Prefix(_))
+                Expr::Process(process) if matches!(**process, ProcessSyntax::Prefix(_))
             ),
             Provenance::Recurrent(process) => !matches!(process, Recurrent::Loop(_)),
             Provenance::State(_) => true,

@@ -14,7 +14,7 @@ use crate::lts::graph::Label;
 use crate::process::{Binary, Definitions, Op, Point};
 
 /// What a definition without parameters turns out to be.
-pub(in crate::cspm) enum Sort {
+pub(in crate::cspm) enum DefinitionSort {
     Process,
     /// The function of this name, whose result looks like a process.
     AwaitsArguments(String),
@@ -64,10 +64,10 @@ impl Evaluator<'_> {
     }
 
     /// What `expr` stands for in the file's scope.
-    pub fn sort(&mut self, expr: ExprId) -> Result<Sort> {
+    pub fn sort(&mut self, expr: ExprId) -> Result<DefinitionSort> {
         let value = self.eval(expr, &mut Env::file())?;
         let results = match &value {
-            Value::Process(_) => return Ok(Sort::Process),
+            Value::Process(_) => return Ok(DefinitionSort::Process),
             Value::Function(function) => match &function.code {
                 Code::Defined(def) => self.clauses(*def).iter().map(|c| c.result).collect(),
                 Code::Lambda(closure) => match self.program.expr(closure.expr) {
@@ -75,7 +75,7 @@ impl Evaluator<'_> {
                     _ => Vec::new(),
                 },
                 Code::Builtin(name @ ("RUN" | "CHAOS")) => {
-                    return Ok(Sort::AwaitsArguments((*name).into()));
+                    return Ok(DefinitionSort::AwaitsArguments((*name).into()));
                 }
                 Code::Builtin(_) => Vec::new(),
             },
@@ -84,8 +84,8 @@ impl Evaluator<'_> {
         let is_process = |result: &ExprId| self.program.expr(*result).could_be_process();
         Ok(
             match !results.is_empty() && results.iter().all(is_process) {
-                true => Sort::AwaitsArguments(self.brief(&value)),
-                false => Sort::Data,
+                true => DefinitionSort::AwaitsArguments(self.brief(&value)),
+                false => DefinitionSort::Data,
             },
         )
     }

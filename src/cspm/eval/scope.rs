@@ -3,12 +3,12 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::set::{Form, Set};
+use super::set::{Set, SetForm};
 use super::value::{Code, Value};
 use super::{Evaluator, builtin};
 use crate::cspm::fault::{Cause, Fault, Result};
 use crate::cspm::suggestion;
-use crate::cspm::syntax::{BlockId, Body, Definition, ExprId, Name};
+use crate::cspm::syntax::{BlockId, Body, Definition, ExprId, Identifier};
 
 /// Instances can hold instances without end, so only this many scopes are opened in advance.
 const MOST_OPENED: usize = 10_000;
@@ -26,7 +26,7 @@ pub(in crate::cspm) struct Def {
 /// Variables, innermost last, and the module or file around them.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::cspm) struct Env {
-    pub locals: Vec<(Name, Value)>,
+    pub locals: Vec<(Identifier, Value)>,
     pub module: ScopeId,
 }
 
@@ -62,7 +62,7 @@ impl Env {
         }
     }
 
-    pub fn local(&self, name: Name) -> Option<&Value> {
+    pub fn local(&self, name: Identifier) -> Option<&Value> {
         self.locals
             .iter()
             .rev()
@@ -117,7 +117,7 @@ impl<'p> Evaluator<'p> {
         )
     }
 
-    fn member(&self, scope: ScopeId, name: Name) -> Option<Def> {
+    fn member(&self, scope: ScopeId, name: Identifier) -> Option<Def> {
         let place = *self
             .program
             .block(self.scope(scope).block)
@@ -133,7 +133,7 @@ impl<'p> Evaluator<'p> {
         })
     }
 
-    fn find(&self, name: Name, module: ScopeId) -> Option<Denotation> {
+    fn find(&self, name: Identifier, module: ScopeId) -> Option<Denotation> {
         self.outwards(module).find_map(|scope| {
             let parameter = || {
                 self.scope(scope)
@@ -149,7 +149,7 @@ impl<'p> Evaluator<'p> {
     }
 
     /// What `name` stands for in a pattern, unless it is a variable there.
-    pub(super) fn constant(&self, name: Name, env: &Env) -> Option<Value> {
+    pub(super) fn constant(&self, name: Identifier, env: &Env) -> Option<Value> {
         let spelling = self.program.spelling(name);
         if !self.program.is_symbol(name) && !matches!(spelling, "True" | "False") {
             return None;
@@ -165,7 +165,7 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    pub(super) fn lookup(&mut self, name: Name, env: &Env) -> Result<Value> {
+    pub(super) fn lookup(&mut self, name: Identifier, env: &Env) -> Result<Value> {
         self.spend(env.locals.len() / 16)?;
         let local = env.local(name).cloned().map(Denotation::Parameter);
         match local.or_else(|| self.find(name, env.module)) {
@@ -181,7 +181,7 @@ impl<'p> Evaluator<'p> {
         }
     }
 
-    fn unknown(&self, name: Name, env: &Env) -> Fault {
+    fn unknown(&self, name: Identifier, env: &Env) -> Fault {
         let blocks = self
             .outwards(env.module)
             .map(|id| self.program.block(self.scope(id).block));
@@ -196,7 +196,7 @@ impl<'p> Evaluator<'p> {
     }
 
     /// Whether the model gives `name` a meaning of its own, inside a `Timed` section if `timed`.
-    pub(super) fn is_defined(&self, name: Name, env: &Env, timed: bool) -> bool {
+    pub(super) fn is_defined(&self, name: Identifier, env: &Env, timed: bool) -> bool {
         let local = env.local(name).cloned().map(Denotation::Parameter);
         match local.or_else(|| self.find(name, env.module)) {
             Some(Denotation::Defined(def) | Denotation::Parameter(Value::Pending(def))) => {
@@ -207,8 +207,8 @@ impl<'p> Evaluator<'p> {
     }
 
     /// The variables `names`, of those that `scope` defines or that `outer` holds.
-    fn select(&self, names: &[Name], scope: Option<ScopeId>, outer: &Env) -> Env {
-        let value = |&name: &Name| {
+    fn select(&self, names: &[Identifier], scope: Option<ScopeId>, outer: &Env) -> Env {
+        let value = |&name: &Identifier| {
             let defined = scope
                 .and_then(|scope| self.member(scope, name))
                 .map(Value::Pending);
@@ -276,7 +276,7 @@ impl<'p> Evaluator<'p> {
     fn circular(&mut self, def: Def) -> Result<Value> {
         match self.definition(def).body {
             Body::Datatype(_) | Body::Subtype(_) | Body::Nametype(_) => {
-                Ok(Form::Recursive(def).into())
+                Ok(SetForm::Recursive(def).into())
             }
             _ => self.unfinished(def.into()),
         }
@@ -335,7 +335,7 @@ impl<'p> Evaluator<'p> {
     }
 
     /// The definition that `path` names. A nearer name that does not lead there is passed over.
-    fn follow(&mut self, path: &[Name], env: &Env) -> Result<Def> {
+    fn follow(&mut self, path: &[Identifier], env: &Env) -> Result<Def> {
         let starts = self
             .outwards(env.module)
             .filter_map(|scope| self.member(scope, path[0]));
@@ -350,7 +350,7 @@ impl<'p> Evaluator<'p> {
     }
 
     /// Inside a module, its own name stands for the instance at hand.
-    fn descend(&mut self, mut def: Def, path: &[Name], env: &Env) -> Result<Def> {
+    fn descend(&mut self, mut def: Def, path: &[Identifier], env: &Env) -> Result<Def> {
         for &name in path {
             let is_own = |scope: &ScopeId| {
                 let own = self.scope(*scope).block;
@@ -368,7 +368,7 @@ impl<'p> Evaluator<'p> {
         Ok(def)
     }
 
-    pub(super) fn qualified(&mut self, path: &[Name], env: &Env) -> Result<Value> {
+    pub(super) fn qualified(&mut self, path: &[Identifier], env: &Env) -> Result<Value> {
         let def = self.follow(path, env)?;
         self.force(def)
     }
@@ -410,7 +410,7 @@ impl<'p> Evaluator<'p> {
     }
 
     /// The scope that a chain of modules leads to from the file.
-    pub(super) fn inside(&mut self, modules: &[Name]) -> Result<Env> {
+    pub(super) fn inside(&mut self, modules: &[Identifier]) -> Result<Env> {
         let mut env = Env::file();
         for name in modules {
             let def = self.follow(&[*name], &env)?;

@@ -25,20 +25,20 @@ pub(in crate::cspm) enum Selection {
 
 /// For each beginning of an event, the beginnings that take its place.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Renaming {
+pub(super) struct RenamingRules {
     /// Old and new in turn.
     rules: List,
     images: Rc<FxHashMap<Value, Vec<Value>>>,
     span: Span,
 }
 
-impl Hash for Renaming {
+impl Hash for RenamingRules {
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.rules.hash(state);
     }
 }
 
-impl Renaming {
+impl RenamingRules {
     fn unplaced(self) -> Self {
         let span = Span::default();
         Self { span, ..self }
@@ -60,7 +60,7 @@ impl Renaming {
 
 pub(super) struct Selections {
     sets: Numbered<Selection>,
-    renamings: Numbered<Renaming>,
+    renamings: Numbered<RenamingRules>,
     memberships: FxHashMap<(Events, Label), bool>,
     images: FxHashMap<(Relabelling, Label), Images>,
 }
@@ -127,11 +127,11 @@ impl Evaluator<'_> {
         Lookup::contains(self, set, label)
     }
 
-    pub(super) fn relabelling(&mut self, renaming: Renaming) -> Relabelling {
+    pub(super) fn relabelling(&mut self, renaming: RenamingRules) -> Relabelling {
         Relabelling(self.selections.renamings.insert_full(renaming).0 as u32)
     }
 
-    fn renaming(&self, relation: Relabelling) -> &Renaming {
+    fn renaming(&self, relation: Relabelling) -> &RenamingRules {
         &self.selections.renamings[relation.0 as usize]
     }
 
@@ -153,7 +153,7 @@ impl Evaluator<'_> {
     }
 
     /// What a renaming turns `label` into. There is nothing if no rule applies.
-    fn rename(&mut self, renaming: &Renaming, label: Label) -> Result<Images> {
+    fn rename(&mut self, renaming: &RenamingRules, label: Label) -> Result<Images> {
         let event = self.event(label).clone();
         let mut labels = Images::new();
         for length in 1..=event.atoms().len() {

@@ -12,10 +12,10 @@ use crate::limit::Limit;
 const SMALL: f64 = 4096.0;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::cspm) struct Set(Shared<Form>);
+pub(in crate::cspm) struct Set(Shared<SetForm>);
 
 #[derive(PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(in crate::cspm) enum Form {
+pub(in crate::cspm) enum SetForm {
     /// Sorted by [`Value::order`], without duplicates.
     Listed(List),
     /// Both ends count. Each may be missing.
@@ -35,10 +35,10 @@ pub(in crate::cspm) enum Form {
     Recursive(Def),
 }
 
-impl From<Form> for Set {
-    fn from(form: Form) -> Self {
+impl From<SetForm> for Set {
+    fn from(form: SetForm) -> Self {
         let measure = match &form {
-            Form::Listed(members) => members.measure(),
+            SetForm::Listed(members) => members.measure(),
             other => Measure {
                 is_described: true,
                 ..Measure::around(other.parts().into_iter().map(Set::measure))
@@ -53,18 +53,18 @@ impl FromIterator<Value> for Set {
         let mut members = Vec::from_iter(members);
         members.sort_by(Value::order);
         members.dedup();
-        Form::Listed(members.into()).into()
+        SetForm::Listed(members.into()).into()
     }
 }
 
-impl Form {
+impl SetForm {
     pub fn parts(&self) -> Vec<&Set> {
         match self {
-            Form::Dotted(parts) | Form::Tuples(parts) | Form::Union(parts) => {
+            SetForm::Dotted(parts) | SetForm::Tuples(parts) | SetForm::Union(parts) => {
                 parts.iter().collect()
             }
-            Form::Inter(a, b) | Form::Diff(a, b) | Form::Maps(a, b) => vec![a, b],
-            Form::Sequences(part) | Form::Subsets(part) => vec![part],
+            SetForm::Inter(a, b) | SetForm::Diff(a, b) | SetForm::Maps(a, b) => vec![a, b],
+            SetForm::Sequences(part) | SetForm::Subsets(part) => vec![part],
             _ => Vec::new(),
         }
     }
@@ -80,7 +80,7 @@ impl Set {
         Self::from_iter([Value::dotted(&[])])
     }
 
-    pub fn form(&self) -> &Form {
+    pub fn form(&self) -> &SetForm {
         &self.0
     }
 
@@ -90,7 +90,7 @@ impl Set {
 
     pub fn listed(&self) -> Option<&List> {
         match self.form() {
-            Form::Listed(members) => Some(members),
+            SetForm::Listed(members) => Some(members),
             _ => None,
         }
     }
@@ -110,14 +110,14 @@ impl Set {
             match factor.form() {
                 _ if factor.is_plainly_empty() => return factor,
                 _ if factor.is_unit() => {}
-                Form::Dotted(inner) => parts.extend_from_slice(inner),
+                SetForm::Dotted(inner) => parts.extend_from_slice(inner),
                 _ => parts.push(factor),
             }
         }
         match &parts[..] {
             [] => Set::unit(),
             [one] => one.clone(),
-            _ => Form::Dotted(parts).into(),
+            _ => SetForm::Dotted(parts).into(),
         }
     }
 
@@ -126,18 +126,18 @@ impl Set {
     pub fn bound(&self) -> f64 {
         let parts = Vec::from_iter(self.form().parts().into_iter().map(Set::bound));
         let bound = match (self.form(), &parts[..]) {
-            (Form::Listed(members), _) => members.len() as f64,
-            (Form::Range(Some(low), Some(high)), _) => {
+            (SetForm::Listed(members), _) => members.len() as f64,
+            (SetForm::Range(Some(low), Some(high)), _) => {
                 (i128::from(*high) - i128::from(*low) + 1).max(0) as f64
             }
-            (Form::Dotted(_) | Form::Tuples(_), _) if parts.contains(&0.0) => 0.0,
-            (Form::Dotted(_) | Form::Tuples(_), _) => parts.iter().product(),
-            (Form::Union(_), _) => parts.iter().sum(),
-            (Form::Inter(..), [a, b]) => a.min(*b),
-            (Form::Diff(..), [a, _]) => *a,
-            (Form::Subsets(_), [base]) => base.exp2(),
-            (Form::Maps(..), [keys, values]) if values.is_finite() => (values + 1.0).powf(*keys),
-            (Form::Sequences(base), _) if base.is_plainly_empty() => 1.0,
+            (SetForm::Dotted(_) | SetForm::Tuples(_), _) if parts.contains(&0.0) => 0.0,
+            (SetForm::Dotted(_) | SetForm::Tuples(_), _) => parts.iter().product(),
+            (SetForm::Union(_), _) => parts.iter().sum(),
+            (SetForm::Inter(..), [a, b]) => a.min(*b),
+            (SetForm::Diff(..), [a, _]) => *a,
+            (SetForm::Subsets(_), [base]) => base.exp2(),
+            (SetForm::Maps(..), [keys, values]) if values.is_finite() => (values + 1.0).powf(*keys),
+            (SetForm::Sequences(base), _) if base.is_plainly_empty() => 1.0,
             _ => return f64::INFINITY,
         };
         if parts.iter().all(|part| part.is_finite()) {
@@ -162,7 +162,7 @@ impl Evaluator<'_> {
             set.form().parts().len()
         })?;
         if set.listed().is_none() && set.is_small() && self.can_list(&set) {
-            return Ok(Form::Listed(self.members(&set)?).into());
+            return Ok(SetForm::Listed(self.members(&set)?).into());
         }
         Ok(set)
     }
@@ -171,7 +171,7 @@ impl Evaluator<'_> {
     fn normalise(&mut self, set: Set) -> Result<Set> {
         let is_combined = matches!(
             set.form(),
-            Form::Union(_) | Form::Inter(..) | Form::Diff(..)
+            SetForm::Union(_) | SetForm::Inter(..) | SetForm::Diff(..)
         );
         match is_combined.then(|| Intervals::of(&set)).flatten() {
             Some(intervals) if set.bound().is_infinite() => {
@@ -190,10 +190,10 @@ impl Evaluator<'_> {
             each.sum()
         };
         Ok(match set.form() {
-            Form::Range(..) => set.bound() == 0.0,
-            Form::Dotted(parts) | Form::Tuples(parts) => count_empty(parts)? > 0,
-            Form::Union(parts) => count_empty(parts)? == parts.len(),
-            Form::Listed(_) | Form::Inter(..) | Form::Diff(..) | Form::Recursive(_) => {
+            SetForm::Range(..) => set.bound() == 0.0,
+            SetForm::Dotted(parts) | SetForm::Tuples(parts) => count_empty(parts)? > 0,
+            SetForm::Union(parts) => count_empty(parts)? == parts.len(),
+            SetForm::Listed(_) | SetForm::Inter(..) | SetForm::Diff(..) | SetForm::Recursive(_) => {
                 self.members(set)?.is_empty()
             }
             _ => false,
@@ -214,8 +214,8 @@ impl Evaluator<'_> {
         while let Some(set) = pending.pop() {
             self.spend(set.listed().map_or(1, |members| members.len()))?;
             match set.form() {
-                Form::Listed(members) => listed.extend_from_slice(members),
-                Form::Union(parts) => pending.extend_from_slice(parts),
+                SetForm::Listed(members) => listed.extend_from_slice(members),
+                SetForm::Union(parts) => pending.extend_from_slice(parts),
                 _ => described.push(set),
             }
         }
@@ -226,7 +226,7 @@ impl Evaluator<'_> {
         }
         match &described[..] {
             [only] => Ok(only.clone()),
-            _ => self.normalise(Form::Union(described).into()),
+            _ => self.normalise(SetForm::Union(described).into()),
         }
     }
 
@@ -252,19 +252,19 @@ impl Evaluator<'_> {
             (b, a)
         };
         match (small.form(), large.form()) {
-            (Form::Listed(members), _) => Ok(Set::from_iter(self.sift(members, large, true)?)),
-            _ => self.settle(Form::Inter(small.clone(), large.clone())),
+            (SetForm::Listed(members), _) => Ok(Set::from_iter(self.sift(members, large, true)?)),
+            _ => self.settle(SetForm::Inter(small.clone(), large.clone())),
         }
     }
 
     pub fn diff(&mut self, a: &Set, b: &Set) -> Result<Set> {
         match a.form() {
-            Form::Listed(members) => Ok(Set::from_iter(self.sift(members, b, false)?)),
+            SetForm::Listed(members) => Ok(Set::from_iter(self.sift(members, b, false)?)),
             _ if b.is_plainly_empty() => Ok(a.clone()),
-            Form::Diff(base, gone) => {
-                Ok(Form::Diff(base.clone(), self.union([gone.clone(), b.clone()])?).into())
+            SetForm::Diff(base, gone) => {
+                Ok(SetForm::Diff(base.clone(), self.union([gone.clone(), b.clone()])?).into())
             }
-            _ => self.settle(Form::Diff(a.clone(), b.clone())),
+            _ => self.settle(SetForm::Diff(a.clone(), b.clone())),
         }
     }
 
@@ -302,26 +302,26 @@ impl Evaluator<'_> {
     pub fn contains(&mut self, set: &Set, value: &Value) -> Result<bool> {
         self.spend(1)?;
         Ok(match (set.form(), value) {
-            (Form::Listed(members), _) => {
+            (SetForm::Listed(members), _) => {
                 members.has_member(value)
                     || (members.measure().is_described || value.measure().is_described)
                         && self.equal_among(members.iter(), value)?.is_some()
             }
-            (Form::Range(low, high), Value::Int(n)) => {
+            (SetForm::Range(low, high), Value::Int(n)) => {
                 low.is_none_or(|low| low <= *n) && high.is_none_or(|high| *n <= high)
             }
-            (Form::Chars, Value::Char(_)) | (Form::Processes, Value::Process(_)) => true,
-            (Form::Dotted(parts), _) if value.atoms().is_empty() => {
+            (SetForm::Chars, Value::Char(_)) | (SetForm::Processes, Value::Process(_)) => true,
+            (SetForm::Dotted(parts), _) if value.atoms().is_empty() => {
                 self.contains_all(parts.iter().map(|part| (part, value)))?
             }
-            (Form::Dotted(_), _) => {
+            (SetForm::Dotted(_), _) => {
                 let rest = self.after_all(set, value.atoms())?;
                 self.can_end(&rest)?
             }
-            (Form::Tuples(parts), Value::Tuple(items)) => {
+            (SetForm::Tuples(parts), Value::Tuple(items)) => {
                 parts.len() == items.len() && self.contains_all(parts.iter().zip(items.iter()))?
             }
-            (Form::Union(parts), _) => {
+            (SetForm::Union(parts), _) => {
                 for part in parts {
                     if self.contains(part, value)? {
                         return Ok(true);
@@ -329,16 +329,16 @@ impl Evaluator<'_> {
                 }
                 false
             }
-            (Form::Inter(a, b), _) => self.contains(a, value)? && self.contains(b, value)?,
-            (Form::Diff(a, b), _) => self.contains(a, value)? && !self.contains(b, value)?,
-            (Form::Sequences(base), Value::Seq(items)) => {
+            (SetForm::Inter(a, b), _) => self.contains(a, value)? && self.contains(b, value)?,
+            (SetForm::Diff(a, b), _) => self.contains(a, value)? && !self.contains(b, value)?,
+            (SetForm::Sequences(base), Value::Seq(items)) => {
                 self.contains_all(items.iter().map(|item| (base, item)))?
             }
-            (Form::Subsets(base), Value::Set(subset)) => self.is_subset(subset, base)?,
-            (Form::Maps(keys, values), Value::Map(entries)) => {
+            (SetForm::Subsets(base), Value::Set(subset)) => self.is_subset(subset, base)?,
+            (SetForm::Maps(keys, values), Value::Map(entries)) => {
                 self.contains_all([keys, values].into_iter().cycle().zip(entries.iter()))?
             }
-            (Form::Recursive(def), _) => {
+            (SetForm::Recursive(def), _) => {
                 self.unrolled(*def, |this, set| this.contains(set, value))?
             }
             _ => false,
@@ -402,24 +402,24 @@ impl Evaluator<'_> {
         let nothing = Value::dotted(&[]);
         let mut members = match set.form() {
             _ if set.bound() == 0.0 => Vec::new(),
-            Form::Range(Some(low), Some(high)) => (*low..=*high).map(Value::Int).collect(),
-            Form::Dotted(parts) => {
+            SetForm::Range(Some(low), Some(high)) => (*low..=*high).map(Value::Int).collect(),
+            SetForm::Dotted(parts) => {
                 let lists = lists(self, parts)?;
                 self.combine(&lists, |parts| Value::join(&parts))?
             }
-            Form::Tuples(parts) => {
+            SetForm::Tuples(parts) => {
                 let lists = lists(self, parts)?;
                 self.combine(&lists, |items| Value::Tuple(items.into()))?
             }
-            Form::Union(parts) => lists(self, parts)?
+            SetForm::Union(parts) => lists(self, parts)?
                 .iter()
                 .flat_map(|l| l.to_vec())
                 .collect(),
-            Form::Inter(a, b) | Form::Diff(a, b) => {
+            SetForm::Inter(a, b) | SetForm::Diff(a, b) => {
                 let candidates = self.members(a)?;
-                self.sift(&candidates, b, matches!(set.form(), Form::Inter(..)))?
+                self.sift(&candidates, b, matches!(set.form(), SetForm::Inter(..)))?
             }
-            Form::Subsets(base) => {
+            SetForm::Subsets(base) => {
                 let base = self.members(base)?;
                 let options = base.iter().map(|m| vec![nothing.clone(), m.clone()].into());
                 self.combine(&Vec::from_iter(options), |picked| {
@@ -431,7 +431,7 @@ impl Evaluator<'_> {
                     )
                 })?
             }
-            Form::Maps(keys, values) if !values.is_plainly_empty() => {
+            SetForm::Maps(keys, values) if !values.is_plainly_empty() => {
                 let (keys, values) = (self.members(keys)?, self.members(values)?);
                 let options = keys.iter().map(|key| {
                     let entries = values
@@ -445,7 +445,7 @@ impl Evaluator<'_> {
                     )
                 })?
             }
-            Form::Maps(..) => vec![Value::Map(Vec::new().into())],
+            SetForm::Maps(..) => vec![Value::Map(Vec::new().into())],
             // Of the other forms, only the sequences over nothing are finitely many.
             _ => vec![Value::Seq(Vec::new().into())],
         };

@@ -2,7 +2,7 @@
 
 use super::Evaluator;
 use super::event::FRESH_NAMES;
-use super::set::{Form, Set};
+use super::set::{Set, SetForm};
 use super::value::{Code, Function, Value};
 use crate::csp::spelling::listing_order;
 use crate::cspm::fault::Fault;
@@ -97,31 +97,31 @@ impl Shower<'_, '_> {
 
     fn set(&mut self, set: &Set) {
         let brackets = match set.form() {
-            Form::Listed(members) if self.brief || self.spaced => {
+            SetForm::Listed(members) if self.brief || self.spaced => {
                 return self.list(["{", ",", "}"], members.iter(), Self::value);
             }
-            Form::Listed(members) => {
+            SetForm::Listed(members) => {
                 let mut texts = Vec::from_iter(members.iter().map(|m| self.evaluator.exact(m)));
                 texts.sort_by(|a, b| listing_order(a).cmp(&listing_order(b)));
                 return self.list(["{", ",", "}"], texts, |this, text| this.text += &text);
             }
-            Form::Range(Some(low), high) => {
+            SetForm::Range(Some(low), high) => {
                 let high = high.map(|n| n.to_string()).unwrap_or_default();
                 return self.text += &format!("{{{low}..{high}}}");
             }
-            Form::Recursive(def) => return self.value(&Value::Symbol(*def)),
-            Form::Range(None, Some(high)) => return self.text += &format!("{{..{high}}}"),
-            Form::Range(None, None) => ["Int", "", ""],
-            Form::Chars => ["Char", "", ""],
-            Form::Processes => ["Proc", "", ""],
-            Form::Dotted(_) => ["", ".", ""],
-            Form::Tuples(_) => ["(", ",", ")"],
-            Form::Union(_) => ["Union({", ",", "})"],
-            Form::Inter(..) => ["inter(", ",", ")"],
-            Form::Diff(..) => ["diff(", ",", ")"],
-            Form::Sequences(_) => ["Seq(", ",", ")"],
-            Form::Subsets(_) => ["Set(", ",", ")"],
-            Form::Maps(..) => ["Map(", ",", ")"],
+            SetForm::Recursive(def) => return self.value(&Value::Symbol(*def)),
+            SetForm::Range(None, Some(high)) => return self.text += &format!("{{..{high}}}"),
+            SetForm::Range(None, None) => ["Int", "", ""],
+            SetForm::Chars => ["Char", "", ""],
+            SetForm::Processes => ["Proc", "", ""],
+            SetForm::Dotted(_) => ["", ".", ""],
+            SetForm::Tuples(_) => ["(", ",", ")"],
+            SetForm::Union(_) => ["Union({", ",", "})"],
+            SetForm::Inter(..) => ["inter(", ",", ")"],
+            SetForm::Diff(..) => ["diff(", ",", ")"],
+            SetForm::Sequences(_) => ["Seq(", ",", ")"],
+            SetForm::Subsets(_) => ["Set(", ",", ")"],
+            SetForm::Maps(..) => ["Map(", ",", ")"],
         };
         self.list(brackets, set.form().parts(), Self::set);
     }

@@ -6,7 +6,7 @@ use super::scope::Env;
 use super::set::Set;
 use super::value::{Code, Function, Value};
 use crate::cspm::fault::{Fault, Result};
-use crate::cspm::syntax::{ExprId, Name, Timing};
+use crate::cspm::syntax::{ExprId, Identifier, Timing};
 use crate::lts::graph::Label;
 use crate::process::{Binary, Definitions, Op, Point};
 
@@ -48,7 +48,7 @@ impl Evaluator<'_> {
     /// What `name` means in a section, if that differs from what it means outside.
     pub(super) fn timed_name(
         &mut self,
-        name: Name,
+        name: Identifier,
         timing: Timing,
         env: &mut Env,
     ) -> Result<Option<Value>> {

@@ -10,7 +10,7 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
 use super::scope::{Closure, Def};
-use super::set::{Form, Set};
+use super::set::{Set, SetForm};
 use super::stream::Stream;
 use crate::cspm::fault::Fault;
 use crate::process::Point;
@@ -306,8 +306,8 @@ impl Value {
     }
 }
 
-impl From<Form> for Value {
-    fn from(form: Form) -> Self {
+impl From<SetForm> for Value {
+    fn from(form: SetForm) -> Self {
         Value::Set(form.into())
     }
 }

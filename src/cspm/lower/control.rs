@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Lowering;
+use super::LoweringPass;
 use super::graph::reach;
 use super::shape::{CoreOperator, Mode, Vertex};
 use crate::cspm::fault::{Fault, Result};
@@ -28,7 +28,7 @@ pub(super) enum Control {
     Interrupt(Events),
 }
 
-impl Lowering<'_> {
+impl LoweringPass<'_> {
     /// Whether several processes run side by side at the top of `start`.
     fn is_concurrent(&mut self, start: Point) -> Result<bool> {
         let (mut at, mut passed) = (start, FxHashSet::default());

@@ -45,7 +45,7 @@ pub(super) struct Output {
     pub warnings: Vec<Fault>,
 }
 
-struct Lowering<'p> {
+struct LoweringPass<'p> {
     semantics: Semantics<Evaluator<'p>>,
     options: &'p Options,
     depth: usize,
@@ -79,7 +79,7 @@ const EXPLORING_SHARE: usize = 4;
 const EXPLORED_STATES: usize = 20_000;
 
 pub(super) fn lower(program: &Program, operand: &Operand, options: &Options) -> Result<Output> {
-    let (mut lowering, root) = Lowering::start(program, operand, options)?;
+    let (mut lowering, root) = LoweringPass::start(program, operand, options)?;
     let fault = match lowering.survey(root) {
         Ok(()) => {
             let outline = lowering.outline(root)?;
@@ -97,7 +97,7 @@ pub(super) fn lower(program: &Program, operand: &Operand, options: &Options) -> 
     let mut options = options.clone();
     options.limits.max_evaluation /= EXPLORING_SHARE;
     let in_context = || {
-        let (mut lowering, root) = Lowering::start(program, operand, &options)?;
+        let (mut lowering, root) = LoweringPass::start(program, operand, &options)?;
         if !lowering.cut_to_context(root, EXPLORED_STATES)? {
             return Err(fault.clone());
         }
@@ -117,14 +117,14 @@ fn with_loops_written_out(
     operand: &Operand,
     options: &Options,
 ) -> Result<Output> {
-    let (mut lowering, root) = Lowering::start(program, operand, options)?;
+    let (mut lowering, root) = LoweringPass::start(program, operand, options)?;
     lowering.writes_loops_out = true;
     lowering.survey(root)?;
     let outline = lowering.outline(root)?;
     lowering.finish(&outline)
 }
 
-impl<'p> Lowering<'p> {
+impl<'p> LoweringPass<'p> {
     fn start(
         program: &'p Program,
         operand: &Operand,
@@ -132,7 +132,7 @@ impl<'p> Lowering<'p> {
     ) -> Result<(Self, Point)> {
         let mut eval = Evaluator::new(program, options);
         let root = eval.root(operand)?;
-        let lowering = Lowering {
+        let lowering = LoweringPass {
             semantics: Semantics::new(eval),
             options,
             depth: 0,

@@ -1,6 +1,6 @@
 //! Finds the model's names for the closed subterms of the core term.
 
-use super::{Lowering, Part};
+use super::{LoweringPass, Part};
 use crate::csp::Term;
 use crate::cspm::fault::Result;
 use crate::process::{Op, Point};
@@ -12,7 +12,7 @@ pub(super) struct Closed {
     pub is_operand: bool,
 }
 
-impl Lowering<'_> {
+impl LoweringPass<'_> {
     /// Notes the first call on the way from `operand` to the point that does its work.
     pub(super) fn enter(&mut self, operand: Point) -> Result<()> {
         let (end, mut at) = (self.resolve(operand)?, operand);

@@ -1,6 +1,6 @@
 //! Gives each control point an operator that the core can express.
 
-use super::Lowering;
+use super::LoweringPass;
 use super::control::Controller;
 use super::graph::{Reachable, reach};
 use super::survey::Looping;
@@ -77,7 +77,7 @@ impl Outline {
     }
 }
 
-impl Lowering<'_> {
+impl LoweringPass<'_> {
     pub(super) fn outline(&mut self, root: Point) -> Result<Outline> {
         let mut shapes = Vec::new();
         let start = self

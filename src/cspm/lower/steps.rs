@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Lowering;
+use super::LoweringPass;
 use crate::cspm::fault::Result;
 use crate::lts::budget::Budget;
 use crate::lts::graph::{Label, Numbered};
 use crate::network;
 use crate::process::{Op, Point};
 
-impl Lowering<'_> {
+impl LoweringPass<'_> {
     /// Each target is resolved.
     pub(super) fn steps(&mut self, point: Point) -> Result<Vec<(Label, Point)>> {
         let point = self.resolve(point)?;

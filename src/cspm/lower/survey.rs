@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Lowering;
+use super::LoweringPass;
 use super::graph::reach;
 use crate::cspm::fault::Result;
 use crate::process::{Binary, Definitions, Op, Point, Unary};
@@ -16,7 +16,7 @@ pub(super) enum Looping {
     Left,
 }
 
-impl Lowering<'_> {
+impl LoweringPass<'_> {
     pub(super) fn survey(&mut self, root: Point) -> Result<()> {
         let (mut sequences, mut stoppers) = (Vec::new(), Vec::new());
         let reached = reach(root, |point| {

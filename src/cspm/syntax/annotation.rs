@@ -5,9 +5,9 @@ use nom::combinator::opt;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
 use super::expression::path;
-use super::lexer::Kind;
+use super::lexer::TokenKind;
 use super::tokens::{Parsed, Stuck, Tokens, commas, expect, failure, mark, name};
-use super::{BlockId, Name};
+use super::{BlockId, Identifier};
 use crate::cspm::fault::{Cause, Fault, Span};
 
 #[derive(Clone, Copy)]
@@ -16,7 +16,7 @@ pub(in crate::cspm) struct TypeId(pub(super) u32);
 #[derive(Clone)]
 pub(in crate::cspm) enum TypeExpr {
     /// A built-in type, a datatype or a type variable.
-    Named(Vec<Name>),
+    Named(Vec<Identifier>),
     Set(TypeId),
     Seq(TypeId),
     Map(TypeId, TypeId),
@@ -52,7 +52,7 @@ impl Constraint {
 pub(in crate::cspm) struct Annotation {
     /// Where the annotated name stands.
     pub span: Span,
-    pub constraints: Vec<(Constraint, Name, Span)>,
+    pub constraints: Vec<(Constraint, Identifier, Span)>,
     pub written: TypeId,
 }
 
@@ -95,7 +95,7 @@ fn next_declaration<'a, 'p>(mut input: Tokens<'a, 'p>) -> Tokens<'a, 'p> {
         let token = input.first();
         let is_word = input.peek().starts_with(char::is_alphabetic);
         let starts = token.starts_line && (is_word || input.peek() == "}") && !continued;
-        if token.kind == Kind::End || starts || input.starts_definition() {
+        if token.kind == TokenKind::End || starts || input.starts_definition() {
             return input;
         }
         continued = matches!(input.peek(), "->" | "=>" | "." | "," | "(");
@@ -104,11 +104,13 @@ fn next_declaration<'a, 'p>(mut input: Tokens<'a, 'p>) -> Tokens<'a, 'p> {
 }
 
 /// `Eq a =>`, `(Eq a, Ord b) =>` or nothing.
-fn constraints<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Vec<(Constraint, Name, Span)>> {
+fn constraints<'a, 'p>(
+    input: Tokens<'a, 'p>,
+) -> Parsed<'a, 'p, Vec<(Constraint, Identifier, Span)>> {
     let starts = |at: Tokens| {
         let second = at.advance();
-        at.first().kind == Kind::Name
-            && second.first().kind == Kind::Name
+        at.first().kind == TokenKind::Name
+            && second.first().kind == TokenKind::Name
             && matches!(second.advance().peek(), "=>" | "," | ")")
             && !second.first().starts_line
     };
@@ -193,7 +195,7 @@ fn simple<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, TypeId> {
                 (rest, (items, None)) => (rest, TypeExpr::Tuple(items)),
             }
         }
-        _ if input.first().kind == Kind::Name => path.map(TypeExpr::Named).parse(input)?,
+        _ if input.first().kind == TokenKind::Name => path.map(TypeExpr::Named).parse(input)?,
         _ => return input.expected("a type"),
     };
     finish(rest, input.first().span, written)

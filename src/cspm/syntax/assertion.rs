@@ -5,18 +5,18 @@ use nom::combinator::opt;
 use nom::sequence::preceded;
 
 use super::ExprId;
-use super::expression::Reach;
-use super::lexer::Kind;
+use super::expression::Precedence;
+use super::lexer::TokenKind;
 use super::tokens::{Parsed, Tokens, commas, expect, mark, name};
 use crate::cspm::SemanticModel;
 use crate::cspm::fault::Span;
 
 #[derive(Clone)]
-pub(in crate::cspm) struct Assertion {
+pub(in crate::cspm) struct AssertionSyntax {
     pub span: Span,
     pub text: String,
     pub negated: bool,
-    pub claim: Claim,
+    pub claim: ClaimSyntax,
     pub model: SemanticModel,
     /// The set of `:[tau priority]`.
     pub delayed: Option<ExprId>,
@@ -36,14 +36,14 @@ pub(in crate::cspm) struct Quoted {
 }
 
 #[derive(Clone)]
-pub(in crate::cspm) enum Claim {
+pub(in crate::cspm) enum ClaimSyntax {
     Refinement(Quoted, Quoted),
-    Property(Quoted, Property),
+    Property(Quoted, PropertySyntax),
     Boolean(Quoted),
 }
 
 #[derive(Clone)]
-pub(in crate::cspm) enum Property {
+pub(in crate::cspm) enum PropertySyntax {
     DeadlockFree,
     DivergenceFree,
     Deterministic,
@@ -51,12 +51,14 @@ pub(in crate::cspm) enum Property {
     Other,
 }
 
-impl Claim {
+impl ClaimSyntax {
     pub fn processes(&self) -> Vec<&Quoted> {
         match self {
-            Claim::Refinement(specification, implementation) => vec![specification, implementation],
-            Claim::Property(process, _) => vec![process],
-            Claim::Boolean(_) => Vec::new(),
+            ClaimSyntax::Refinement(specification, implementation) => {
+                vec![specification, implementation]
+            }
+            ClaimSyntax::Property(process, _) => vec![process],
+            ClaimSyntax::Boolean(_) => Vec::new(),
         }
     }
 }
@@ -68,7 +70,7 @@ struct Attribute {
     arguments: Vec<Quoted>,
 }
 
-impl Assertion {
+impl AssertionSyntax {
     fn refuse(&mut self, reason: String) {
         self.unsupported.get_or_insert(reason);
     }
@@ -89,15 +91,17 @@ impl Assertion {
             ("tau priority" | "tau priority over", [set]) if self.delayed.is_none() => {
                 return self.delayed = Some(set.expr);
             }
-            ("deadlock free", []) => Property::DeadlockFree,
-            ("divergence free" | "livelock free", []) => Property::DivergenceFree,
-            ("deterministic", []) => Property::Deterministic,
-            ("has trace", [trace]) => Property::HasTrace(trace.clone()),
-            _ => Property::Other,
+            ("deadlock free", []) => PropertySyntax::DeadlockFree,
+            ("divergence free" | "livelock free", []) => PropertySyntax::DivergenceFree,
+            ("deterministic", []) => PropertySyntax::Deterministic,
+            ("has trace", [trace]) => PropertySyntax::HasTrace(trace.clone()),
+            _ => PropertySyntax::Other,
         };
         match (&mut self.claim, property) {
-            (_, Property::Other) => self.refuse(format!("`:[{}]` is not known", attribute.words)),
-            (Claim::Property(_, open @ Property::Other), property) => {
+            (_, PropertySyntax::Other) => {
+                self.refuse(format!("`:[{}]` is not known", attribute.words))
+            }
+            (ClaimSyntax::Property(_, open @ PropertySyntax::Other), property) => {
                 *open = property;
                 if let Some(letters) = attribute.model {
                     self.set_model(&letters);
@@ -109,27 +113,30 @@ impl Assertion {
 }
 
 /// What follows `assert`, which stands at `keyword`.
-pub(super) fn assertion<'a, 'p>(input: Tokens<'a, 'p>, keyword: Span) -> Parsed<'a, 'p, Assertion> {
+pub(super) fn assertion<'a, 'p>(
+    input: Tokens<'a, 'p>,
+    keyword: Span,
+) -> Parsed<'a, 'p, AssertionSyntax> {
     let (mut rest, (not, first)) = (opt(mark("not")), quoted).parse(input)?;
     let (kind, sign) = (rest.first().kind, rest.peek());
     let (mut negated, mut unsupported) = (not.is_some(), None);
     let claim = match (kind, sign) {
-        (Kind::Refinement, _) => {
+        (TokenKind::Refinement, _) => {
             let second;
             (rest, second) = quoted(rest.advance())?;
-            Claim::Refinement(first, second)
+            ClaimSyntax::Refinement(first, second)
         }
         (_, "|=") => {
-            (rest, _) = (name, expect(":"), Reach::ALL).parse(rest.advance())?;
+            (rest, _) = (name, expect(":"), Precedence::ALL).parse(rest.advance())?;
             unsupported = Some("temporal logic is not supported".into());
-            Claim::Property(first, Property::Other)
+            ClaimSyntax::Property(first, PropertySyntax::Other)
         }
-        (_, ":") => Claim::Property(first, Property::Other),
+        (_, ":") => ClaimSyntax::Property(first, PropertySyntax::Other),
         // In `not a or b`, the `not` covers only `a`.
-        _ if std::mem::take(&mut negated) => Claim::Boolean(quoted(input)?.1),
-        _ => Claim::Boolean(first),
+        _ if std::mem::take(&mut negated) => ClaimSyntax::Boolean(quoted(input)?.1),
+        _ => ClaimSyntax::Boolean(first),
     };
-    let mut assertion = Assertion {
+    let mut assertion = AssertionSyntax {
         span: keyword,
         text: String::new(),
         negated,
@@ -140,7 +147,7 @@ pub(super) fn assertion<'a, 'p>(input: Tokens<'a, 'p>, keyword: Span) -> Parsed<
         reduces_partial_order: false,
         unsupported,
     };
-    if kind == Kind::Refinement {
+    if kind == TokenKind::Refinement {
         assertion.set_model(sign.trim_matches(['[', '=']));
     }
     while rest.peek() == ":" {
@@ -153,7 +160,7 @@ pub(super) fn assertion<'a, 'p>(input: Tokens<'a, 'p>, keyword: Span) -> Parsed<
 }
 
 fn quoted<'a, 'p>(start: Tokens<'a, 'p>) -> Parsed<'a, 'p, Quoted> {
-    let (rest, expr) = { Reach::ALL }.parse(start)?;
+    let (rest, expr) = { Precedence::ALL }.parse(start)?;
     let text = quote(start, rest);
     Ok((rest, Quoted { text, expr }))
 }
@@ -175,7 +182,7 @@ fn attribute<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Attribute> {
     let (mut rest, ()) = expect("[").parse(input)?;
     let mut words = Vec::new();
     while !matches!(rest.peek(), "[" | "]") {
-        if rest.first().kind == Kind::End || matches!(rest.peek(), "=" | "assert") {
+        if rest.first().kind == TokenKind::End || matches!(rest.peek(), "=" | "assert") {
             return rest.expected("`]`");
         }
         words.extend(Some(rest.peek()).filter(|word| *word != "-"));
@@ -208,7 +215,7 @@ fn attribute<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Attribute> {
 /// Whether a colon before `next` is a stray one. The sets of a symmetry may start a line.
 fn ends_assertion(next: Tokens, words: &str) -> bool {
     let could_be_set = words == "symmetry reduce"
-        && (next.first().kind == Kind::Name || next.peek() == "{")
+        && (next.first().kind == TokenKind::Name || next.peek() == "{")
         && !next.starts_definition()
         && (next.advance().first().starts_line || matches!(next.advance().peek(), "," | "(" | ":"));
     next.first().starts_line && !could_be_set

@@ -11,26 +11,29 @@ use nom::sequence::{delimited, preceded, separated_pair, terminated};
 use rustc_hash::FxHashSet;
 
 use super::annotation::annotation;
-use super::assertion::{Assertion, assertion, quote};
-use super::expression::{Level, Reach, bracketed, path, pattern};
-use super::lexer::{Kind, tokenize, unquote};
-use super::tokens::{File, Parsed, Reader, Stuck, Tokens, commas, expect, failure, mark, name};
+use super::assertion::{AssertionSyntax, assertion, quote};
+use super::expression::{Level, Precedence, bracketed, path, pattern};
+use super::lexer::{TokenKind, tokenize, unquote};
+use super::tokens::{
+    Parsed, Reader, SourceFile, Stuck, Tokens, commas, expect, failure, mark, name,
+};
 use super::{
-    BlockId, Body, Clause, Definition, Entry, Expr, ExprId, Name, Print, Program, Timing, slip,
+    AssertionSource, BlockId, Body, Clause, Definition, Expr, ExprId, Identifier, Print, Program,
+    Timing, slip,
 };
 use crate::cspm::fault::{Cause, Fault, Result, Span};
 use crate::cspm::{Input, Options};
 
 /// Where a declaration stands.
 #[derive(Clone, Copy)]
-struct Place {
+struct DeclarationSite {
     block: BlockId,
     local: bool,
     exported: bool,
     timed: bool,
 }
 
-impl Place {
+impl DeclarationSite {
     fn new(block: BlockId) -> Self {
         Self {
             block,
@@ -40,7 +43,7 @@ impl Place {
         }
     }
 
-    fn define(self, input: Tokens, (name, span): (Name, Span), body: Body) {
+    fn define(self, input: Tokens, (name, span): (Identifier, Span), body: Body) {
         let mut program = input.program();
         if self.local {
             program.local_names.insert(name);
@@ -50,7 +53,7 @@ impl Place {
         }
         if matches!(body, Body::Module { .. } | Body::Instance { .. }) {
             let entries = &mut program.blocks[self.block.0 as usize].entries;
-            entries.push(Entry::Module(name));
+            entries.push(AssertionSource::Module(name));
         }
         let Self {
             exported, timed, ..
@@ -72,7 +75,7 @@ impl Place {
 impl Program {
     /// Reads the model itself.
     pub fn read_file(&mut self, input: &Input, options: &Options) -> Result<()> {
-        let place = Place::new(self.open_block());
+        let place = DeclarationSite::new(self.open_block());
         self.files.extend(input.file());
         self.read(options, |reader| {
             reader
@@ -86,7 +89,7 @@ impl Program {
     /// Reads an expression of any type in the model's scope.
     pub fn read_value(&mut self, input: Input, options: &Options) -> Result<ExprId> {
         self.read(options, |reader| {
-            reader.parse(input, |tokens| { Reach::ALL }.parse(tokens))
+            reader.parse(input, |tokens| { Precedence::ALL }.parse(tokens))
         })
     }
 
@@ -98,7 +101,7 @@ impl Program {
     }
 
     /// Reads an assertion in the model's scope. The word `assert` may be left out.
-    pub fn read_assertion(&mut self, text: &str, options: &Options) -> Result<Assertion> {
+    pub fn read_assertion(&mut self, text: &str, options: &Options) -> Result<AssertionSyntax> {
         let input = Input::given("<assertion>", text);
         let given = self.read(options, |reader| {
             reader.parse(input, |tokens| {
@@ -138,7 +141,7 @@ impl<'p> Reader<'p> {
         let base = self.program.borrow().sources.end();
         self.program.borrow_mut().sources.add(input.clone());
         let tokens = tokenize(&input.text, base, self.options)?;
-        let file = File {
+        let file = SourceFile {
             reader: self,
             input: &input,
             base,
@@ -149,7 +152,7 @@ impl<'p> Reader<'p> {
             rest: &tokens,
         };
         Err(file.advise(match nom::Finish::finish(grammar(all)) {
-            Ok((rest, parsed)) if rest.first().kind == Kind::End => return Ok(parsed),
+            Ok((rest, parsed)) if rest.first().kind == TokenKind::End => return Ok(parsed),
             Ok((rest, _)) => rest.unexpected("an operator or the end of the expression"),
             Err(stuck) => file.explain(stuck),
         }))
@@ -182,10 +185,10 @@ impl<'p> Reader<'p> {
 /// Declarations, up to the end of the file or to one of `ends`.
 fn declarations<'a, 'p>(
     mut input: Tokens<'a, 'p>,
-    place: Place,
+    place: DeclarationSite,
     ends: &[&str],
 ) -> Parsed<'a, 'p, ()> {
-    let ended = |at: Tokens| at.first().kind == Kind::End || ends.contains(&at.peek());
+    let ended = |at: Tokens| at.first().kind == TokenKind::End || ends.contains(&at.peek());
     while !ended(input) {
         let start = input;
         (input, ()) = match input.nested(|input| declaration(input, place)) {
@@ -207,27 +210,27 @@ fn declarations<'a, 'p>(
 
 pub(super) fn let_block<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, BlockId> {
     let block = input.program().open_block();
-    let place = Place {
+    let place = DeclarationSite {
         local: true,
-        ..Place::new(block)
+        ..DeclarationSite::new(block)
     };
     let (rest, ()) = declarations(input, place, &["within", "channel", "datatype", "assert"])?;
     Ok((rest, block))
 }
 
-fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: DeclarationSite) -> Parsed<'a, 'p, ()> {
     let after = input.advance();
-    let keyword = input.first().kind == Kind::Mark || !input.starts_definition();
+    let keyword = input.first().kind == TokenKind::Mark || !input.starts_definition();
     match if keyword { input.peek() } else { "" } {
         "transparent" => imports(after, place, || Body::Transparent),
         "external" => imports(after, place, || Body::External),
         "Timed" => timed(input, place),
-        "include" if after.first().kind == Kind::Text => include(after, place),
+        "include" if after.first().kind == TokenKind::Text => include(after, place),
         _ if place.local => definition(input, place),
         "channel" => channels(after, place),
         "datatype" => alternatives(after, place, true),
         "subtype" => alternatives(after, place, false),
-        "nametype" => separated_pair(name, expect("="), Reach::ALL)
+        "nametype" => separated_pair(name, expect("="), Precedence::ALL)
             .map(|(name, set)| place.define(input, name, Body::Nametype(set)))
             .parse(after),
         "assert" => {
@@ -235,14 +238,14 @@ fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()
             let mut program = input.program();
             program.assertions_in_files += 1;
             let entries = &mut program.blocks[place.block.0 as usize].entries;
-            entries.push(Entry::Assertion(assertion));
+            entries.push(AssertionSource::Assertion(assertion));
             Ok((rest, ()))
         }
         "print" => print(input, place),
         "include" => include(after, place),
         "module" => module(after, place),
         "instance" => (name, preceded(expect("="), path), |input| {
-            module_arguments(input, Reach::ALL)
+            module_arguments(input, Precedence::ALL)
         })
             .map(|(name, module, arguments)| {
                 place.define(input, name, Body::Instance { module, arguments });
@@ -252,11 +255,13 @@ fn declaration<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()
     }
 }
 
-fn definition<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
-    let mut value = preceded(expect("="), Reach::ALL);
+fn definition<'a, 'p>(input: Tokens<'a, 'p>, place: DeclarationSite) -> Parsed<'a, 'p, ()> {
+    let mut value = preceded(expect("="), Precedence::ALL);
     match (input.first().kind, input.peek(), input.advance().peek()) {
-        (Kind::Name, _, "::" | ",") if !input.starts_definition() => annotation(input, place.block),
-        (Kind::Name, _, "." | "^" | "@@" | "::") | (_, "(" | "<" | "{" | "_", _) => {
+        (TokenKind::Name, _, "::" | ",") if !input.starts_definition() => {
+            annotation(input, place.block)
+        }
+        (TokenKind::Name, _, "." | "^" | "@@" | "::") | (_, "(" | "<" | "{" | "_", _) => {
             let (rest, (pattern, value)) = (pattern, value).parse(input)?;
             let block = place.block.0 as usize;
             input.program().blocks[block].matches.push((pattern, value));
@@ -265,7 +270,7 @@ fn definition<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()>
             }
             Ok((rest, ()))
         }
-        (Kind::Name, ..) => {
+        (TokenKind::Name, ..) => {
             let (mut rest, name) = name(input)?;
             let mut parameters = Vec::new();
             while rest.peek() == "(" {
@@ -288,12 +293,12 @@ fn definition<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()>
 }
 
 /// FDR keeps the rest of the line as text, to be read if the user asks for it.
-fn print<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+fn print<'a, 'p>(input: Tokens<'a, 'p>, place: DeclarationSite) -> Parsed<'a, 'p, ()> {
     if place.timed || place.block != BlockId::FILE {
         input.object("`print` cannot stand in a module or a `Timed` section");
     }
     let start = input.advance();
-    let expr = match nom::Finish::finish({ Reach::ALL }.parse(start)) {
+    let expr = match nom::Finish::finish({ Precedence::ALL }.parse(start)) {
         Ok((after, expr)) if after.first().starts_line || after.starts_definition() => {
             Ok((after, expr))
         }
@@ -321,18 +326,22 @@ fn print<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
     Ok((rest, ()))
 }
 
-fn imports<'a, 'p>(input: Tokens<'a, 'p>, place: Place, body: fn() -> Body) -> Parsed<'a, 'p, ()> {
+fn imports<'a, 'p>(
+    input: Tokens<'a, 'p>,
+    place: DeclarationSite,
+    body: fn() -> Body,
+) -> Parsed<'a, 'p, ()> {
     commas(name.map(|name| place.define(input, name, body())))
         .map(drop)
         .parse(input)
 }
 
-const FIELD: Reach = Reach {
+const FIELD: Precedence = Precedence {
     above: Level::Dot,
     in_sequence: false,
 };
 
-fn channels<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
+fn channels<'a, 'p>(input: Tokens<'a, 'p>, place: DeclarationSite) -> Parsed<'a, 'p, ()> {
     let fields = opt(preceded(mark(":"), separated_list1(mark("."), FIELD)));
     let (rest, (names, fields)) = (commas(name), fields).parse(input)?;
     let program = input.program();
@@ -357,7 +366,11 @@ fn channels<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
     Ok((rest, ()))
 }
 
-fn alternatives<'a, 'p>(input: Tokens<'a, 'p>, place: Place, new: bool) -> Parsed<'a, 'p, ()> {
+fn alternatives<'a, 'p>(
+    input: Tokens<'a, 'p>,
+    place: DeclarationSite,
+    new: bool,
+) -> Parsed<'a, 'p, ()> {
     let body = if new { Body::Datatype } else { Body::Subtype };
     let alternative = (name, many0(preceded(mark("."), FIELD))).map(|((tag, span), mut fields)| {
         if new {
@@ -371,8 +384,8 @@ fn alternatives<'a, 'p>(input: Tokens<'a, 'p>, place: Place, new: bool) -> Parse
         .parse(input)
 }
 
-fn include<'a, 'p>(input: Tokens<'a, 'p>, place: Place) -> Parsed<'a, 'p, ()> {
-    if input.first().kind != Kind::Text {
+fn include<'a, 'p>(input: Tokens<'a, 'p>, place: DeclarationSite) -> Parsed<'a, 'p, ()> {
+    if input.first().kind != TokenKind::Text {
         return input.expected("a file name in double quotes");
     }
     let reader = input.file.reader;
@@ -406,17 +419,17 @@ fn module_arguments<'a, 'p>(
     bracketed(input, item)
 }
 
-fn module<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
+fn module<'a, 'p>(input: Tokens<'a, 'p>, outer: DeclarationSite) -> Parsed<'a, 'p, ()> {
     let (rest, name) = name(input)?;
     let (rest, parameters) = module_arguments(rest, pattern)?;
     let block = input.program().open_block();
     input.program().blocks[block.0 as usize].outer = Some(outer.block);
     outer.define(input, name, Body::Module { parameters, block });
-    let private = Place {
+    let private = DeclarationSite {
         timed: outer.timed,
-        ..Place::new(block)
+        ..DeclarationSite::new(block)
     };
-    let public = Place {
+    let public = DeclarationSite {
         exported: true,
         ..private
     };
@@ -427,8 +440,8 @@ fn module<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
     preceded(opt(exports), expect("endmodule")).parse(rest)
 }
 
-fn timed<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
-    let function = delimited(mark("("), Reach::ALL, expect(")"));
+fn timed<'a, 'p>(input: Tokens<'a, 'p>, outer: DeclarationSite) -> Parsed<'a, 'p, ()> {
+    let function = delimited(mark("("), Precedence::ALL, expect(")"));
     let (rest, delay) = terminated(opt(function), expect("{")).parse(input.advance())?;
     let keyword = input.first().span;
     // Definitions of their own keep both from being shadowed inside the section.
@@ -447,7 +460,7 @@ fn timed<'a, 'p>(input: Tokens<'a, 'p>, outer: Place) -> Parsed<'a, 'p, ()> {
         delay: delay.map(|delay| hidden("the delay", Body::Delay(delay))),
     };
     input.program().timing = Some(timing);
-    let inside = Place {
+    let inside = DeclarationSite {
         timed: true,
         ..outer
     };

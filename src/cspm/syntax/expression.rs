@@ -6,10 +6,12 @@ use nom::multi::separated_list1;
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
 use super::declaration::let_block;
-use super::lexer::{Kind, unquote};
+use super::lexer::{TokenKind, unquote};
 use super::process;
 use super::tokens::{Parsed, Tokens, commas, expect, failure, mark, name};
-use super::{Binary, Brackets, Collection, Expr, ExprId, Items, Name, Statement, Unary};
+use super::{
+    Brackets, Collection, Expr, ExprId, Identifier, InfixOperator, Items, PrefixOperator, Statement,
+};
 use crate::cspm::fault::{Fault, Span};
 
 /// Precedence, loosest first.
@@ -42,12 +44,12 @@ pub(super) enum Level {
 /// How far an expression reaches: over operators tighter than `above`, and, directly inside a
 /// sequence, not past the closing `>`.
 #[derive(Clone, Copy)]
-pub(super) struct Reach {
+pub(super) struct Precedence {
     pub above: Level,
     pub in_sequence: bool,
 }
 
-impl Reach {
+impl Precedence {
     pub const ALL: Self = Self {
         above: Level::Any,
         in_sequence: false,
@@ -58,7 +60,7 @@ impl Reach {
     }
 }
 
-impl<'a, 'p> Parser<Tokens<'a, 'p>> for Reach {
+impl<'a, 'p> Parser<Tokens<'a, 'p>> for Precedence {
     type Output = ExprId;
     type Error = super::tokens::Stuck;
 
@@ -72,7 +74,7 @@ impl<'a, 'p> Parser<Tokens<'a, 'p>> for Reach {
 }
 
 pub(super) fn pattern<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, ExprId> {
-    let (rest, pattern) = { Reach::ALL }.parse(input)?;
+    let (rest, pattern) = { Precedence::ALL }.parse(input)?;
     rest.bind(pattern)?;
     Ok((rest, pattern))
 }
@@ -86,26 +88,26 @@ pub(super) fn bracketed<'a, 'p>(
     preceded(expect("("), none.or(terminated(commas(item), expect(")")))).parse(input)
 }
 
-pub(super) fn path<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Vec<Name>> {
+pub(super) fn path<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Vec<Identifier>> {
     separated_list1(mark("::"), name.map(|(name, _)| name)).parse(input)
 }
 
-fn binary(operator: &str) -> Option<(Level, Binary)> {
+fn binary(operator: &str) -> Option<(Level, InfixOperator)> {
     Some(match operator {
-        "or" => (Level::Or, Binary::Or),
-        "and" => (Level::And, Binary::And),
-        "==" => (Level::Compare, Binary::Equal),
-        "!=" => (Level::Compare, Binary::Unequal),
-        "<" => (Level::Compare, Binary::Less),
-        "<=" => (Level::Compare, Binary::AtMost),
-        ">" => (Level::Compare, Binary::Greater),
-        ">=" => (Level::Compare, Binary::AtLeast),
-        "+" => (Level::Add, Binary::Add),
-        "-" => (Level::Add, Binary::Subtract),
-        "*" => (Level::Multiply, Binary::Multiply),
-        "/" => (Level::Multiply, Binary::Divide),
-        "%" => (Level::Multiply, Binary::Remainder),
-        "^" => (Level::Concatenate, Binary::Concatenate),
+        "or" => (Level::Or, InfixOperator::Or),
+        "and" => (Level::And, InfixOperator::And),
+        "==" => (Level::Compare, InfixOperator::Equal),
+        "!=" => (Level::Compare, InfixOperator::Unequal),
+        "<" => (Level::Compare, InfixOperator::Less),
+        "<=" => (Level::Compare, InfixOperator::AtMost),
+        ">" => (Level::Compare, InfixOperator::Greater),
+        ">=" => (Level::Compare, InfixOperator::AtLeast),
+        "+" => (Level::Add, InfixOperator::Add),
+        "-" => (Level::Add, InfixOperator::Subtract),
+        "*" => (Level::Multiply, InfixOperator::Multiply),
+        "/" => (Level::Multiply, InfixOperator::Divide),
+        "%" => (Level::Multiply, InfixOperator::Remainder),
+        "^" => (Level::Concatenate, InfixOperator::Concatenate),
         _ => return None,
     })
 }
@@ -116,14 +118,16 @@ fn closes_sequence(input: Tokens) -> bool {
     // `x > -1` has a space before the minus and none after it, unlike `#<x> - 1` and `#<x>-1`.
     let [bracket, sign, next] = [input, after, after.advance()].map(|at| at.first().span);
     let negative = after.peek() == "-" && bracket.end < sign.start && sign.end == next.start;
-    let operand = matches!(after.first().kind, Kind::Name | Kind::Number | Kind::Char)
-        || matches!(after.peek(), "(" | "#")
+    let operand = matches!(
+        after.first().kind,
+        TokenKind::Name | TokenKind::Number | TokenKind::Char
+    ) || matches!(after.peek(), "(" | "#")
         || negative;
     !operand || after.first().starts_line || after.starts_definition()
 }
 
 /// The level of the operator that comes next, if one does.
-fn next_level(input: Tokens, reach: Reach) -> Option<Level> {
+fn next_level(input: Tokens, reach: Precedence) -> Option<Level> {
     match input.peek() {
         "(" | "<" if input.first().starts_line && input.starts_definition() => None,
         ">" if reach.in_sequence && closes_sequence(input) => None,
@@ -136,7 +140,7 @@ fn next_level(input: Tokens, reach: Reach) -> Option<Level> {
     }
 }
 
-fn climb<'a, 'p>(input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, ExprId> {
+fn climb<'a, 'p>(input: Tokens<'a, 'p>, reach: Precedence) -> Parsed<'a, 'p, ExprId> {
     let start = input.first().span;
     let (mut rest, mut left) = operand(input, reach)?;
     let mut chained = false;
@@ -150,13 +154,17 @@ fn climb<'a, 'p>(input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, ExprId> 
     Ok((rest, left))
 }
 
-fn infix<'a, 'p>(input: Tokens<'a, 'p>, left: ExprId, mut right: Reach) -> Parsed<'a, 'p, Expr> {
+fn infix<'a, 'p>(
+    input: Tokens<'a, 'p>,
+    left: ExprId,
+    mut right: Precedence,
+) -> Parsed<'a, 'p, Expr> {
     let after = input.advance();
     match (input.peek(), binary(input.peek())) {
         (_, Some((_, operator))) => right.map(|r| Expr::Binary(operator, left, r)).parse(after),
         ("@@", _) => right.map(|r| Expr::Both(left, r)).parse(after),
         ("(", _) => {
-            let (rest, arguments) = bracketed(input, Reach::ALL)?;
+            let (rest, arguments) = bracketed(input, Precedence::ALL)?;
             Ok((rest, Expr::Apply(left, arguments)))
         }
         (".", _) => {
@@ -175,17 +183,17 @@ fn infix<'a, 'p>(input: Tokens<'a, 'p>, left: ExprId, mut right: Reach) -> Parse
     }
 }
 
-fn operand<'a, 'p>(input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, ExprId> {
+fn operand<'a, 'p>(input: Tokens<'a, 'p>, reach: Precedence) -> Parsed<'a, 'p, ExprId> {
     let (start, after, text) = (input.first().span, input.advance(), input.peek());
     let far = reach.above(Level::Any);
     let unary = |operator, level| reach.above(level).map(move |e| Expr::Unary(operator, e));
     let (rest, expr) = match (input.first().kind, text) {
-        (Kind::Name, _) if input.first().starts_line && after.peek() == "=" => {
+        (TokenKind::Name, _) if input.first().starts_line && after.peek() == "=" => {
             return input.expected("the rest of the definition above");
         }
-        (Kind::Name, _) if after.peek() == "::" => path.map(Expr::Qualified).parse(input)?,
-        (Kind::Name, _) => name.map(|(name, _)| Expr::Name(name)).parse(input)?,
-        (Kind::Number, _) => match text.parse() {
+        (TokenKind::Name, _) if after.peek() == "::" => path.map(Expr::Qualified).parse(input)?,
+        (TokenKind::Name, _) => name.map(|(name, _)| Expr::Name(name)).parse(input)?,
+        (TokenKind::Number, _) => match text.parse() {
             Ok(number) => (after, Expr::Int(number)),
             Err(_) => {
                 return Err(failure(
@@ -193,14 +201,14 @@ fn operand<'a, 'p>(input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, ExprId
                 ));
             }
         },
-        (Kind::Char, _) => (after, Expr::Char(unquote(text).pop().unwrap_or_default())),
-        (Kind::Text, _) => (after, Expr::Text(unquote(text))),
+        (TokenKind::Char, _) => (after, Expr::Char(unquote(text).pop().unwrap_or_default())),
+        (TokenKind::Text, _) => (after, Expr::Text(unquote(text))),
         (_, "true" | "false") => (after, Expr::Bool(text == "true")),
         (_, "_") => (after, Expr::Wildcard),
-        (_, "-") => unary(Unary::Negate, Level::Add).parse(after)?,
-        (_, "#") => unary(Unary::Length, Level::Length).parse(after)?,
-        (_, "not") => unary(Unary::Not, Level::Not).parse(after)?,
-        (_, "(") => match terminated(commas(Reach::ALL), expect(")")).parse(after)? {
+        (_, "-") => unary(PrefixOperator::Negate, Level::Add).parse(after)?,
+        (_, "#") => unary(PrefixOperator::Length, Level::Length).parse(after)?,
+        (_, "not") => unary(PrefixOperator::Not, Level::Not).parse(after)?,
+        (_, "(") => match terminated(commas(Precedence::ALL), expect(")")).parse(after)? {
             (rest, items) if items.len() == 1 => return Ok((rest, items[0])),
             (rest, items) => (rest, Expr::Tuple(items)),
         },
@@ -223,11 +231,11 @@ fn glued_minus(arrow: Span) -> Fault {
 }
 
 /// The forms that reach as far right as they can.
-fn binder<'a, 'p>(input: Tokens<'a, 'p>, far: Reach) -> Parsed<'a, 'p, Expr> {
+fn binder<'a, 'p>(input: Tokens<'a, 'p>, far: Precedence) -> Parsed<'a, 'p, Expr> {
     match input.peek() {
         "if" => (
-            Reach::ALL,
-            delimited(expect("then"), Reach::ALL, expect("else")),
+            Precedence::ALL,
+            delimited(expect("then"), Precedence::ALL, expect("else")),
             far,
         )
             .map(|(condition, yes, no)| Expr::If(condition, yes, no))
@@ -242,7 +250,11 @@ fn binder<'a, 'p>(input: Tokens<'a, 'p>, far: Reach) -> Parsed<'a, 'p, Expr> {
 }
 
 fn map<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Expr> {
-    let entries = commas(separated_pair(Reach::ALL, expect("=>"), Reach::ALL));
+    let entries = commas(separated_pair(
+        Precedence::ALL,
+        expect("=>"),
+        Precedence::ALL,
+    ));
     let none = mark("|)").map(|()| Vec::new());
     none.or(terminated(entries, expect("|)")))
         .map(Expr::Map)
@@ -254,9 +266,9 @@ fn collection<'a, 'p>(
     brackets: Brackets,
     close: &'static str,
 ) -> Parsed<'a, 'p, Expr> {
-    let item = Reach {
+    let item = Precedence {
         in_sequence: brackets == Brackets::Sequence,
-        ..Reach::ALL
+        ..Precedence::ALL
     };
     let (rest, listed) = match input.peek() {
         next if next == close || next == "|" => (input, Vec::new()),
@@ -284,13 +296,16 @@ fn collection<'a, 'p>(
 /// `| statements`, or nothing.
 pub(super) fn comprehension<'a, 'p>(
     input: Tokens<'a, 'p>,
-    reach: Reach,
+    reach: Precedence,
 ) -> Parsed<'a, 'p, Vec<Statement>> {
     let all = opt(preceded(mark("|"), commas(|input| statement(input, reach))));
     all.map(Option::unwrap_or_default).parse(input)
 }
 
-pub(super) fn statement<'a, 'p>(input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, Statement> {
+pub(super) fn statement<'a, 'p>(
+    input: Tokens<'a, 'p>,
+    reach: Precedence,
+) -> Parsed<'a, 'p, Statement> {
     match (reach, opt(preceded(mark("<-").or(mark(":")), reach))).parse(input)? {
         (rest, (condition, None)) => Ok((rest, Statement::Condition(condition))),
         (rest, (pattern, Some(source))) => {

@@ -13,7 +13,7 @@ use crate::cspm::Options;
 use crate::cspm::fault::{Fault, Result, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
+pub(super) enum TokenKind {
     Name,
     Number,
     Char,
@@ -27,7 +27,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub span: Span,
     pub starts_line: bool,
 }
@@ -133,7 +133,7 @@ fn mark(input: &str) -> IResult<&str, &str> {
     .parse(input)
 }
 
-fn token(input: &str) -> IResult<&str, Kind> {
+fn token(input: &str) -> IResult<&str, TokenKind> {
     let word = recognize((
         satisfy(|c| c.is_alphabetic() || c == '_'),
         take_while(is_name_character),
@@ -143,22 +143,22 @@ fn token(input: &str) -> IResult<&str, Kind> {
     alt((
         word.map(|word| {
             if RESERVED.contains(&word) {
-                Kind::Mark
+                TokenKind::Mark
             } else {
-                Kind::Name
+                TokenKind::Name
             }
         }),
-        value(Kind::Number, digit1),
-        value(Kind::Char, (char('\''), inside("'\n"), char('\''))),
+        value(TokenKind::Number, digit1),
+        value(TokenKind::Char, (char('\''), inside("'\n"), char('\''))),
         value(
-            Kind::Text,
+            TokenKind::Text,
             (char('"'), many0_count(inside("\"\n")), char('"')),
         ),
         value(
-            Kind::Refinement,
+            TokenKind::Refinement,
             (char('['), model, char('='), not(char('='))),
         ),
-        value(Kind::Mark, mark),
+        value(TokenKind::Mark, mark),
     ))
     .parse(input)
 }
@@ -195,7 +195,7 @@ pub(super) fn tokenize(text: &str, base: u32, options: &Options) -> Result<Vec<T
             let end = tokens.last().map_or(base, |last| last.span.end);
             let span = Span { start: end, end };
             tokens.push(Token {
-                kind: Kind::End,
+                kind: TokenKind::End,
                 span,
                 starts_line: true,
             });

@@ -11,7 +11,7 @@ mod slip;
 mod tokens;
 
 pub(super) use annotation::{Annotation, Constraint, TypeExpr, TypeId};
-pub(super) use assertion::{Assertion, Claim, Property, Quoted};
+pub(super) use assertion::{AssertionSyntax, ClaimSyntax, PropertySyntax, Quoted};
 
 use std::path::PathBuf;
 
@@ -21,7 +21,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::fault::{Fault, Result, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Name(u32);
+pub(super) struct Identifier(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct ExprId(u32);
@@ -39,9 +39,9 @@ pub(super) enum Expr {
     Bool(bool),
     Char(char),
     Text(String),
-    Name(Name),
+    Name(Identifier),
     /// `M::N::x`.
-    Qualified(Vec<Name>),
+    Qualified(Vec<Identifier>),
     /// The pattern `_`.
     Wildcard,
     /// The pattern `p @@ q`.
@@ -51,13 +51,13 @@ pub(super) enum Expr {
     Let(BlockId, ExprId),
     If(ExprId, ExprId, ExprId),
     Guard(ExprId, ExprId),
-    Unary(Unary, ExprId),
-    Binary(Binary, ExprId, ExprId),
+    Unary(PrefixOperator, ExprId),
+    Binary(InfixOperator, ExprId, ExprId),
     Dot(Vec<ExprId>),
     Tuple(Vec<ExprId>),
     Map(Vec<(ExprId, ExprId)>),
     Collection(Box<Collection>),
-    Process(Box<Process>),
+    Process(Box<ProcessSyntax>),
 }
 
 impl Expr {
@@ -71,14 +71,14 @@ impl Expr {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Unary {
+pub(super) enum PrefixOperator {
     Negate,
     Not,
     Length,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Binary {
+pub(super) enum InfixOperator {
     Add,
     Subtract,
     Multiply,
@@ -123,7 +123,7 @@ pub(super) enum Statement {
 }
 
 #[derive(Clone)]
-pub(super) enum Process {
+pub(super) enum ProcessSyntax {
     Prefix(Prefix),
     Choice(Vec<ExprId>),
     Hide(ExprId, ExprId),
@@ -193,11 +193,11 @@ pub(super) enum Replicated {
 #[derive(Clone, Default)]
 pub(super) struct Block {
     pub definitions: Vec<Definition>,
-    pub index: FxHashMap<Name, u32>,
-    pub entries: Vec<Entry>,
+    pub index: FxHashMap<Identifier, u32>,
+    pub entries: Vec<AssertionSource>,
     /// The pattern and the value of each definition by a pattern, even one that binds no name.
     pub matches: Vec<(ExprId, ExprId)>,
-    pub annotations: FxHashMap<Name, Annotation>,
+    pub annotations: FxHashMap<Identifier, Annotation>,
     /// For a module, the module or file around it.
     pub outer: Option<BlockId>,
     pending: Vec<Definition>,
@@ -205,15 +205,15 @@ pub(super) struct Block {
 
 /// What brings assertions into a block.
 #[derive(Clone)]
-pub(super) enum Entry {
-    Assertion(Assertion),
+pub(super) enum AssertionSource {
+    Assertion(AssertionSyntax),
     /// A module or an instance.
-    Module(Name),
+    Module(Identifier),
 }
 
 #[derive(Clone)]
 pub(super) struct Definition {
-    pub name: Name,
+    pub name: Identifier,
     pub span: Span,
     pub exported: bool,
     pub timed: bool,
@@ -249,7 +249,7 @@ pub(super) enum Body {
         block: BlockId,
     },
     Instance {
-        module: Vec<Name>,
+        module: Vec<Identifier>,
         arguments: Vec<ExprId>,
     },
 }
@@ -288,10 +288,10 @@ pub(super) struct Program {
     pub objections: Vec<Fault>,
     /// The processes and assertions that were given as text.
     pub given_processes: Vec<ExprId>,
-    pub given_assertions: Vec<Assertion>,
+    pub given_assertions: Vec<AssertionSyntax>,
     /// Names that a pattern or a `let` binds somewhere. No other name needs capturing.
-    pub local_names: FxHashSet<Name>,
-    symbols: FxHashSet<Name>,
+    pub local_names: FxHashSet<Identifier>,
+    symbols: FxHashSet<Identifier>,
     names: IndexSet<Box<str>, FxBuildHasher>,
     exprs: Vec<(Expr, Span, Option<Timing>)>,
     /// The section that is being read.
@@ -317,8 +317,8 @@ impl Program {
         &self.types[id.0 as usize]
     }
 
-    pub fn find_name(&self, spelling: &str) -> Option<Name> {
-        Some(Name(self.names.get_index_of(spelling)? as u32))
+    pub fn find_name(&self, spelling: &str) -> Option<Identifier> {
+        Some(Identifier(self.names.get_index_of(spelling)? as u32))
     }
 
     /// The operands of a chain of `^` (if `pieces`) or of dots, however it is bracketed.
@@ -326,7 +326,7 @@ impl Program {
         let (mut found, mut pending) = (Vec::new(), vec![chain]);
         while let Some(next) = pending.pop() {
             match self.expr(next) {
-                Expr::Binary(Binary::Concatenate, p, q) if pieces => pending.extend([q, p]),
+                Expr::Binary(InfixOperator::Concatenate, p, q) if pieces => pending.extend([q, p]),
                 Expr::Dot(parts) if !pieces => pending.extend(parts.iter().rev()),
                 _ => found.push(next),
             }
@@ -350,12 +350,12 @@ impl Program {
         &self.blocks[id.0 as usize]
     }
 
-    pub fn spelling(&self, name: Name) -> &str {
+    pub fn spelling(&self, name: Identifier) -> &str {
         &self.names[name.0 as usize]
     }
 
     /// A use of `name`.
-    pub fn reference(&mut self, name: Name, span: Span) -> ExprId {
+    pub fn reference(&mut self, name: Identifier, span: Span) -> ExprId {
         self.add(Expr::Name(name), span)
     }
 
@@ -368,7 +368,10 @@ impl Program {
             statements: Vec::new(),
         };
         let kept = self.add(Expr::Collection(kept.into()), span);
-        self.add(Expr::Process(Process::Project(process, kept).into()), span)
+        self.add(
+            Expr::Process(ProcessSyntax::Project(process, kept).into()),
+            span,
+        )
     }
 
     /// Whether `expr` is a prefix that starts with the name of a channel.
@@ -376,7 +379,7 @@ impl Program {
         let Expr::Process(process) = self.expr(expr) else {
             return false;
         };
-        let Process::Prefix(prefix) = &**process else {
+        let ProcessSyntax::Prefix(prefix) = &**process else {
             return false;
         };
         match self.expr(self.spine(prefix.head, false)[0]) {
@@ -405,7 +408,7 @@ impl Program {
         self.names.contains(spelling)
     }
 
-    pub fn is_symbol(&self, name: Name) -> bool {
+    pub fn is_symbol(&self, name: Identifier) -> bool {
         self.symbols.contains(&name)
     }
 
@@ -414,9 +417,9 @@ impl Program {
         self.symbols.iter().map(|name| self.spelling(*name))
     }
 
-    fn name(&mut self, spelling: &str) -> Name {
+    fn name(&mut self, spelling: &str) -> Identifier {
         let known = self.names.get_index_of(spelling);
-        Name(known.unwrap_or_else(|| self.names.insert_full(spelling.into()).0) as u32)
+        Identifier(known.unwrap_or_else(|| self.names.insert_full(spelling.into()).0) as u32)
     }
 
     fn add(&mut self, expr: Expr, span: Span) -> ExprId {
@@ -430,13 +433,15 @@ impl Program {
     }
 
     /// The names in a pattern, constants among them, or the part that is no pattern.
-    pub fn pattern_names(&self, pattern: ExprId) -> Result<Vec<(Name, Span)>> {
+    pub fn pattern_names(&self, pattern: ExprId) -> Result<Vec<(Identifier, Span)>> {
         let (mut names, mut parts) = (Vec::new(), vec![pattern]);
         while let Some(part) = parts.pop() {
             let misfit = || Err(Fault::invalid("expected a pattern").at(self.span(part)));
             match self.expr(part) {
                 Expr::Name(name) => names.push((*name, self.span(part))),
-                Expr::Both(p, q) | Expr::Binary(Binary::Concatenate, p, q) => parts.extend([p, q]),
+                Expr::Both(p, q) | Expr::Binary(InfixOperator::Concatenate, p, q) => {
+                    parts.extend([p, q])
+                }
                 Expr::Dot(inner) | Expr::Tuple(inner) => parts.extend(inner),
                 Expr::Collection(all) => match (&all.items, all.brackets) {
                     _ if !all.statements.is_empty() => return misfit(),
@@ -458,7 +463,9 @@ impl Program {
             Expr::Int(_) | Expr::Bool(_) | Expr::Char(_) | Expr::Text(_) | Expr::Qualified(_) => {
                 true
             }
-            Expr::Unary(Unary::Negate, number) => matches!(self.expr(*number), Expr::Int(_)),
+            Expr::Unary(PrefixOperator::Negate, number) => {
+                matches!(self.expr(*number), Expr::Int(_))
+            }
             _ => false,
         }
     }
@@ -472,7 +479,7 @@ impl Program {
                 !(matches!(d.body, Body::Pattern { .. }) && self.symbols.contains(&d.name))
             });
             pending.sort_by_key(Definition::is_import);
-            let mut previous: Option<(Name, Span)> = None;
+            let mut previous: Option<(Identifier, Span)> = None;
             for new in pending {
                 let follows = previous.replace((new.name, new.span)).is_some_and(|last| {
                     last.0 == new.name && self.sources.in_same_file(last.1, new.span)

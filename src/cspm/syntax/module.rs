@@ -2,21 +2,21 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Block, BlockId, Body, Definition, Entry, Name, Program};
+use super::{AssertionSource, Block, BlockId, Body, Definition, Identifier, Program};
 use crate::cspm::fault::{Fault, Result};
 
 /// Instances that name one another through more than this are taken to be circular.
 const LONGEST_DETOUR: usize = 100;
 
 impl Program {
-    pub fn member(&self, block: BlockId, name: Name) -> Option<&Definition> {
+    pub fn member(&self, block: BlockId, name: Identifier) -> Option<&Definition> {
         let block = self.block(block);
         Some(&block.definitions[*block.index.get(&name)? as usize])
     }
 
     /// The definitions of the module or instance `name` of `block`. A module that still needs
     /// arguments has none.
-    pub fn instantiated(&self, block: BlockId, name: Name) -> Result<Option<BlockId>> {
+    pub fn instantiated(&self, block: BlockId, name: Identifier) -> Result<Option<BlockId>> {
         let Some(definition) = self.member(block, name) else {
             return Ok(None);
         };
@@ -54,8 +54,10 @@ impl Program {
                         .entries
                         .iter()
                         .filter_map(|entry| match entry {
-                            Entry::Module(name) => self.instantiated(block, *name).ok()?,
-                            Entry::Assertion(_) => None,
+                            AssertionSource::Module(name) => {
+                                self.instantiated(block, *name).ok()?
+                            }
+                            AssertionSource::Assertion(_) => None,
                         }),
                 );
             }

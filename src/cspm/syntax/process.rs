@@ -5,9 +5,9 @@ use nom::combinator::opt;
 use nom::multi::{many0, separated_list1};
 use nom::sequence::{delimited, preceded, separated_pair, terminated};
 
-use super::expression::{Level, Reach, comprehension, statement};
+use super::expression::{Level, Precedence, comprehension, statement};
 use super::tokens::{Parsed, Tokens, commas, expect, mark};
-use super::{Expr, ExprId, Field, Infix, Pairs, Prefix, Process, Replicated};
+use super::{Expr, ExprId, Field, Infix, Pairs, Prefix, ProcessSyntax, Replicated};
 
 pub(super) fn level(operator: &str) -> Option<Level> {
     Some(match operator {
@@ -30,32 +30,36 @@ pub(super) fn level(operator: &str) -> Option<Level> {
 pub(super) fn infix<'a, 'p>(
     input: Tokens<'a, 'p>,
     left: ExprId,
-    right: Reach,
-) -> Parsed<'a, 'p, Process> {
+    right: Precedence,
+) -> Parsed<'a, 'p, ProcessSyntax> {
     let after = input.advance();
     // The set ends at the next process operator, so `P \ A ||| Q` is `(P \ A) ||| Q`.
     let hidden = right.above(Level::Field);
     match input.peek() {
         "->" | "?" | "!" | "$" => prefix(input, left, right),
-        "\\" => hidden.map(|set| Process::Hide(left, set)).parse(after),
-        "|\\" => hidden.map(|set| Process::Project(left, set)).parse(after),
+        "\\" => hidden
+            .map(|set| ProcessSyntax::Hide(left, set))
+            .parse(after),
+        "|\\" => hidden
+            .map(|set| ProcessSyntax::Project(left, set))
+            .parse(after),
         "[[" => terminated(renaming, (expect("]"), expect("]")))
-            .map(|pairs| Process::Rename(left, pairs))
+            .map(|pairs| ProcessSyntax::Rename(left, pairs))
             .parse(after),
         "[]" => {
             let (rest, mut operands) = separated_list1(mark("[]"), right).parse(after)?;
             operands.insert(0, left);
-            Ok((rest, Process::Choice(operands)))
+            Ok((rest, ProcessSyntax::Choice(operands)))
         }
         _ => (operator, right)
-            .map(|(op, right)| Process::Infix(op, left, right))
+            .map(|(op, right)| ProcessSyntax::Infix(op, left, right))
             .parse(input),
     }
 }
 
 fn operator<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Infix> {
     let after = input.advance();
-    let until = |close| terminated(Reach::ALL, expect(close));
+    let until = |close| terminated(Precedence::ALL, expect(close));
     match input.peek() {
         "|||" => Ok((after, Infix::Interleave)),
         "|~|" => Ok((after, Infix::Internal)),
@@ -65,14 +69,14 @@ fn operator<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Infix> {
         "[+" => until("+]").map(Infix::SharedChoice).parse(after),
         "/+" => until("+\\").map(Infix::SharedInterrupt).parse(after),
         "[|" => {
-            let (rest, set) = { Reach::ALL }.parse(after)?;
+            let (rest, set) = { Precedence::ALL }.parse(after)?;
             let exception = mark("|>").map(|()| Infix::Exception(set));
             exception
                 .or(expect("|]").map(|()| Infix::Parallel(set)))
                 .parse(rest)
         }
         _ => {
-            let (rest, first) = { Reach::ALL }.parse(after)?;
+            let (rest, first) = { Precedence::ALL }.parse(after)?;
             match rest.peek() {
                 "||" => until("]")
                     .map(|set| Infix::Alphabetised(first, set))
@@ -92,14 +96,14 @@ fn pairs<'a, 'p>(
     first: ExprId,
     arrow: &'static str,
 ) -> Parsed<'a, 'p, Pairs> {
-    let pair = separated_pair(Reach::ALL, expect(arrow), Reach::ALL);
+    let pair = separated_pair(Precedence::ALL, expect(arrow), Precedence::ALL);
     let (rest, (second, mut pairs)) = (
-        preceded(expect(arrow), Reach::ALL),
+        preceded(expect(arrow), Precedence::ALL),
         many0(preceded(mark(","), pair)),
     )
         .parse(input)?;
     pairs.insert(0, (first, second));
-    let (rest, statements) = comprehension(rest, Reach::ALL)?;
+    let (rest, statements) = comprehension(rest, Precedence::ALL)?;
     Ok((rest, Pairs { pairs, statements }))
 }
 
@@ -113,17 +117,21 @@ fn renaming<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, Pairs> {
             },
         ));
     }
-    let (rest, first) = { Reach::ALL }.parse(input)?;
+    let (rest, first) = { Precedence::ALL }.parse(input)?;
     pairs(rest, first, "<-")
 }
 
-fn prefix<'a, 'p>(input: Tokens<'a, 'p>, head: ExprId, reach: Reach) -> Parsed<'a, 'p, Process> {
+fn prefix<'a, 'p>(
+    input: Tokens<'a, 'p>,
+    head: ExprId,
+    reach: Precedence,
+) -> Parsed<'a, 'p, ProcessSyntax> {
     let (rest, fields) = fields(input, reach)?;
     let (rest, next) = preceded(expect("->"), reach.above(Level::Sequence)).parse(rest)?;
-    Ok((rest, Process::Prefix(Prefix { head, fields, next })))
+    Ok((rest, ProcessSyntax::Prefix(Prefix { head, fields, next })))
 }
 
-fn fields<'a, 'p>(mut input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, Vec<Field>> {
+fn fields<'a, 'p>(mut input: Tokens<'a, 'p>, reach: Precedence) -> Parsed<'a, 'p, Vec<Field>> {
     let mut fields = Vec::new();
     while let sign @ ("?" | "$" | "!" | ".") = input.peek() {
         let (rest, content) = reach.above(Level::Field).parse(input.advance())?;
@@ -151,9 +159,9 @@ fn fields<'a, 'p>(mut input: Tokens<'a, 'p>, reach: Reach) -> Parsed<'a, 'p, Vec
 }
 
 /// The last thing that an expression can start with.
-pub(super) fn replicated<'a, 'p>(input: Tokens<'a, 'p>, body: Reach) -> Parsed<'a, 'p, Expr> {
+pub(super) fn replicated<'a, 'p>(input: Tokens<'a, 'p>, body: Precedence) -> Parsed<'a, 'p, Expr> {
     let after = input.advance();
-    let until = |close| terminated(Reach::ALL, expect(close));
+    let until = |close| terminated(Precedence::ALL, expect(close));
     let (rest, known) = match input.peek() {
         "[]" => (after, Some(Replicated::Choice)),
         "|~|" => (after, Some(Replicated::Internal)),
@@ -169,24 +177,24 @@ pub(super) fn replicated<'a, 'p>(input: Tokens<'a, 'p>, body: Reach) -> Parsed<'
             .map(Some)
             .parse(after)?,
         "[" => {
-            let (rest, first) = { Reach::ALL }.parse(after)?;
+            let (rest, first) = { Precedence::ALL }.parse(after)?;
             let links = terminated(|input| pairs(input, first, "<->"), expect("]"));
             links.map(Replicated::Link).map(Some).parse(rest)?
         }
         _ => return input.expected("an expression"),
     };
-    let (rest, statements) = commas(|input| statement(input, Reach::ALL)).parse(rest)?;
+    let (rest, statements) = commas(|input| statement(input, Precedence::ALL)).parse(rest)?;
     if rest.peek() != "@" && matches!(statements[..], [super::Statement::Condition(_)]) {
         return input.expected("an expression");
     }
     let (rest, ()) = expect("@").parse(rest)?;
     let (rest, operator) = match known {
         Some(operator) => (rest, operator),
-        None => delimited(expect("["), Reach::ALL, expect("]"))
+        None => delimited(expect("["), Precedence::ALL, expect("]"))
             .map(Replicated::Alphabetised)
             .parse(rest)?,
     };
     let (rest, body) = { body }.parse(rest)?;
-    let process = Process::Replicated(operator, statements, body);
+    let process = ProcessSyntax::Replicated(operator, statements, body);
     Ok((rest, Expr::Process(Box::new(process))))
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::lexer::Kind;
+use super::lexer::TokenKind;
 use super::tokens::Tokens;
 use crate::cspm::SemanticModel;
 use crate::cspm::fault::Fault;
@@ -191,11 +191,11 @@ fn unclosed<'a, 'p>(at: Tokens<'a, 'p>) -> Option<Tokens<'a, 'p>> {
 /// Adds what may have been meant to `fault`, which is about the declaration that starts at `start`.
 pub(super) fn advise_on_declaration(fault: Fault, start: Tokens) -> Fault {
     let (word, next) = (start.peek(), start.advance());
-    if start.first().kind != Kind::Name {
+    if start.first().kind != TokenKind::Name {
         return fault;
     }
     let on_same_line = !next.first().starts_line;
-    if on_same_line && matches!(next.first().kind, Kind::Name | Kind::Text) {
+    if on_same_line && matches!(next.first().kind, TokenKind::Name | TokenKind::Text) {
         let lower = word.to_lowercase();
         let resembles = |keyword: &&str| {
             (lower.len() < 20 && strsim::osa_distance(&lower, keyword) <= 2)

@@ -11,8 +11,8 @@ use nom::multi::separated_list1;
 use nom::{IResult, Needed, Parser};
 use rustc_hash::FxHashSet;
 
-use super::lexer::{Kind, Token, foreign_comment};
-use super::{BlockId, Expr, ExprId, Name, Program, slip};
+use super::lexer::{Token, TokenKind, foreign_comment};
+use super::{BlockId, Expr, ExprId, Identifier, Program, slip};
 use crate::csp::deep;
 use crate::cspm::fault::{Fault, Span};
 use crate::cspm::{Input, Options};
@@ -27,7 +27,7 @@ pub(super) struct Reader<'p> {
     pub included: RefCell<FxHashSet<(BlockId, PathBuf)>>,
 }
 
-pub(super) struct File<'a, 'p> {
+pub(super) struct SourceFile<'a, 'p> {
     pub reader: &'a Reader<'p>,
     pub input: &'a Input,
     pub base: u32,
@@ -37,7 +37,7 @@ pub(super) struct File<'a, 'p> {
 /// The tokens that remain. No parser consumes `End`, so there is always one.
 #[derive(Clone, Copy)]
 pub(super) struct Tokens<'a, 'p> {
-    pub file: &'a File<'a, 'p>,
+    pub file: &'a SourceFile<'a, 'p>,
     pub rest: &'a [Token],
 }
 
@@ -63,7 +63,7 @@ impl ParseError<Tokens<'_, '_>> for Stuck {
     }
 }
 
-impl File<'_, '_> {
+impl SourceFile<'_, '_> {
     pub fn explain(&self, stuck: Stuck) -> Fault {
         match stuck {
             Stuck::Fault(fault) => fault,
@@ -133,7 +133,7 @@ impl<'a, 'p> Tokens<'a, 'p> {
 
     pub fn unexpected(self, wanted: &str) -> Fault {
         let found = match self.first().kind {
-            Kind::End => "the end of the input".into(),
+            TokenKind::End => "the end of the input".into(),
             _ => format!("`{:.40}`", self.peek()),
         };
         Fault::invalid(format!("expected {wanted}, found {found}")).at(self.first().span)
@@ -178,20 +178,20 @@ impl<'a, 'p> Tokens<'a, 'p> {
             match (token.kind, at.peek()) {
                 (_, "=") => return depth == 0 && seen > 0,
                 _ if depth == 0 && seen > 0 && token.starts_line => return false,
-                (Kind::Name, _) if after_name => return false,
+                (TokenKind::Name, _) if after_name => return false,
                 (_, "(" | "{") => depth += 1,
                 (_, ")" | "}") if depth > 0 => depth -= 1,
-                (Kind::Name | Kind::Number | Kind::Char | Kind::Text, _) => {}
+                (TokenKind::Name | TokenKind::Number | TokenKind::Char | TokenKind::Text, _) => {}
                 (_, "<" | ">" | "," | "." | "^" | "@@" | "::" | "_" | "-" | "true" | "false") => {}
                 _ => return false,
             }
-            (at, after_name) = (at.advance(), token.kind == Kind::Name);
+            (at, after_name) = (at.advance(), token.kind == TokenKind::Name);
         }
         false
     }
 
     /// Checks that `expr` is a pattern, and notes the names that it binds.
-    pub fn bind(self, expr: ExprId) -> Result<Vec<(Name, Span)>, nom::Err<Stuck>> {
+    pub fn bind(self, expr: ExprId) -> Result<Vec<(Identifier, Span)>, nom::Err<Stuck>> {
         let mut program = self.program();
         let names = program.pattern_names(expr).map_err(failure)?;
         program
@@ -228,10 +228,10 @@ pub(super) fn commas<'a, 'p: 'a, T>(
     separated_list1(mark(","), item)
 }
 
-pub(super) fn name<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, (Name, Span)> {
+pub(super) fn name<'a, 'p>(input: Tokens<'a, 'p>) -> Parsed<'a, 'p, (Identifier, Span)> {
     match input.first() {
         Token {
-            kind: Kind::Name,
+            kind: TokenKind::Name,
             span,
             ..
         } => Ok((input.advance(), (input.program().name(input.peek()), span))),

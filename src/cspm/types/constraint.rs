@@ -2,14 +2,14 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Checker;
-use super::definition::Def;
-use super::term::{Form, Type};
+use super::TypeChecker;
+use super::definition::TypedDef;
+use super::term::{Type, TypeForm};
 use super::unify::{Attempt, Conflict};
 use crate::cspm::fault::{Fault, Result};
 use crate::cspm::syntax::{Body, Constraint};
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// Requires `constraint` of what stands here.
     pub(super) fn require(&mut self, constraint: Constraint, of: Type) -> Result<()> {
         let attempt = self.constrain(constraint, of);
@@ -19,7 +19,7 @@ impl Checker<'_> {
     pub(super) fn constrain(&mut self, constraint: Constraint, of: Type) -> Attempt<()> {
         use Constraint::{Complete, Eq, Ord, Set, Yieldable};
         let of = match (constraint, self.form(of)) {
-            (Complete | Yieldable, Form::Dot(..)) => self.work_out(of)?,
+            (Complete | Yieldable, TypeForm::Dot(..)) => self.work_out(of)?,
             _ => of,
         };
         let (node, form) = self.view(of);
@@ -28,32 +28,36 @@ impl Checker<'_> {
             by: node,
         });
         let (inner, parts) = match (constraint, &form) {
-            (_, Form::Unknown(needs)) => {
-                self.set(node, Form::Unknown(needs.with(constraint)));
+            (_, TypeForm::Unknown(needs)) => {
+                self.set(node, TypeForm::Unknown(needs.with(constraint)));
                 return Ok(());
             }
-            (_, Form::Rigid(_, given)) if given.has(constraint) => return Ok(()),
-            (Set, Form::Rigid(_, given)) if given.has(Eq) => return Ok(()),
-            (_, Form::Rigid(..) | Form::Function(..)) => return lacks,
-            (Eq | Set, Form::Extendable(..)) => return Ok(()),
-            (Complete | Yieldable, &Form::Extendable(fields, result)) => {
-                if !matches!(self.form(fields), Form::Unknown(_)) {
+            (_, TypeForm::Rigid(_, given)) if given.has(constraint) => return Ok(()),
+            (Set, TypeForm::Rigid(_, given)) if given.has(Eq) => return Ok(()),
+            (_, TypeForm::Rigid(..) | TypeForm::Function(..)) => return lacks,
+            (Eq | Set, TypeForm::Extendable(..)) => return Ok(()),
+            (Complete | Yieldable, &TypeForm::Extendable(fields, result)) => {
+                if !matches!(self.form(fields), TypeForm::Unknown(_)) {
                     return lacks;
                 }
-                self.set(fields, Form::NoFields);
+                self.set(fields, TypeForm::NoFields);
                 (constraint, vec![result])
             }
-            (Eq, Form::Data(datatype)) => {
+            (Eq, TypeForm::Data(datatype)) => {
                 self.compared.entry(*datatype).or_insert(self.here);
                 return Ok(());
             }
-            (Yieldable, Form::Event | Form::Data(_)) => return Ok(()),
-            (Yieldable, _) | (Eq, Form::Proc) | (Complete, Form::Awaits(..)) => return lacks,
+            (Yieldable, TypeForm::Event | TypeForm::Data(_)) => return Ok(()),
+            (Yieldable, _) | (Eq, TypeForm::Proc) | (Complete, TypeForm::Awaits(..)) => {
+                return lacks;
+            }
             // Sets are ordered by inclusion and sequences by prefix, which only takes equality.
-            (Ord, Form::Set(_) | Form::Seq(_)) => (Eq, form.parts()),
-            (Ord, Form::Int | Form::Char | Form::Tuple(_) | Form::Map(..)) => (Ord, form.parts()),
+            (Ord, TypeForm::Set(_) | TypeForm::Seq(_)) => (Eq, form.parts()),
+            (Ord, TypeForm::Int | TypeForm::Char | TypeForm::Tuple(_) | TypeForm::Map(..)) => {
+                (Ord, form.parts())
+            }
             (Ord, _) => return lacks,
-            (Complete, Form::Dot(..)) => (Complete, self.chain(node)?),
+            (Complete, TypeForm::Dot(..)) => (Complete, self.chain(node)?),
             (Complete, _) => return Ok(()),
             (Eq | Set, _) => (constraint, form.parts()),
         };
@@ -81,14 +85,14 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn incomparable_part(&mut self, datatype: Def) -> Result<Option<Type>> {
+    fn incomparable_part(&mut self, datatype: TypedDef) -> Result<Option<Type>> {
         let (mut seen, mut datatypes) = (FxHashSet::default(), FxHashSet::default());
-        let mut pending = vec![self.make(Form::Data(datatype))];
+        let mut pending = vec![self.make(TypeForm::Data(datatype))];
         while let Some(next) = pending.pop() {
             self.spend(1)?;
             match self.view(next) {
-                (node, Form::Proc | Form::Function(..)) => return Ok(Some(node)),
-                (_, Form::Data(inner)) if datatypes.insert(inner) => {
+                (node, TypeForm::Proc | TypeForm::Function(..)) => return Ok(Some(node)),
+                (_, TypeForm::Data(inner)) if datatypes.insert(inner) => {
                     let Body::Datatype(alternatives) = &self.definition(inner).body else {
                         continue;
                     };

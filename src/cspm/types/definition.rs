@@ -1,22 +1,22 @@
 //! The types of definitions, found when they are first needed.
 
-use super::Checker;
-use super::prelude::Shelf;
-use super::scope::ScopeId;
-use super::term::{Form, Scheme, Type};
+use super::TypeChecker;
+use super::prelude::Availability;
+use super::scope::TypeScopeId;
+use super::term::{Scheme, Type, TypeForm};
 use crate::cspm::fault::{Fault, Result};
 use crate::cspm::syntax::{BlockId, Body, Clause, Constraint, Expr, ExprId};
 
 /// A definition in one instance of its block.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Def {
-    pub scope: ScopeId,
+pub(super) struct TypedDef {
+    pub scope: TypeScopeId,
     pub block: BlockId,
     pub place: u32,
 }
 
 /// A definition whose checking has begun. Its number is its place among all items.
-pub(super) struct Item {
+pub(super) struct PendingDef {
     /// `None` after an error, so that its uses cause no more.
     scheme: Option<Scheme>,
     /// Whether its type is still being inferred, by itself or by its group.
@@ -26,9 +26,9 @@ pub(super) struct Item {
     pub uses: Vec<usize>,
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// The type of one use of `def`.
-    pub(super) fn type_of(&mut self, def: Def) -> Result<Type> {
+    pub(super) fn type_of(&mut self, def: TypedDef) -> Result<Type> {
         if let Body::Module { .. } | Body::Instance { .. } = self.definition(def).body {
             let name = self.name_of(def);
             return self.after_error(Fault::invalid(format!("`{name}` is a module, not a value")));
@@ -47,15 +47,15 @@ impl Checker<'_> {
     }
 
     /// Checks `def`, unless that has begun before.
-    pub(super) fn item(&mut self, def: Def) -> Result<usize> {
+    pub(super) fn item(&mut self, def: TypedDef) -> Result<usize> {
         if let Some(number) = self.items.get_index_of(&def) {
             return Ok(number);
         }
         let (number, span) = (self.items.len(), self.definition(def).span);
         // As in FDR, a local definition is polymorphic only by its annotation.
         let is_global = self.module_at(def.scope).is_some();
-        let own = self.make_at(Form::Unknown(Default::default()), span);
-        let item = Item {
+        let own = self.make_at(TypeForm::Unknown(Default::default()), span);
+        let item = PendingDef {
             scheme: Some(own.into()),
             is_open: is_global,
             oldest: number,
@@ -105,7 +105,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn check_definition(&mut self, def: Def, number: usize, own: Type) -> Result<()> {
+    fn check_definition(&mut self, def: TypedDef, number: usize, own: Type) -> Result<()> {
         let definition = self.definition(def);
         if let Some(again) = definition.clash {
             let name = self.program.spelling(definition.name);
@@ -125,7 +125,12 @@ impl Checker<'_> {
         self.expect(written, found)
     }
 
-    fn infer_body(&mut self, def: Def, scope: ScopeId, written: Option<Type>) -> Result<Type> {
+    fn infer_body(
+        &mut self,
+        def: TypedDef,
+        scope: TypeScopeId,
+        written: Option<Type>,
+    ) -> Result<Type> {
         let definition = self.definition(def);
         let name = self.program.spelling(definition.name);
         match &definition.body {
@@ -154,7 +159,7 @@ impl Checker<'_> {
             }
             Body::Channel(fields) => {
                 let fields = self.fields(fields, scope, &[Constraint::Eq, Constraint::Complete])?;
-                let event = self.make(Form::Event);
+                let event = self.make(TypeForm::Event);
                 Ok(self.awaiting(&fields, event))
             }
             Body::Constructor(fields) => {
@@ -163,7 +168,7 @@ impl Checker<'_> {
                 Ok(self.awaiting(&fields, datatype))
             }
             Body::Datatype(_) => {
-                let member = self.make(Form::Data(def));
+                let member = self.make(TypeForm::Data(def));
                 Ok(self.set_of(member))
             }
             Body::Subtype(alternatives) => self.subtype(alternatives, scope),
@@ -172,24 +177,24 @@ impl Checker<'_> {
                 let member = self.dotted(&fields);
                 Ok(self.set_of(member))
             }
-            Body::Tock(tock) => self.check_as(*tock, scope, Form::Event),
+            Body::Tock(tock) => self.check_as(*tock, scope, TypeForm::Event),
             Body::Delay(function) => {
-                let (event, int) = (self.make(Form::Event), self.make(Form::Int));
-                self.check_as(*function, scope, Form::Function([event].into(), int))
+                let (event, int) = (self.make(TypeForm::Event), self.make(TypeForm::Int));
+                self.check_as(*function, scope, TypeForm::Function([event].into(), int))
             }
-            Body::Transparent => self.imported(name, Shelf::Transparent),
-            Body::External => self.imported(name, Shelf::External),
+            Body::Transparent => self.imported(name, Availability::Transparent),
+            Body::External => self.imported(name, Availability::External),
             Body::Module { .. } | Body::Instance { .. } => Ok(self.unknown()),
         }
     }
 
-    fn imported(&mut self, name: &str, shelf: Shelf) -> Result<Type> {
+    fn imported(&mut self, name: &str, shelf: Availability) -> Result<Type> {
         if let Some(found) = self.built_in(shelf, name)? {
             return Ok(found);
         }
         let (kind, other, other_shelf) = match shelf {
-            Shelf::Transparent => ("a transparent", "external", Shelf::External),
-            _ => ("an external", "transparent", Shelf::Transparent),
+            Availability::Transparent => ("a transparent", "external", Availability::External),
+            _ => ("an external", "transparent", Availability::Transparent),
         };
         let fault = Fault::invalid(format!("`{name}` is not {kind} function of FDR"));
         Err(match other_shelf.find(name) {
@@ -198,12 +203,17 @@ impl Checker<'_> {
         })
     }
 
-    fn clause(&mut self, clause: &Clause, scope: ScopeId, written: Option<Type>) -> Result<Type> {
+    fn clause(
+        &mut self,
+        clause: &Clause,
+        scope: TypeScopeId,
+        written: Option<Type>,
+    ) -> Result<Type> {
         let (mut bound, mut groups) = (Vec::new(), Vec::new());
         let mut rest = written;
         for patterns in &clause.parameters {
             let given = match rest.map(|rest| self.form(rest)) {
-                Some(Form::Function(given, result)) if given.len() == patterns.len() => {
+                Some(TypeForm::Function(given, result)) if given.len() == patterns.len() => {
                     rest = Some(result);
                     given
                 }
@@ -233,13 +243,13 @@ impl Checker<'_> {
         for types in groups.iter().rev() {
             let types = types.iter().map(|of| self.settle(*of));
             let types = types.collect::<Result<_>>()?;
-            whole = self.make(Form::Function(types, whole));
+            whole = self.make(TypeForm::Function(types, whole));
         }
         Ok(whole)
     }
 
     /// A datatype follows its constructors in their block.
-    fn datatype_of(&mut self, constructor: Def) -> Result<Type> {
+    fn datatype_of(&mut self, constructor: TypedDef) -> Result<Type> {
         let name = self.definition(constructor).name;
         let is_named = |tag: ExprId| matches!(self.program.expr(tag), Expr::Name(n) if *n == name);
         let definitions = &self.program.block(constructor.block).definitions;
@@ -250,13 +260,13 @@ impl Checker<'_> {
         let place = constructor.place + distance as u32;
         let form = match definitions.get(place as usize).map(|d| &d.body) {
             Some(Body::Datatype(all)) if all.iter().any(|parts| is_named(parts[0])) => {
-                Form::Data(Def {
+                TypeForm::Data(TypedDef {
                     place,
                     ..constructor
                 })
             }
             // The datatype's name was taken, which is reported there.
-            _ => Form::Unknown(Default::default()),
+            _ => TypeForm::Unknown(Default::default()),
         };
         self.spend(distance / 64)?;
         Ok(self.make(form))
@@ -266,7 +276,7 @@ impl Checker<'_> {
     fn fields(
         &mut self,
         written: &[ExprId],
-        scope: ScopeId,
+        scope: TypeScopeId,
         needs: &[Constraint],
     ) -> Result<Vec<Type>> {
         let mut fields = Vec::new();
@@ -287,7 +297,7 @@ impl Checker<'_> {
     /// In a declaration, tuples and dots of sets stand for products.
     fn member_type(&mut self, set: Type) -> Result<Type> {
         let form = self.form(set);
-        if let Form::Tuple(_) | Form::Dot(..) = form {
+        if let TypeForm::Tuple(_) | TypeForm::Dot(..) = form {
             let members = form.parts().into_iter();
             let members = members.map(|part| self.nested(|this| this.member_type(part)));
             let members = members.collect::<Result<Vec<_>>>()?;
@@ -298,7 +308,7 @@ impl Checker<'_> {
         self.expect(expected, set).map(|()| member)
     }
 
-    fn subtype(&mut self, alternatives: &[Vec<ExprId>], scope: ScopeId) -> Result<Type> {
+    fn subtype(&mut self, alternatives: &[Vec<ExprId>], scope: TypeScopeId) -> Result<Type> {
         let member = self.unknown_with(Constraint::Yieldable);
         for parts in alternatives {
             let mut value = self.infer(parts[0], scope)?;

@@ -3,8 +3,8 @@
 
 use std::collections::VecDeque;
 
-use super::Checker;
-use super::term::{Form, Type};
+use super::TypeChecker;
+use super::term::{Type, TypeForm};
 use super::unify::{Attempt, Conflict, Splitting};
 use crate::cspm::fault::{Result, Span};
 
@@ -15,12 +15,12 @@ pub(super) enum Appetite {
     AllFields,
 }
 
-type Chain = VecDeque<Type>;
+type DotChain = VecDeque<Type>;
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// The parts between the dots.
     pub(super) fn chain(&mut self, whole: Type) -> Result<Vec<Type>> {
-        let (mut parts, mut pending) = (Vec::new(), Chain::from([whole]));
+        let (mut parts, mut pending) = (Vec::new(), DotChain::from([whole]));
         while let Some(part) = self.next_part(&mut pending)? {
             parts.push(part);
         }
@@ -28,11 +28,11 @@ impl Checker<'_> {
     }
 
     /// Takes the first part. A variable may have become several since the chain was made.
-    fn next_part(&mut self, chain: &mut Chain) -> Result<Option<Type>> {
+    fn next_part(&mut self, chain: &mut DotChain) -> Result<Option<Type>> {
         while let Some(first) = chain.pop_front() {
             self.spend(1)?;
             match self.view(first) {
-                (_, Form::Dot(a, b)) => [b, a].into_iter().for_each(|t| chain.push_front(t)),
+                (_, TypeForm::Dot(a, b)) => [b, a].into_iter().for_each(|t| chain.push_front(t)),
                 (part, _) => return Ok(Some(part)),
             }
         }
@@ -44,20 +44,20 @@ impl Checker<'_> {
         let last = parts[parts.len() - 1];
         let earlier = parts[..parts.len() - 1].iter().rev();
         earlier.fold(last, |rest, &part| {
-            self.make_at(Form::Dot(part, rest), self.origin(part))
+            self.make_at(TypeForm::Dot(part, rest), self.origin(part))
         })
     }
 
     pub(super) fn awaiting(&mut self, fields: &[Type], result: Type) -> Type {
         fields.iter().rev().fold(result, |rest, &field| {
-            self.make_at(Form::Awaits(field, rest), self.origin(field))
+            self.make_at(TypeForm::Awaits(field, rest), self.origin(field))
         })
     }
 
     /// The fields that `head` takes, and what it is after them.
     pub(super) fn wants(&mut self, mut head: Type) -> Result<(Vec<Type>, Type)> {
         let mut fields = Vec::new();
-        while let Form::Awaits(field, rest) = self.form(head) {
+        while let TypeForm::Awaits(field, rest) = self.form(head) {
             fields.append(&mut self.chain(field)?);
             head = rest;
         }
@@ -66,7 +66,7 @@ impl Checker<'_> {
 
     /// The first field that `head` takes, and what it is after that.
     fn first_want(&mut self, head: Type) -> Result<Option<(Type, Type)>> {
-        let Form::Awaits(field, rest) = self.form(head) else {
+        let TypeForm::Awaits(field, rest) = self.form(head) else {
             return Ok(None);
         };
         let fields = self.chain(field)?;
@@ -76,14 +76,14 @@ impl Checker<'_> {
     /// What takes `wanted` to become `rest`, after it is given `part`. A part that itself lacks
     /// fields passes that lack on.
     fn feed(&mut self, wanted: Type, rest: Type, part: Type) -> Attempt<Type> {
-        let wants_a_head = matches!(self.form(wanted), Form::Awaits(..));
+        let wants_a_head = matches!(self.form(wanted), TypeForm::Awaits(..));
         let (lacking, end) = match wants_a_head {
             true => (Vec::new(), part),
             false => self.wants(part)?,
         };
         let (end, rest) = match self.form(end) {
-            Form::Extendable(fields, end) if !wants_a_head => {
-                (end, self.make(Form::Extendable(fields, rest)))
+            TypeForm::Extendable(fields, end) if !wants_a_head => {
+                (end, self.make(TypeForm::Extendable(fields, rest)))
             }
             _ => (end, rest),
         };
@@ -93,7 +93,7 @@ impl Checker<'_> {
 
     /// Lets each channel and constructor among `parts` take its fields.
     pub(super) fn reduce(&mut self, parts: Vec<Type>, appetite: Appetite) -> Attempt<Vec<Type>> {
-        let (mut done, mut pending) = (Vec::new(), Chain::from(parts));
+        let (mut done, mut pending) = (Vec::new(), DotChain::from(parts));
         while let Some(head) = self.next_part(&mut pending)? {
             let Some(part) = self.next_part(&mut pending)? else {
                 done.push(head);
@@ -101,7 +101,7 @@ impl Checker<'_> {
             };
             let is_greedy = appetite == Appetite::AllFields;
             let takes_all =
-                is_greedy && pending.is_empty() && matches!(self.form(part), Form::Unknown(_));
+                is_greedy && pending.is_empty() && matches!(self.form(part), TypeForm::Unknown(_));
             let fed = match (self.first_want(head)?, self.form(head)) {
                 (Some(_), _) if takes_all => {
                     let (fields, end) = self.wants(head)?;
@@ -110,7 +110,7 @@ impl Checker<'_> {
                     end
                 }
                 (Some((wanted, rest)), _) => self.feed(wanted, rest, part)?,
-                (None, Form::Extendable(_, end)) => {
+                (None, TypeForm::Extendable(_, end)) => {
                     pending.push_front(part);
                     let later = Vec::from(std::mem::take(&mut pending));
                     let fields = self.deeper(|this| this.reduce(later, appetite))?;
@@ -132,11 +132,11 @@ impl Checker<'_> {
     /// Works out every dot in `whole`.
     pub(super) fn work_out(&mut self, whole: Type) -> Attempt<Type> {
         match self.view(whole) {
-            (node, Form::Dot(..)) => {
+            (node, TypeForm::Dot(..)) => {
                 let parts = self.reduce(vec![node], Appetite::AllFields)?;
                 Ok(self.dotted(&parts))
             }
-            (node, Form::Awaits(..) | Form::Extendable(..)) => Ok(node),
+            (node, TypeForm::Awaits(..) | TypeForm::Extendable(..)) => Ok(node),
             (node, form) => {
                 let (mut parts, mut changed) = (form.parts(), false);
                 for part in &mut parts {
@@ -161,9 +161,9 @@ impl Checker<'_> {
     /// Joins `part`, which stands at `span`, to `head`. Where nothing is in doubt the field is
     /// taken at once, so that a wrong one is shown in its own place.
     pub(super) fn append(&mut self, head: Type, part: Type, span: Span) -> Result<Type> {
-        let (mut head, mut pending) = (head, Chain::from([part]));
+        let (mut head, mut pending) = (head, DotChain::from([part]));
         while let Some(part) = self.next_part(&mut pending)? {
-            let mut is_certain = |of: Type| !matches!(self.form(of), Form::Unknown(_));
+            let mut is_certain = |of: Type| !matches!(self.form(of), TypeForm::Unknown(_));
             let wanted = match is_certain(part) {
                 true => self.first_want(head)?,
                 false => None,
@@ -172,7 +172,7 @@ impl Checker<'_> {
                 let open = self.form(*wanted);
                 !matches!(
                     open,
-                    Form::Unknown(_) | Form::Awaits(..) | Form::Extendable(..)
+                    TypeForm::Unknown(_) | TypeForm::Awaits(..) | TypeForm::Extendable(..)
                 )
             });
             head = match wanted {
@@ -180,7 +180,7 @@ impl Checker<'_> {
                     let attempt = this.feed(wanted, rest, part);
                     attempt.map_err(|conflict| this.explain(conflict, Some((wanted, part))))
                 })?,
-                None => self.make(Form::Dot(head, part)),
+                None => self.make(TypeForm::Dot(head, part)),
             };
         }
         Ok(head)
@@ -194,7 +194,7 @@ impl Checker<'_> {
         mode: Splitting,
     ) -> Attempt<()> {
         let (expected, found) = (self.dotted(&ours), self.dotted(&theirs));
-        let mut chains = [Chain::from(ours), Chain::from(theirs)];
+        let mut chains = [DotChain::from(ours), DotChain::from(theirs)];
         loop {
             let [ours, theirs] = &mut chains;
             let (Some(a), Some(b)) = (self.next_part(ours)?, self.next_part(theirs)?) else {
@@ -218,8 +218,8 @@ impl Checker<'_> {
                 return Err(Conflict::Differ { expected, found });
             };
             let takes_all = chains[side].is_empty()
-                && matches!(self.form(part), Form::Unknown(_))
-                && !matches!(self.form(wanted), Form::Awaits(..));
+                && matches!(self.form(part), TypeForm::Unknown(_))
+                && !matches!(self.form(wanted), TypeForm::Awaits(..));
             if takes_all {
                 let other = std::mem::take(&mut chains[1 - side]);
                 return self.absorb([a, b][side], part, other.into());

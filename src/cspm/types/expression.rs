@@ -1,38 +1,50 @@
 //! The types of expressions.
 
-use super::Checker;
-use super::scope::{Names, ScopeId};
-use super::term::{Form, Type};
+use super::TypeChecker;
+use super::scope::{NameTable, TypeScopeId};
+use super::term::{Type, TypeForm};
 use crate::cspm::fault::{Fault, Result};
-use crate::cspm::syntax::{Binary, Brackets, Collection, Constraint, Expr, ExprId, Items, Unary};
+use crate::cspm::syntax::{
+    Brackets, Collection, Constraint, Expr, ExprId, InfixOperator, Items, PrefixOperator,
+};
 
-impl Checker<'_> {
-    pub(super) fn infer(&mut self, expr: ExprId, scope: ScopeId) -> Result<Type> {
+impl TypeChecker<'_> {
+    pub(super) fn infer(&mut self, expr: ExprId, scope: TypeScopeId) -> Result<Type> {
         self.at(self.program.span(expr), |this| this.infer_here(expr, scope))
     }
 
-    pub(super) fn check(&mut self, expr: ExprId, scope: ScopeId, expected: Type) -> Result<Type> {
+    pub(super) fn check(
+        &mut self,
+        expr: ExprId,
+        scope: TypeScopeId,
+        expected: Type,
+    ) -> Result<Type> {
         let found = self.infer(expr, scope)?;
         self.at(self.program.span(expr), |this| this.expect(expected, found))?;
         Ok(expected)
     }
 
-    pub(super) fn check_as(&mut self, expr: ExprId, scope: ScopeId, form: Form) -> Result<Type> {
+    pub(super) fn check_as(
+        &mut self,
+        expr: ExprId,
+        scope: TypeScopeId,
+        form: TypeForm,
+    ) -> Result<Type> {
         let expected = self.make(form);
         self.check(expr, scope, expected)
     }
 
-    fn check_all(&mut self, exprs: &[ExprId], scope: ScopeId, expected: Type) -> Result<Type> {
+    fn check_all(&mut self, exprs: &[ExprId], scope: TypeScopeId, expected: Type) -> Result<Type> {
         let mut exprs = exprs.iter();
         exprs.try_fold(expected, |of, expr| self.check(*expr, scope, of))
     }
 
-    fn infer_here(&mut self, expr: ExprId, scope: ScopeId) -> Result<Type> {
+    fn infer_here(&mut self, expr: ExprId, scope: TypeScopeId) -> Result<Type> {
         let form = match self.program.expr(expr) {
-            Expr::Int(_) => Form::Int,
-            Expr::Bool(_) => Form::Bool,
-            Expr::Char(_) => Form::Char,
-            Expr::Text(_) => Form::Seq(self.make(Form::Char)),
+            Expr::Int(_) => TypeForm::Int,
+            Expr::Bool(_) => TypeForm::Bool,
+            Expr::Char(_) => TypeForm::Char,
+            Expr::Text(_) => TypeForm::Seq(self.make(TypeForm::Char)),
             Expr::Name(name) => {
                 return self.use_name(*name, scope, self.program.timing(expr).is_some());
             }
@@ -52,28 +64,32 @@ impl Checker<'_> {
                 let parameters = patterns.iter().map(|p| self.pattern(*p, scope, &mut bound));
                 let parameters = parameters.collect::<Result<_>>()?;
                 let inner = self.enter(scope, &bound);
-                Form::Function(parameters, self.infer(*result, inner)?)
+                TypeForm::Function(parameters, self.infer(*result, inner)?)
             }
             Expr::Let(block, result) => {
-                let inner = self.push(scope, Names::Let(*block));
+                let inner = self.push(scope, NameTable::Let(*block));
                 self.check_block(inner, *block)?;
                 return self.infer(*result, inner);
             }
             Expr::If(condition, yes, no) => {
-                self.check_as(*condition, scope, Form::Bool)?;
+                self.check_as(*condition, scope, TypeForm::Bool)?;
                 let result = self.infer(*yes, scope)?;
                 return self.check(*no, scope, result);
             }
             Expr::Guard(condition, process) => {
-                self.check_as(*condition, scope, Form::Bool)?;
-                return self.check_as(*process, scope, Form::Proc);
+                self.check_as(*condition, scope, TypeForm::Bool)?;
+                return self.check_as(*process, scope, TypeForm::Proc);
             }
-            Expr::Unary(Unary::Negate, number) => return self.check_as(*number, scope, Form::Int),
-            Expr::Unary(Unary::Not, truth) => return self.check_as(*truth, scope, Form::Bool),
-            Expr::Unary(Unary::Length, sequence) => {
+            Expr::Unary(PrefixOperator::Negate, number) => {
+                return self.check_as(*number, scope, TypeForm::Int);
+            }
+            Expr::Unary(PrefixOperator::Not, truth) => {
+                return self.check_as(*truth, scope, TypeForm::Bool);
+            }
+            Expr::Unary(PrefixOperator::Length, sequence) => {
                 let item = self.unknown();
-                self.check_as(*sequence, scope, Form::Seq(item))?;
-                Form::Int
+                self.check_as(*sequence, scope, TypeForm::Seq(item))?;
+                TypeForm::Int
             }
             Expr::Binary(operator, a, b) => return self.binary(*operator, [*a, *b], scope),
             Expr::Dot(parts) => {
@@ -86,7 +102,7 @@ impl Checker<'_> {
             }
             Expr::Tuple(items) => {
                 let items = items.iter().map(|item| self.infer(*item, scope));
-                Form::Tuple(items.collect::<Result<_>>()?)
+                TypeForm::Tuple(items.collect::<Result<_>>()?)
             }
             Expr::Map(entries) => {
                 let (keys, values) = (self.unknown_with(Constraint::Set), self.unknown());
@@ -94,24 +110,29 @@ impl Checker<'_> {
                     self.check(*key, scope, keys)?;
                     self.check(*value, scope, values)?;
                 }
-                Form::Map(keys, values)
+                TypeForm::Map(keys, values)
             }
             Expr::Collection(collection) => self.collection(collection, scope)?,
             Expr::Process(process) => {
                 self.process(process, scope, self.program.timing(expr).is_some())?;
-                Form::Proc
+                TypeForm::Proc
             }
         };
         Ok(self.make(form))
     }
 
-    fn apply(&mut self, function: ExprId, arguments: &[ExprId], scope: ScopeId) -> Result<Type> {
+    fn apply(
+        &mut self,
+        function: ExprId,
+        arguments: &[ExprId],
+        scope: TypeScopeId,
+    ) -> Result<Type> {
         let found = self.infer(function, scope)?;
         let (parameters, result) = match self.view(found) {
-            (_, Form::Function(wanted, result)) if wanted.len() == arguments.len() => {
+            (_, TypeForm::Function(wanted, result)) if wanted.len() == arguments.len() => {
                 (wanted, result)
             }
-            (node, Form::Function(wanted, _)) => {
+            (node, TypeForm::Function(wanted, _)) => {
                 let name = self.program.sources.text(self.program.span(function));
                 let (wanted, given) = (wanted.len(), arguments.len());
                 let (plural, shown) = (if wanted == 1 { "" } else { "s" }, self.show(&[node]));
@@ -122,7 +143,7 @@ impl Checker<'_> {
             _ => {
                 let parameters = arguments.iter().map(|_| self.unknown()).collect();
                 let result = self.unknown();
-                let expected = self.make(Form::Function(Clone::clone(&parameters), result));
+                let expected = self.make(TypeForm::Function(Clone::clone(&parameters), result));
                 self.at(self.program.span(function), |this| {
                     this.expect(expected, found)
                 })?;
@@ -139,12 +160,17 @@ impl Checker<'_> {
         Ok(result)
     }
 
-    fn binary(&mut self, operator: Binary, operands: [ExprId; 2], scope: ScopeId) -> Result<Type> {
-        use Binary::*;
+    fn binary(
+        &mut self,
+        operator: InfixOperator,
+        operands: [ExprId; 2],
+        scope: TypeScopeId,
+    ) -> Result<Type> {
+        use InfixOperator::*;
         let form = match operator {
-            Add | Subtract | Multiply | Divide | Remainder => Form::Int,
-            And | Or => Form::Bool,
-            Concatenate => Form::Seq(self.unknown()),
+            Add | Subtract | Multiply | Divide | Remainder => TypeForm::Int,
+            And | Or => TypeForm::Bool,
+            Concatenate => TypeForm::Seq(self.unknown()),
             Equal | Unequal | Less | AtMost | Greater | AtLeast => {
                 let both = self.infer(operands[0], scope)?;
                 self.check(operands[1], scope, both)?;
@@ -152,19 +178,19 @@ impl Checker<'_> {
                     Equal | Unequal => self.require(Constraint::Eq, both)?,
                     _ => self.require(Constraint::Ord, both)?,
                 }
-                return Ok(self.make(Form::Bool));
+                return Ok(self.make(TypeForm::Bool));
             }
         };
         let expected = self.make(form);
         self.check_all(&operands, scope, expected)
     }
 
-    fn collection(&mut self, collection: &Collection, scope: ScopeId) -> Result<Form> {
+    fn collection(&mut self, collection: &Collection, scope: TypeScopeId) -> Result<TypeForm> {
         let brackets = collection.brackets;
         let scope = self.statements(&collection.statements, brackets, scope)?;
         let item = match (&collection.items, brackets) {
             (Items::Range(from, to), _) => {
-                let int = self.check_as(*from, scope, Form::Int)?;
+                let int = self.check_as(*from, scope, TypeForm::Int)?;
                 self.check_all(to.as_slice(), scope, int)?
             }
             (Items::Listed(starts), Brackets::Productions) => {
@@ -185,8 +211,8 @@ impl Checker<'_> {
             }
         };
         Ok(match brackets {
-            Brackets::Sequence => Form::Seq(item),
-            _ => Form::Set(item),
+            Brackets::Sequence => TypeForm::Seq(item),
+            _ => TypeForm::Set(item),
         })
     }
 }

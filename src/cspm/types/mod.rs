@@ -26,9 +26,9 @@ use super::fault::{Cause, Fault, Result, Span};
 use super::syntax::Program;
 use crate::csp::deep;
 use crate::limit::Limit;
-use definition::{Def, Item};
-use scope::{Scope, ScopeId};
-use term::{Form, Node, Type};
+use definition::{PendingDef, TypedDef};
+use scope::{TypeScope, TypeScopeId};
+use term::{Type, TypeForm, TypeNode};
 
 /// Steps between two looks at the clock.
 const CLOCK_STEPS: usize = 4096;
@@ -39,26 +39,26 @@ const LEVELS_PER_BRACKET: usize = 8;
 /// Checking ends after this many errors.
 const MOST_ERRORS: usize = 100;
 
-struct Checker<'p> {
+struct TypeChecker<'p> {
     program: &'p Program,
     options: &'p Options,
     spent: usize,
     depth: usize,
     /// The expression that is being checked, where new types come from.
     here: Span,
-    nodes: Vec<Node>,
-    scopes: Vec<Scope>,
-    items: IndexMap<Def, Item, FxBuildHasher>,
+    nodes: Vec<TypeNode>,
+    scopes: Vec<TypeScope>,
+    items: IndexMap<TypedDef, PendingDef, FxBuildHasher>,
     /// The items whose group is not yet complete, oldest first.
     open: Vec<usize>,
     /// The innermost item, outside any `let`, that is being checked.
     current: Option<usize>,
     /// `None` for an instance that is faulty, or whose arguments are being checked.
-    modules: FxHashMap<Def, Option<ScopeId>>,
+    modules: FxHashMap<TypedDef, Option<TypeScopeId>>,
     /// Each instance, with its module.
-    instances: Vec<(Def, Def)>,
+    instances: Vec<(TypedDef, TypedDef)>,
     /// The datatypes that need an equality, and where.
-    compared: IndexMap<Def, Span, FxBuildHasher>,
+    compared: IndexMap<TypedDef, Span, FxBuildHasher>,
     errors: Vec<Fault>,
     /// Channels and constructors of no definite type. Any other error can cause that.
     ambiguous: Vec<Fault>,
@@ -66,7 +66,7 @@ struct Checker<'p> {
 
 /// What FDR would refuse on loading the file, in the order of the text. Only a timeout is an `Err`.
 pub(super) fn check(program: &Program, options: &Options) -> Result<Vec<Fault>> {
-    let mut checker = Checker {
+    let mut checker = TypeChecker {
         program,
         options,
         spent: 0,
@@ -100,7 +100,7 @@ pub(super) fn check(program: &Program, options: &Options) -> Result<Vec<Fault>> 
     Ok(errors)
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     fn spend(&mut self, steps: usize) -> Result<()> {
         let before = self.spent;
         self.spent = before.saturating_add(steps);
@@ -164,6 +164,6 @@ impl Checker<'_> {
     }
 
     fn set_of(&mut self, member: Type) -> Type {
-        self.make(Form::Set(member))
+        self.make(TypeForm::Set(member))
     }
 }

@@ -4,27 +4,28 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::Checker;
-use super::definition::Def;
-use super::scope::{Module, Names, ScopeId};
-use super::term::{Form, Type};
+use super::TypeChecker;
+use super::definition::TypedDef;
+use super::scope::{NameTable, TypeScopeId, TypedModule};
+use super::term::{Type, TypeForm};
 use crate::cspm::fault::{Fault, Result};
 use crate::cspm::syntax::{
-    Assertion, BlockId, Body, Claim, Definition, Entry, ExprId, Name, Property,
+    AssertionSource, AssertionSyntax, BlockId, Body, ClaimSyntax, Definition, ExprId, Identifier,
+    PropertySyntax,
 };
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     pub(super) fn check_file(&mut self) -> Result<()> {
-        let file = Module {
+        let file = TypedModule {
             block: BlockId::FILE,
             qualifier: String::new(),
             parameters: Vec::new(),
             home: None,
         };
-        let file = self.add_scope(None, Names::Module(file.into()));
+        let file = self.add_scope(None, NameTable::Module(file.into()));
         self.check_block(file, BlockId::FILE)?;
         for &process in &self.program.given_processes {
-            let checked = self.check_as(process, file, Form::Proc);
+            let checked = self.check_as(process, file, TypeForm::Proc);
             self.recover(checked)?;
         }
         for assertion in &self.program.given_assertions {
@@ -35,10 +36,10 @@ impl Checker<'_> {
         self.check_instance_cycles()
     }
 
-    pub(super) fn check_block(&mut self, scope: ScopeId, id: BlockId) -> Result<()> {
+    pub(super) fn check_block(&mut self, scope: TypeScopeId, id: BlockId) -> Result<()> {
         let block = self.program.block(id);
         for place in 0..block.definitions.len() as u32 {
-            let def = Def {
+            let def = TypedDef {
                 scope,
                 block: id,
                 place,
@@ -60,7 +61,7 @@ impl Checker<'_> {
             self.recover(checked)?;
         }
         for entry in &block.entries {
-            if let Entry::Assertion(assertion) = entry {
+            if let AssertionSource::Assertion(assertion) = entry {
                 let checked = self.check_assertion(assertion, scope);
                 self.recover(checked)?;
             }
@@ -75,16 +76,18 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn check_assertion(&mut self, assertion: &Assertion, scope: ScopeId) -> Result<()> {
+    fn check_assertion(&mut self, assertion: &AssertionSyntax, scope: TypeScopeId) -> Result<()> {
         self.at(assertion.span, |this| {
             for process in assertion.claim.processes() {
-                this.check_as(process.expr, scope, Form::Proc)?;
+                this.check_as(process.expr, scope, TypeForm::Proc)?;
             }
             match &assertion.claim {
-                Claim::Boolean(condition) => this.check_as(condition.expr, scope, Form::Bool)?,
-                Claim::Property(_, Property::HasTrace(trace)) => {
-                    let event = this.make(Form::Event);
-                    this.check_as(trace.expr, scope, Form::Seq(event))?
+                ClaimSyntax::Boolean(condition) => {
+                    this.check_as(condition.expr, scope, TypeForm::Bool)?
+                }
+                ClaimSyntax::Property(_, PropertySyntax::HasTrace(trace)) => {
+                    let event = this.make(TypeForm::Event);
+                    this.check_as(trace.expr, scope, TypeForm::Seq(event))?
                 }
                 _ => this.unknown(),
             };
@@ -93,7 +96,7 @@ impl Checker<'_> {
             }
             for &set in &assertion.symmetric {
                 let member = this.unknown();
-                this.check_as(set, scope, Form::Set(member))?;
+                this.check_as(set, scope, TypeForm::Set(member))?;
             }
             match &assertion.unsupported {
                 Some(reason) => Err(Fault::invalid(format!(
@@ -105,7 +108,7 @@ impl Checker<'_> {
     }
 
     /// The scope inside `def`, if that is a module or a sound instance.
-    fn contents(&mut self, def: Def) -> Result<Option<ScopeId>> {
+    fn contents(&mut self, def: TypedDef) -> Result<Option<TypeScopeId>> {
         let definition = self.definition(def);
         if let Some(known) = self.modules.get(&def) {
             return Ok(*known);
@@ -132,10 +135,10 @@ impl Checker<'_> {
 
     fn open_instance(
         &mut self,
-        def: Def,
-        path: &[Name],
+        def: TypedDef,
+        path: &[Identifier],
         arguments: &[ExprId],
-    ) -> Result<Option<ScopeId>> {
+    ) -> Result<Option<TypeScopeId>> {
         let Some(module) = self.follow_path(path, def.scope)? else {
             return Ok(None);
         };
@@ -147,10 +150,10 @@ impl Checker<'_> {
     /// A new scope for `module`, which the declaration `def` asks for.
     fn open_module(
         &mut self,
-        def: Def,
-        module: Def,
+        def: TypedDef,
+        module: TypedDef,
         arguments: Option<&[ExprId]>,
-    ) -> Result<ScopeId> {
+    ) -> Result<TypeScopeId> {
         let name = self.name_of(module);
         let Body::Module { parameters, block } = &self.definition(module).body else {
             return Err(Fault::invalid(format!("`{name}` is not a module")));
@@ -196,18 +199,22 @@ impl Checker<'_> {
         for variable in bound {
             variables.push((variable.name, self.generalise(variable.of, &unknowns)?));
         }
-        let outer = self.push(module.scope, Names::Variables(variables));
-        let inside = Module {
+        let outer = self.push(module.scope, NameTable::Variables(variables));
+        let inside = TypedModule {
             block: *block,
             qualifier: self.name_of(def) + "::",
             parameters: unknowns,
             home: Some(def.scope),
         };
-        Ok(self.push(outer, Names::Module(Rc::new(inside))))
+        Ok(self.push(outer, NameTable::Module(Rc::new(inside))))
     }
 
     /// The definition that `path` names. `None` if it is in an instance that has been reported.
-    pub(super) fn follow_path(&mut self, path: &[Name], scope: ScopeId) -> Result<Option<Def>> {
+    pub(super) fn follow_path(
+        &mut self,
+        path: &[Identifier],
+        scope: TypeScopeId,
+    ) -> Result<Option<TypedDef>> {
         let starts = self
             .outwards(scope)
             .filter_map(|at| self.member(at, path[0]));
@@ -221,7 +228,12 @@ impl Checker<'_> {
         Err(first_fault.map_or_else(|| self.undefined(path[0], scope), Ok)?)
     }
 
-    fn descend(&mut self, mut def: Def, path: &[Name], user: ScopeId) -> Result<Option<Def>> {
+    fn descend(
+        &mut self,
+        mut def: TypedDef,
+        path: &[Identifier],
+        user: TypeScopeId,
+    ) -> Result<Option<TypedDef>> {
         for &name in path {
             let (module, wanted) = (self.name_of(def), self.program.spelling(name));
             let around = match &self.definition(def).body {
@@ -241,7 +253,7 @@ impl Checker<'_> {
             let Some(inside) = around.map_or_else(|| self.contents(def), |at| Ok(Some(at)))? else {
                 return Ok(None);
             };
-            let visible = |member: &Def| around.is_some() || self.definition(*member).exported;
+            let visible = |member: &TypedDef| around.is_some() || self.definition(*member).exported;
             def = self.member(inside, name).filter(visible).ok_or_else(|| {
                 Fault::invalid(format!("the module `{module}` does not export `{wanted}`"))
             })?;
@@ -257,7 +269,7 @@ impl Checker<'_> {
                 continue;
             };
             self.spend(self.items.len() / 4)?;
-            let is_in = |number: usize, scope: ScopeId| {
+            let is_in = |number: usize, scope: TypeScopeId| {
                 let own = self.items.keys()[number].scope;
                 self.module_at(own).is_some() && self.outwards(own).any(|at| at == scope)
             };

@@ -1,15 +1,15 @@
 //! The types of patterns, and the variables that they bind.
 
-use super::Checker;
-use super::scope::{Meaning, Names, ScopeId};
-use super::term::{Form, Type};
+use super::TypeChecker;
+use super::scope::{Meaning, NameTable, TypeScopeId};
+use super::term::{Type, TypeForm};
 use crate::cspm::fault::{Fault, Result, Span};
 use crate::cspm::syntax::{
-    Binary, Body, Brackets, Constraint, Expr, ExprId, Items, Name, Statement,
+    Body, Brackets, Constraint, Expr, ExprId, Identifier, InfixOperator, Items, Statement,
 };
 
 pub(super) struct Variable {
-    pub name: Name,
+    pub name: Identifier,
     pub of: Type,
     span: Span,
 }
@@ -17,16 +17,16 @@ pub(super) struct Variable {
 /// The variables of one clause, comprehension or prefix, which must all differ.
 pub(super) type Bound = Vec<Variable>;
 
-impl Checker<'_> {
-    pub(super) fn enter(&mut self, outer: ScopeId, bound: &[Variable]) -> ScopeId {
+impl TypeChecker<'_> {
+    pub(super) fn enter(&mut self, outer: TypeScopeId, bound: &[Variable]) -> TypeScopeId {
         let variables = bound.iter().map(|bound| (bound.name, bound.of.into()));
-        self.push(outer, Names::Variables(variables.collect()))
+        self.push(outer, NameTable::Variables(variables.collect()))
     }
 
     pub(super) fn pattern(
         &mut self,
         pattern: ExprId,
-        scope: ScopeId,
+        scope: TypeScopeId,
         bound: &mut Bound,
     ) -> Result<Type> {
         self.at(self.program.span(pattern), |this| {
@@ -44,7 +44,7 @@ impl Checker<'_> {
                     let both = this.unknown();
                     this.alike(both, &[*p, *q], scope, bound)
                 }
-                Expr::Binary(Binary::Concatenate, ..) => {
+                Expr::Binary(InfixOperator::Concatenate, ..) => {
                     let pieces = this.program.spine(pattern, true);
                     let is_open = |piece: &&ExprId| this.program.fixed_length(**piece).is_none();
                     if pieces.iter().filter(is_open).count() > 1 {
@@ -52,19 +52,19 @@ impl Checker<'_> {
                         return Err(Fault::invalid(ambiguous));
                     }
                     let item = this.unknown();
-                    let sequence = this.make(Form::Seq(item));
+                    let sequence = this.make(TypeForm::Seq(item));
                     this.alike(sequence, &pieces, scope, bound)
                 }
                 Expr::Dot(parts) => this.dotted_pattern(parts, scope, bound),
                 Expr::Tuple(items) => {
                     let items = items.iter().map(|item| this.pattern(*item, scope, bound));
                     let items = items.collect::<Result<_>>()?;
-                    Ok(this.make(Form::Tuple(items)))
+                    Ok(this.make(TypeForm::Tuple(items)))
                 }
                 Expr::Collection(written) => {
-                    let (item, form): (_, fn(Type) -> Form) = match written.brackets {
-                        Brackets::Sequence => (this.unknown(), Form::Seq),
-                        _ => (this.unknown_with(Constraint::Eq), Form::Set),
+                    let (item, form): (_, fn(Type) -> TypeForm) = match written.brackets {
+                        Brackets::Sequence => (this.unknown(), TypeForm::Seq),
+                        _ => (this.unknown_with(Constraint::Eq), TypeForm::Set),
                     };
                     if let Items::Listed(items) = &written.items {
                         this.alike(item, items, scope, bound)?;
@@ -80,7 +80,7 @@ impl Checker<'_> {
     pub(super) fn dotted_pattern(
         &mut self,
         parts: &[ExprId],
-        scope: ScopeId,
+        scope: TypeScopeId,
         bound: &mut Bound,
     ) -> Result<Type> {
         let mut whole = self.pattern(parts[0], scope, bound)?;
@@ -95,7 +95,7 @@ impl Checker<'_> {
         &mut self,
         of: Type,
         patterns: &[ExprId],
-        scope: ScopeId,
+        scope: TypeScopeId,
         bound: &mut Bound,
     ) -> Result<Type> {
         for &pattern in patterns {
@@ -105,20 +105,25 @@ impl Checker<'_> {
         Ok(of)
     }
 
-    fn is_symbol(&self, def: super::definition::Def) -> bool {
+    fn is_symbol(&self, def: super::definition::TypedDef) -> bool {
         matches!(
             self.definition(def).body,
             Body::Channel(_) | Body::Constructor(_)
         )
     }
 
-    fn name_pattern(&mut self, name: Name, scope: ScopeId, bound: &mut Bound) -> Result<Type> {
+    fn name_pattern(
+        &mut self,
+        name: Identifier,
+        scope: TypeScopeId,
+        bound: &mut Bound,
+    ) -> Result<Type> {
         let spelling = self.program.spelling(name);
         let is_truth = matches!(spelling, "True" | "False");
         if is_truth || self.program.is_symbol(name) {
             match self.find(name, scope)? {
                 Some(Meaning::Defined(def)) if self.is_symbol(def) => return self.type_of(def),
-                None if is_truth => return Ok(self.make(Form::Bool)),
+                None if is_truth => return Ok(self.make(TypeForm::Bool)),
                 _ => {}
             }
         }
@@ -140,15 +145,15 @@ impl Checker<'_> {
         pattern: ExprId,
         value: ExprId,
         brackets: Option<Brackets>,
-        scope: ScopeId,
+        scope: TypeScopeId,
         bound: &mut Bound,
-    ) -> Result<ScopeId> {
+    ) -> Result<TypeScopeId> {
         let (found, before) = (self.infer(value, scope)?, bound.len());
         let wanted = self.pattern(pattern, scope, bound)?;
         let form = match brackets {
-            None => Form::Link(wanted),
-            Some(Brackets::Sequence) => Form::Seq(wanted),
-            Some(_) => Form::Set(wanted),
+            None => TypeForm::Link(wanted),
+            Some(Brackets::Sequence) => TypeForm::Seq(wanted),
+            Some(_) => TypeForm::Set(wanted),
         };
         let wanted = self.make(form);
         self.at(self.program.span(value), |this| {
@@ -162,13 +167,13 @@ impl Checker<'_> {
         &mut self,
         statements: &[Statement],
         brackets: Brackets,
-        mut scope: ScopeId,
-    ) -> Result<ScopeId> {
+        mut scope: TypeScopeId,
+    ) -> Result<TypeScopeId> {
         let mut bound = Bound::new();
         for statement in statements {
             match *statement {
                 Statement::Condition(condition) => {
-                    self.check_as(condition, scope, Form::Bool)?;
+                    self.check_as(condition, scope, TypeForm::Bool)?;
                 }
                 Statement::Generator { pattern, source } => {
                     scope = self.bind_to(pattern, source, Some(brackets), scope, &mut bound)?;

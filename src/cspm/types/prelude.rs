@@ -7,7 +7,7 @@ use crate::cspm::{Input, Options};
 
 /// What brings a name into scope.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shelf {
+pub(super) enum Availability {
     Always,
     Transparent,
     External,
@@ -82,7 +82,7 @@ static SHELVES: LazyLock<[Program; 4]> = LazyLock::new(|| {
     })
 });
 
-impl Shelf {
+impl Availability {
     pub fn find(self, name: &str) -> Option<(&'static Program, &'static Annotation)> {
         let program = &SHELVES[self as usize];
         let annotations = &program.block(BlockId::FILE).annotations;

@@ -1,19 +1,19 @@
 //! What the process operators require of their operands.
 
-use super::Checker;
+use super::TypeChecker;
 use super::pattern::Bound;
-use super::scope::ScopeId;
-use super::term::{Form, Type};
+use super::scope::TypeScopeId;
+use super::term::{Type, TypeForm};
 use crate::cspm::fault::{Fault, Result};
 use crate::cspm::suggestion;
 use crate::cspm::syntax::{
-    Brackets, Constraint, Expr, ExprId, Field, Infix, Pairs, Prefix, Process, Replicated,
+    Brackets, Constraint, Expr, ExprId, Field, Infix, Pairs, Prefix, ProcessSyntax, Replicated,
 };
 
-impl Checker<'_> {
-    pub(super) fn check_events(&mut self, set: ExprId, scope: ScopeId) -> Result<()> {
-        let event = self.make(Form::Event);
-        self.check_as(set, scope, Form::Set(event)).map(drop)
+impl TypeChecker<'_> {
+    pub(super) fn check_events(&mut self, set: ExprId, scope: TypeScopeId) -> Result<()> {
+        let event = self.make(TypeForm::Event);
+        self.check_as(set, scope, TypeForm::Set(event)).map(drop)
     }
 
     /// Runs `check` on `event`. If its first name is not defined, says how to declare it.
@@ -30,31 +30,36 @@ impl Checker<'_> {
         Ok(found)
     }
 
-    fn operands(&mut self, operands: &[ExprId], scope: ScopeId) -> Result<()> {
+    fn operands(&mut self, operands: &[ExprId], scope: TypeScopeId) -> Result<()> {
         let mut operands = operands.iter();
-        operands.try_for_each(|operand| self.check_as(*operand, scope, Form::Proc).map(drop))
+        operands.try_for_each(|operand| self.check_as(*operand, scope, TypeForm::Proc).map(drop))
     }
 
-    pub(super) fn process(&mut self, process: &Process, scope: ScopeId, timed: bool) -> Result<()> {
-        if let Process::Infix(Infix::Link(_), ..) | Process::Replicated(Replicated::Link(_), ..) =
-            process
+    pub(super) fn process(
+        &mut self,
+        process: &ProcessSyntax,
+        scope: TypeScopeId,
+        timed: bool,
+    ) -> Result<()> {
+        if let ProcessSyntax::Infix(Infix::Link(_), ..)
+        | ProcessSyntax::Replicated(Replicated::Link(_), ..) = process
             && timed
         {
             let linked = "FDR allows no linked parallel in a `Timed` section";
             self.report(Fault::invalid(linked))?;
         }
         match process {
-            Process::Prefix(prefix) => self.prefix(prefix, scope, timed),
-            Process::Choice(operands) => self.operands(operands, scope),
-            Process::Hide(p, set) | Process::Project(p, set) => {
+            ProcessSyntax::Prefix(prefix) => self.prefix(prefix, scope, timed),
+            ProcessSyntax::Choice(operands) => self.operands(operands, scope),
+            ProcessSyntax::Hide(p, set) | ProcessSyntax::Project(p, set) => {
                 self.operands(&[*p], scope)?;
                 self.check_events(*set, scope)
             }
-            Process::Rename(p, pairs) => {
+            ProcessSyntax::Rename(p, pairs) => {
                 self.operands(&[*p], scope)?;
                 self.pairs(pairs, scope)
             }
-            Process::Infix(operator, p, q) => {
+            ProcessSyntax::Infix(operator, p, q) => {
                 self.operands(&[*p, *q], scope)?;
                 match operator {
                     Infix::Link(pairs) => self.pairs(pairs, scope),
@@ -70,7 +75,7 @@ impl Checker<'_> {
                     Infix::Interrupt | Infix::Interleave => Ok(()),
                 }
             }
-            Process::Replicated(operator, statements, body) => {
+            ProcessSyntax::Replicated(operator, statements, body) => {
                 if let Replicated::Parallel(set) | Replicated::SharedChoice(set) = operator {
                     self.check_events(*set, scope)?;
                 }
@@ -90,11 +95,11 @@ impl Checker<'_> {
     }
 
     /// Both ends of a renaming or a link lack the same fields.
-    fn pairs(&mut self, pairs: &Pairs, scope: ScopeId) -> Result<()> {
+    fn pairs(&mut self, pairs: &Pairs, scope: TypeScopeId) -> Result<()> {
         let scope = self.statements(&pairs.statements, Brackets::Set, scope)?;
         let mut lefts = Vec::new();
         for &(left, _) in &pairs.pairs {
-            let event = self.make(Form::Event);
+            let event = self.make(TypeForm::Event);
             let start = self.extendable(event);
             lefts.push(self.as_event(left, |this| this.check(left, scope, start))?);
         }
@@ -104,7 +109,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    fn prefix(&mut self, prefix: &Prefix, mut scope: ScopeId, timed: bool) -> Result<()> {
+    fn prefix(&mut self, prefix: &Prefix, mut scope: TypeScopeId, timed: bool) -> Result<()> {
         let mut event = self.as_event(prefix.head, |this| this.infer(prefix.head, scope))?;
         let (mut bound, mut written) = (Bound::new(), self.program.span(prefix.head));
         let mut is_decided = false;
@@ -142,7 +147,7 @@ impl Checker<'_> {
             written = written.to(span);
         }
         self.at(written, |this| {
-            let expected = this.make(Form::Event);
+            let expected = this.make(TypeForm::Event);
             this.expect(expected, event)
         })?;
         self.operands(&[prefix.next], scope)
@@ -152,7 +157,7 @@ impl Checker<'_> {
         &mut self,
         parts: &[ExprId],
         set: Option<ExprId>,
-        scope: ScopeId,
+        scope: TypeScopeId,
         bound: &mut Bound,
     ) -> Result<Type> {
         let is_double = |part: &ExprId| matches!(self.program.expr(*part), Expr::Both(..));
@@ -161,7 +166,7 @@ impl Checker<'_> {
         }
         let field = self.dotted_pattern(parts, scope, bound)?;
         if let Some(set) = set {
-            self.check_as(set, scope, Form::Set(field))?;
+            self.check_as(set, scope, TypeForm::Set(field))?;
         }
         self.require(Constraint::Complete, field).map(|()| field)
     }

@@ -1,7 +1,7 @@
 //! Types as annotations write them, and the messages for type errors.
 
-use super::Checker;
-use super::term::{Form, Type};
+use super::TypeChecker;
+use super::term::{Type, TypeForm};
 use super::unify::Conflict;
 use crate::cspm::fault::Fault;
 use crate::cspm::syntax::Constraint;
@@ -16,7 +16,7 @@ struct Page {
     variables: Vec<Type>,
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// A variable has the same letter in all of `types`.
     pub(super) fn show(&mut self, types: &[Type]) -> Vec<String> {
         let mut page = Page::default();
@@ -37,7 +37,7 @@ impl Checker<'_> {
         }
         let (node, form) = self.view(of);
         let [open, between, close] = match &form {
-            Form::Unknown(_) | Form::Link(_) => {
+            TypeForm::Unknown(_) | TypeForm::Link(_) => {
                 if !page.variables.contains(&node) {
                     page.variables.push(node);
                 }
@@ -45,29 +45,32 @@ impl Checker<'_> {
                 page.text.push(char::from(b'a' + (place % 26) as u8));
                 return page.text += &"'".repeat(place / 26);
             }
-            Form::Rigid(name, _) => return page.text += self.program.spelling(*name),
-            Form::Data(datatype) => return page.text += &self.name_of(*datatype),
-            Form::Int => ["Int", "", ""],
-            Form::Bool => ["Bool", "", ""],
-            Form::Char => ["Char", "", ""],
-            Form::Proc => ["Proc", "", ""],
-            Form::Event => ["Event", "", ""],
-            Form::NoFields => ["()", "", ""],
-            Form::Set(_) => ["{", "", "}"],
-            Form::Seq(_) => ["<", "", ">"],
-            Form::Map(..) => ["(| ", " => ", " |)"],
-            Form::Tuple(_) => ["(", ", ", ")"],
-            Form::Function(..) => ["(", ", ", ") -> "],
-            Form::Dot(..) => ["", ".", ""],
-            Form::Awaits(..) => ["", " => ", ""],
-            Form::Extendable(..) => ["", " =>* ", ""],
+            TypeForm::Rigid(name, _) => return page.text += self.program.spelling(*name),
+            TypeForm::Data(datatype) => return page.text += &self.name_of(*datatype),
+            TypeForm::Int => ["Int", "", ""],
+            TypeForm::Bool => ["Bool", "", ""],
+            TypeForm::Char => ["Char", "", ""],
+            TypeForm::Proc => ["Proc", "", ""],
+            TypeForm::Event => ["Event", "", ""],
+            TypeForm::NoFields => ["()", "", ""],
+            TypeForm::Set(_) => ["{", "", "}"],
+            TypeForm::Seq(_) => ["<", "", ">"],
+            TypeForm::Map(..) => ["(| ", " => ", " |)"],
+            TypeForm::Tuple(_) => ["(", ", ", ")"],
+            TypeForm::Function(..) => ["(", ", ", ") -> "],
+            TypeForm::Dot(..) => ["", ".", ""],
+            TypeForm::Awaits(..) => ["", " => ", ""],
+            TypeForm::Extendable(..) => ["", " =>* ", ""],
         };
         let mut parts = form.parts();
-        let result = parts.pop_if(|_| matches!(form, Form::Function(..)));
+        let result = parts.pop_if(|_| matches!(form, TypeForm::Function(..)));
         page.text += open;
         for (place, part) in parts.into_iter().enumerate().take(BRIEF) {
-            let needs_brackets = matches!(self.form(part), Form::Awaits(..) | Form::Function(..))
-                && (matches!(form, Form::Dot(..)) || (open.is_empty() && place == 0));
+            let needs_brackets = matches!(
+                self.form(part),
+                TypeForm::Awaits(..) | TypeForm::Function(..)
+            ) && (matches!(form, TypeForm::Dot(..))
+                || (open.is_empty() && place == 0));
             page.text += if place > 0 { between } else { "" };
             page.text += if needs_brackets { "(" } else { "" };
             self.write(part, page, depth + 1);
@@ -110,7 +113,7 @@ impl Checker<'_> {
                     Constraint::Complete => "cannot be a whole field",
                     Constraint::Yieldable => "are neither events nor of a datatype",
                 };
-                let is_rigid = matches!(self.form(by), Form::Rigid(..));
+                let is_rigid = matches!(self.form(by), TypeForm::Rigid(..));
                 let help = format!("start the annotation with `{constraint:?} {shown} =>`");
                 let message = format!("values of type `{shown}` {what} (`{constraint:?}`)");
                 (message, is_rigid.then_some(help), vec![by])
@@ -129,17 +132,19 @@ impl Checker<'_> {
 
     fn advice(&mut self, expected: Type, found: Type) -> Option<String> {
         let advice = match (self.form(expected), self.form(found)) {
-            (Form::Event, Form::Awaits(..)) => "a field is missing",
-            (Form::Event, Form::Dot(first, _)) if self.form(first) == Form::Event => {
+            (TypeForm::Event, TypeForm::Awaits(..)) => "a field is missing",
+            (TypeForm::Event, TypeForm::Dot(first, _)) if self.form(first) == TypeForm::Event => {
                 "there are more fields than the channel has"
             }
-            (Form::Proc, Form::Event) => "an event is no process: write `a -> STOP`",
-            (Form::Proc, Form::Function(..)) => "its arguments are missing",
-            (Form::Bool, Form::Dot(..)) => {
+            (TypeForm::Proc, TypeForm::Event) => "an event is no process: write `a -> STOP`",
+            (TypeForm::Proc, TypeForm::Function(..)) => "its arguments are missing",
+            (TypeForm::Bool, TypeForm::Dot(..)) => {
                 "a dot binds more loosely than a comparison: write `x == (c.1)`"
             }
-            (Form::Set(a), Form::Set(b)) => match (self.form(a), self.form(b)) {
-                (Form::Event, Form::Awaits(..)) => "`{| c |}` is the set of all events on `c`",
+            (TypeForm::Set(a), TypeForm::Set(b)) => match (self.form(a), self.form(b)) {
+                (TypeForm::Event, TypeForm::Awaits(..)) => {
+                    "`{| c |}` is the set of all events on `c`"
+                }
                 _ => return None,
             },
             _ => return None,

@@ -4,10 +4,10 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Checker;
-use super::definition::Def;
+use super::TypeChecker;
+use super::definition::TypedDef;
 use crate::cspm::fault::{Result, Span};
-use crate::cspm::syntax::{Constraint, Name};
+use crate::cspm::syntax::{Constraint, Identifier};
 
 /// A node costs this many steps, so that the limit on steps bounds memory too.
 const STEPS_PER_NODE: usize = 6;
@@ -33,17 +33,17 @@ impl Constraints {
 }
 
 #[derive(Clone, PartialEq, Eq)]
-pub(super) enum Form {
+pub(super) enum TypeForm {
     Unknown(Constraints),
     /// A variable of an annotation, which nothing may narrow.
-    Rigid(Name, Constraints),
+    Rigid(Identifier, Constraints),
     Link(Type),
     Int,
     Bool,
     Char,
     Proc,
     Event,
-    Data(Def),
+    Data(TypedDef),
     Set(Type),
     Seq(Type),
     Map(Type, Type),
@@ -59,8 +59,8 @@ pub(super) enum Form {
     NoFields,
 }
 
-pub(super) struct Node {
-    form: Form,
+pub(super) struct TypeNode {
+    form: TypeForm,
     origin: Span,
 }
 
@@ -80,104 +80,107 @@ impl From<Type> for Scheme {
     }
 }
 
-impl Form {
+impl TypeForm {
     pub fn parts(&self) -> Vec<Type> {
         match self {
-            Form::Set(a) | Form::Seq(a) | Form::Link(a) => vec![*a],
-            Form::Map(a, b) | Form::Dot(a, b) | Form::Awaits(a, b) | Form::Extendable(a, b) => {
+            TypeForm::Set(a) | TypeForm::Seq(a) | TypeForm::Link(a) => vec![*a],
+            TypeForm::Map(a, b)
+            | TypeForm::Dot(a, b)
+            | TypeForm::Awaits(a, b)
+            | TypeForm::Extendable(a, b) => {
                 vec![*a, *b]
             }
-            Form::Tuple(items) => items.to_vec(),
-            Form::Function(arguments, result) => [arguments, &[*result][..]].concat(),
+            TypeForm::Tuple(items) => items.to_vec(),
+            TypeForm::Function(arguments, result) => [arguments, &[*result][..]].concat(),
             _ => Vec::new(),
         }
     }
 
     /// The same form over other parts.
-    pub fn over(&self, parts: &[Type]) -> Form {
+    pub fn over(&self, parts: &[Type]) -> TypeForm {
         match (self, parts) {
-            (Form::Set(_), &[a]) => Form::Set(a),
-            (Form::Seq(_), &[a]) => Form::Seq(a),
-            (Form::Map(..), &[a, b]) => Form::Map(a, b),
-            (Form::Dot(..), &[a, b]) => Form::Dot(a, b),
-            (Form::Awaits(..), &[a, b]) => Form::Awaits(a, b),
-            (Form::Extendable(..), &[a, b]) => Form::Extendable(a, b),
-            (Form::Tuple(_), _) => Form::Tuple(parts.into()),
-            (Form::Function(..), [arguments @ .., result]) => {
-                Form::Function(arguments.into(), *result)
+            (TypeForm::Set(_), &[a]) => TypeForm::Set(a),
+            (TypeForm::Seq(_), &[a]) => TypeForm::Seq(a),
+            (TypeForm::Map(..), &[a, b]) => TypeForm::Map(a, b),
+            (TypeForm::Dot(..), &[a, b]) => TypeForm::Dot(a, b),
+            (TypeForm::Awaits(..), &[a, b]) => TypeForm::Awaits(a, b),
+            (TypeForm::Extendable(..), &[a, b]) => TypeForm::Extendable(a, b),
+            (TypeForm::Tuple(_), _) => TypeForm::Tuple(parts.into()),
+            (TypeForm::Function(..), [arguments @ .., result]) => {
+                TypeForm::Function(arguments.into(), *result)
             }
             _ => self.clone(),
         }
     }
 }
 
-impl Checker<'_> {
-    pub(super) fn make(&mut self, form: Form) -> Type {
+impl TypeChecker<'_> {
+    pub(super) fn make(&mut self, form: TypeForm) -> Type {
         self.make_at(form, self.here)
     }
 
-    pub(super) fn make_at(&mut self, form: Form, origin: Span) -> Type {
+    pub(super) fn make_at(&mut self, form: TypeForm, origin: Span) -> Type {
         self.spent = self.spent.saturating_add(STEPS_PER_NODE);
-        self.nodes.push(Node { form, origin });
+        self.nodes.push(TypeNode { form, origin });
         Type(self.nodes.len() as u32 - 1)
     }
 
     pub(super) fn unknown(&mut self) -> Type {
-        self.make(Form::Unknown(Constraints::default()))
+        self.make(TypeForm::Unknown(Constraints::default()))
     }
 
     pub(super) fn unknown_with(&mut self, constraint: Constraint) -> Type {
-        self.make(Form::Unknown(Constraints::default().with(constraint)))
+        self.make(TypeForm::Unknown(Constraints::default().with(constraint)))
     }
 
     /// `result`, or anything that fields can turn into it.
     pub(super) fn extendable(&mut self, result: Type) -> Type {
         let fields = self.unknown();
-        self.make(Form::Extendable(fields, result))
+        self.make(TypeForm::Extendable(fields, result))
     }
 
     pub(super) fn origin(&self, of: Type) -> Span {
         self.nodes[of.0 as usize].origin
     }
 
-    pub(super) fn set(&mut self, node: Type, form: Form) {
+    pub(super) fn set(&mut self, node: Type, form: TypeForm) {
         self.nodes[node.0 as usize].form = form;
     }
 
     fn follow(&mut self, start: Type) -> Type {
         let mut end = start;
-        while let Form::Link(next) = self.nodes[end.0 as usize].form {
+        while let TypeForm::Link(next) = self.nodes[end.0 as usize].form {
             end = next;
         }
         let mut at = start;
-        while let Form::Link(next) = self.nodes[at.0 as usize].form {
-            self.set(at, Form::Link(end));
+        while let TypeForm::Link(next) = self.nodes[at.0 as usize].form {
+            self.set(at, TypeForm::Link(end));
             at = next;
         }
         end
     }
 
     /// The node that `start` stands for, and its form. An `Extendable` has no known field left.
-    pub(super) fn view(&mut self, start: Type) -> (Type, Form) {
+    pub(super) fn view(&mut self, start: Type) -> (Type, TypeForm) {
         loop {
             let node = self.follow(start);
             let form = self.nodes[node.0 as usize].form.clone();
-            let Form::Extendable(fields, result) = form else {
+            let TypeForm::Extendable(fields, result) = form else {
                 return (node, form);
             };
             let fields = self.follow(fields);
             match self.nodes[fields.0 as usize].form {
-                Form::NoFields => self.set(node, Form::Link(result)),
-                Form::Awaits(first, later) => {
-                    let rest = self.make_at(Form::Extendable(later, result), self.origin(node));
-                    self.set(node, Form::Awaits(first, rest));
+                TypeForm::NoFields => self.set(node, TypeForm::Link(result)),
+                TypeForm::Awaits(first, later) => {
+                    let rest = self.make_at(TypeForm::Extendable(later, result), self.origin(node));
+                    self.set(node, TypeForm::Awaits(first, rest));
                 }
-                _ => return (node, Form::Extendable(fields, result)),
+                _ => return (node, TypeForm::Extendable(fields, result)),
             }
         }
     }
 
-    pub(super) fn form(&mut self, of: Type) -> Form {
+    pub(super) fn form(&mut self, of: Type) -> TypeForm {
         self.view(of).1
     }
 
@@ -187,7 +190,7 @@ impl Checker<'_> {
         while let Some(next) = pending.pop() {
             self.spend(1)?;
             match self.view(next) {
-                (node, Form::Unknown(_) | Form::Rigid(..)) => {
+                (node, TypeForm::Unknown(_) | TypeForm::Rigid(..)) => {
                     found.extend(seen.insert(node).then_some(node));
                 }
                 (node, form) => {
@@ -218,9 +221,11 @@ impl Checker<'_> {
         }
         let mut copies = FxHashMap::default();
         for &variable in scheme.variables.iter() {
-            if let (node, Form::Unknown(needs) | Form::Rigid(_, needs)) = self.view(variable) {
+            if let (node, TypeForm::Unknown(needs) | TypeForm::Rigid(_, needs)) =
+                self.view(variable)
+            {
                 let origin = self.origin(node);
-                copies.insert(node, self.make_at(Form::Unknown(needs), origin));
+                copies.insert(node, self.make_at(TypeForm::Unknown(needs), origin));
             }
         }
         self.copy(scheme.body, &mut copies)

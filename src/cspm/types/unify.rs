@@ -1,8 +1,8 @@
 //! Makes two types equal.
 
-use super::Checker;
+use super::TypeChecker;
 use super::dot::Appetite;
-use super::term::{Form, Type};
+use super::term::{Type, TypeForm};
 use crate::cspm::fault::{Fault, Result};
 use crate::cspm::syntax::Constraint;
 
@@ -30,7 +30,7 @@ pub(super) enum Splitting {
     Forbidden,
 }
 
-impl Checker<'_> {
+impl TypeChecker<'_> {
     /// Requires what stands here, which has the type `found`, to have the type `expected`.
     pub(super) fn expect(&mut self, expected: Type, found: Type) -> Result<()> {
         let attempt = self.unify(expected, found, Splitting::Allowed);
@@ -53,7 +53,7 @@ impl Checker<'_> {
     }
 
     fn unify_forms(&mut self, expected: Type, found: Type, mode: Splitting) -> Attempt<()> {
-        use Form::*;
+        use TypeForm::*;
         let ((expected, left), (found, right)) = (self.view(expected), self.view(found));
         let differ = Err(Conflict::Differ { expected, found });
         match (&left, &right) {
@@ -103,19 +103,19 @@ impl Checker<'_> {
 
     /// Lets the open `fields` start as `other` does, and gives what is left of both types.
     fn fill(&mut self, fields: Type, result: Type, other: Type) -> Attempt<Option<(Type, Type)>> {
-        if !matches!(self.form(fields), Form::Unknown(_)) {
+        if !matches!(self.form(fields), TypeForm::Unknown(_)) {
             return Ok(None);
         }
-        let Form::Awaits(first, later) = self.form(other) else {
-            self.set(fields, Form::NoFields);
+        let TypeForm::Awaits(first, later) = self.form(other) else {
+            self.set(fields, TypeForm::NoFields);
             return Ok(Some((result, other)));
         };
         if self.variables(&[other])?.contains(&fields) {
             return Ok(None);
         }
         let more = self.unknown();
-        self.set(fields, Form::Awaits(first, more));
-        let rest = self.make_at(Form::Extendable(more, result), self.origin(result));
+        self.set(fields, TypeForm::Awaits(first, more));
+        let rest = self.make_at(TypeForm::Extendable(more, result), self.origin(result));
         Ok(Some((rest, later)))
     }
 
@@ -124,7 +124,7 @@ impl Checker<'_> {
         if self.variables(&[to])?.contains(&variable) {
             // In `f(x) = Wrap.f(x)` the result is inside itself only until the dot is worked out.
             to = self.work_out(to)?;
-            if !matches!(self.view(variable), (same, Form::Unknown(_)) if same == variable) {
+            if !matches!(self.view(variable), (same, TypeForm::Unknown(_)) if same == variable) {
                 return self.unify(variable, to, Splitting::Allowed);
             }
             if self.view(to).0 == variable {
@@ -137,8 +137,8 @@ impl Checker<'_> {
                 });
             }
         }
-        if let Form::Unknown(needs) = self.form(variable) {
-            self.set(variable, Form::Link(to));
+        if let TypeForm::Unknown(needs) = self.form(variable) {
+            self.set(variable, TypeForm::Link(to));
             needs.iter().try_for_each(|need| self.constrain(need, to))?;
         }
         Ok(())
@@ -152,17 +152,21 @@ impl Checker<'_> {
         };
         let mut parts = self.chain(dotted)?;
         match self.form(whole) {
-            Form::Event | Form::Data(_) | Form::Awaits(..) => {}
-            Form::Extendable(..) => parts = self.reduce(parts, Appetite::OneField)?,
+            TypeForm::Event | TypeForm::Data(_) | TypeForm::Awaits(..) => {}
+            TypeForm::Extendable(..) => parts = self.reduce(parts, Appetite::OneField)?,
             _ => parts = self.reduce(parts, Appetite::AllFields)?,
         }
         let takes_fields = matches!(
             self.form(parts[0]),
-            Form::Unknown(_) | Form::Awaits(..) | Form::Extendable(..)
+            TypeForm::Unknown(_) | TypeForm::Awaits(..) | TypeForm::Extendable(..)
         );
         let can_be_joined = matches!(
             self.form(whole),
-            Form::Event | Form::Data(_) | Form::Awaits(..) | Form::Extendable(..) | Form::Rigid(..)
+            TypeForm::Event
+                | TypeForm::Data(_)
+                | TypeForm::Awaits(..)
+                | TypeForm::Extendable(..)
+                | TypeForm::Rigid(..)
         );
         if parts.len() > 1 && !(takes_fields && can_be_joined) {
             let (expected, found) = if flipped {
@@ -175,7 +179,9 @@ impl Checker<'_> {
         let head = self.awaiting(&parts[1..], whole);
         match self.form(parts[0]) {
             // The fields that the head takes are what is expected of the others.
-            Form::Awaits(..) if parts.len() > 1 => self.unify(parts[0], head, Splitting::Allowed),
+            TypeForm::Awaits(..) if parts.len() > 1 => {
+                self.unify(parts[0], head, Splitting::Allowed)
+            }
             _ => unify(self, head, parts[0]),
         }
     }
@@ -183,7 +189,7 @@ impl Checker<'_> {
     fn unify_awaiting(&mut self, expected: Type, found: Type) -> Attempt<()> {
         let ((ours, our_end), (theirs, their_end)) = (self.wants(expected)?, self.wants(found)?);
         match (self.form(our_end), self.form(their_end)) {
-            (Form::Extendable(_, first), Form::Extendable(_, second)) => {
+            (TypeForm::Extendable(_, first), TypeForm::Extendable(_, second)) => {
                 self.unify(first, second, Splitting::Allowed)?;
                 let ours = self.reduce(ours, Appetite::AllFields)?;
                 let theirs = self.reduce(theirs, Appetite::AllFields)?;
@@ -192,8 +198,8 @@ impl Checker<'_> {
                     self.unify(a, b, Splitting::Allowed)
                 })
             }
-            (Form::Extendable(..), _) => self.start_with(theirs, their_end, ours, our_end),
-            (_, Form::Extendable(..)) => self.start_with(ours, our_end, theirs, their_end),
+            (TypeForm::Extendable(..), _) => self.start_with(theirs, their_end, ours, our_end),
+            (_, TypeForm::Extendable(..)) => self.start_with(ours, our_end, theirs, their_end),
             _ => {
                 self.unify(our_end, their_end, Splitting::Allowed)?;
                 self.align(ours, theirs, Splitting::Allowed)
@@ -212,7 +218,7 @@ impl Checker<'_> {
         let all = self.reduce(all, Appetite::AllFields)?;
         let may_be_more = all
             .iter()
-            .any(|t| matches!(self.form(*t), Form::Unknown(_)));
+            .any(|t| matches!(self.form(*t), TypeForm::Unknown(_)));
         let head = self.awaiting(&all, end);
         let left = self.reduce([vec![head], first].concat(), Appetite::OneField)?;
         let left = if may_be_more {

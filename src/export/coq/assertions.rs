@@ -5,11 +5,11 @@ use super::lemma::{self, Lemma};
 use crate::assertion::Demand;
 use crate::certificate::{Argument, Certificate};
 use crate::encoding::{Coordinator, Variant};
-use crate::export::data::{Data, Head, Id, Label, Sharing};
+use crate::export::data::{Data, DefinitionName, Head, Id, Sharing};
 use crate::export::obligation::Theorem;
 use crate::export::syntax::{inert, wrapped};
 use crate::export::terms::{Numbering, Terms};
-use crate::export::{File, Goal, STAMP};
+use crate::export::{Goal, ProjectFile, STAMP};
 
 /// The module of the library that has the theorems, and their names.
 pub(super) const MODULE: &str = "Assertions";
@@ -21,7 +21,7 @@ pub(super) const THEOREMS: [&str; 4] = [
 ];
 
 /// Lemmas, and the definitions that they need.
-pub(super) struct Sheaf {
+pub(super) struct AssertionFiles {
     pub(super) preamble: String,
     pub(super) lemmas: Vec<Lemma>,
 }
@@ -119,7 +119,7 @@ fn lemmas(
     lemmas
 }
 
-pub(super) fn definition(data: &Data, id: Id, label: &Label) -> String {
+pub(super) fn definition(data: &Data, id: Id, label: &DefinitionName) -> String {
     let text = wrapped(format_args!(
         "Definition {} {}.",
         label.name,
@@ -131,7 +131,7 @@ pub(super) fn definition(data: &Data, id: Id, label: &Label) -> String {
     }
 }
 
-impl Sheaf {
+impl AssertionFiles {
     /// For `certificates`, which must be about the source of `goal`.
     pub(super) fn new(goal: &Goal, certificates: &[Certificate], folder: &str) -> Self {
         debug_assert!(
@@ -193,8 +193,8 @@ impl Sheaf {
     }
 
     /// The file of an export.
-    pub(super) fn file(&self, folder: &str) -> File {
-        File::new(
+    pub(super) fn file(&self, folder: &str) -> ProjectFile {
+        ProjectFile::new(
             format!("model/{folder}/Asserted.v"),
             self.preamble.clone() + &lemma::proofs(&self.lemmas, "all_assertions"),
         )

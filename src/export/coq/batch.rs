@@ -12,7 +12,7 @@ use super::given::{audit, with_hypotheses};
 use super::print::{Printer, instance, theorems};
 use crate::export::module::{Schema, folders, shared_modules, tags};
 use crate::export::obligation::theorem;
-use crate::export::{File, Goal};
+use crate::export::{Goal, ProjectFile};
 use crate::property::Claim;
 
 /// A batch ends at either: beyond them, checking files side by side gains more than sharing does.
@@ -22,17 +22,17 @@ const MOST_SOURCE_SIZE: usize = 2000;
 /// The files of goals that are checked together.
 pub(crate) struct Batch {
     /// The terms, with what follows by computation.
-    pub(crate) terms: Vec<File>,
+    pub(crate) terms: Vec<ProjectFile>,
     /// The obligations, with the library's theorems as hypotheses.
-    conditional: File,
+    conditional: ProjectFile,
     /// The theorems. These files do not depend on the goals.
-    audits: Vec<File>,
+    audits: Vec<ProjectFile>,
 }
 
 impl Batch {
     /// The files that end in `Print Assumptions`, and print nothing else. If each answer is that
     /// there are none, every obligation is proved.
-    pub(crate) fn questions(&self) -> impl Iterator<Item = &File> {
+    pub(crate) fn questions(&self) -> impl Iterator<Item = &ProjectFile> {
         [&self.conditional].into_iter().chain(&self.audits)
     }
 }
@@ -61,7 +61,7 @@ pub(crate) fn groups(goals: &[Goal]) -> Vec<Range<usize>> {
     groups
 }
 
-fn audit_of(module: &str) -> File {
+fn audit_of(module: &str) -> ProjectFile {
     let theorems = Claim::all().filter_map(theorem);
     let theorems = theorems.filter(|theorem| theorem.module == module);
     audit(module, theorems.map(|theorem| theorem.name))

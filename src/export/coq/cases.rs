@@ -12,7 +12,7 @@ use crate::export::data::{Data, Id, Sharing};
 use crate::export::module::{shared_modules, tags};
 use crate::export::obligation::Theorem;
 use crate::export::terms::{ModelTerms, Numbering, Terms};
-use crate::export::{File, Goal, Obligation};
+use crate::export::{Goal, Obligation, ProjectFile};
 use crate::lts::graph::Label;
 use crate::property::Claim;
 use crate::transcript::Transcript;
@@ -222,7 +222,7 @@ impl Entry<'_> {
 }
 
 /// Asks what the theorems rest on that each batch takes as hypotheses.
-pub(crate) fn audit_of_cases() -> File {
+pub(crate) fn audit_of_cases() -> ProjectFile {
     audit(MODULE, THEOREMS.map(str::to_owned))
 }
 
@@ -250,11 +250,11 @@ fn goals(cases: &[&Case]) -> Vec<Goal> {
 
 /// The files that prove all of `cases`. The last ends in `Print Assumptions`, and prints nothing
 /// else.
-pub(crate) fn batch_of_cases(cases: &[&Case], folder: &str) -> Vec<File> {
+pub(crate) fn batch_of_cases(cases: &[&Case], folder: &str) -> Vec<ProjectFile> {
     let (goals, mut numbering) = (goals(cases), Numbering::default());
     let (tags, mut terms) = (tags(goals.len()), Terms::new(&mut numbering));
     let mut text = format!("From Csp2ccs Require Import Obligation {MODULE}.\n");
-    let mut files: Vec<File> = Vec::new();
+    let mut files: Vec<ProjectFile> = Vec::new();
     if let [goal, ..] = &goals[..] {
         let module = &shared_modules(&SYNTAX, &goals).0[0];
         files.push(
@@ -308,6 +308,6 @@ pub(crate) fn batch_of_cases(cases: &[&Case], folder: &str) -> Vec<File> {
         .enumerate()
         .flat_map(|(number, entry)| entry.lemmas(number, &data));
     text += &conditional(&Vec::from_iter(lemmas));
-    files.push(File::new(format!("model/{folder}/Cases.v"), text));
+    files.push(ProjectFile::new(format!("model/{folder}/Cases.v"), text));
     files
 }

@@ -8,10 +8,10 @@ use std::path::Path;
 use super::SYNTAX;
 use super::layout::definition;
 use crate::cspm::Component;
-use crate::export::data::{Data, Head, Id, Label, Sharing};
+use crate::export::data::{Data, DefinitionName, Head, Id, Sharing};
 use crate::export::syntax::{first_free, identifier_part, inert};
 use crate::export::terms::{Numbering, Terms};
-use crate::export::{File, Goal, STAMP};
+use crate::export::{Goal, ProjectFile, STAMP};
 
 /// The lemma that ties the components to `source`.
 pub(super) const LEMMA: &str = "source_by_components";
@@ -71,7 +71,7 @@ fn remark(component: &Component) -> String {
     ))
 }
 
-fn comment(label: &Label) -> String {
+fn comment(label: &DefinitionName) -> String {
     let remark = label.remark.as_ref();
     remark.map_or(String::new(), |remark| format!("(** {remark} *)\n"))
 }
@@ -81,7 +81,7 @@ fn is_imported(data: &Data, id: Id) -> bool {
     matches!(data.value(id).head, Head::Number(_) | Head::Shape)
 }
 
-pub(super) fn file(goal: &Goal, folder: &str) -> File {
+pub(super) fn file(goal: &Goal, folder: &str) -> ProjectFile {
     let mut numbering = Numbering::default();
     let mut terms = Terms::new(&mut numbering);
     terms.number_events(&goal.source);
@@ -89,10 +89,10 @@ pub(super) fn file(goal: &Goal, folder: &str) -> File {
     let imported = (0..=whole).filter_map(|id| Some(terms.data.label(id)?.name.clone()));
     let mut names = Names::new(imported);
 
-    let mut synonyms: Vec<(Id, Label)> = Vec::new();
+    let mut synonyms: Vec<(Id, DefinitionName)> = Vec::new();
     for component in goal.components.iter() {
         let id = terms.source(&component.term);
-        let label = Label {
+        let label = DefinitionName {
             name: names.fresh(&component.name),
             remark: Some(remark(component)),
         };
@@ -134,5 +134,5 @@ pub(super) fn file(goal: &Goal, folder: &str) -> File {
     }
     let whole = SYNTAX.mention(&data, whole, false);
     text += &format!("\nLemma {LEMMA} : source = {whole}.\nProof.\n  evaluate.\nQed.\n");
-    File::new(format!("model/{folder}/Components.v"), text)
+    ProjectFile::new(format!("model/{folder}/Components.v"), text)
 }

@@ -4,13 +4,13 @@ use std::fmt::Write;
 
 use super::written::{self, AGREEMENT, FOLDER};
 use crate::export::module::folders;
-use crate::export::{AsWritten, File, Goal, Obligation, STAMP};
+use crate::export::{AsWritten, Goal, Obligation, ProjectFile, STAMP};
 
 /// What `make` prints last.
 const SUMMARY: &str = ".audit/summary.txt";
 
 /// An assertion of the model that has a lemma.
-struct Assertion {
+struct StatedAssertion {
     text: String,
     is_true: bool,
     lemma: String,
@@ -20,7 +20,7 @@ struct Assertion {
 pub(super) struct Contents<'a> {
     goals: &'a [Goal],
     written: &'a AsWritten,
-    assertions: Vec<Assertion>,
+    assertions: Vec<StatedAssertion>,
     left_out: Vec<String>,
 }
 
@@ -40,7 +40,7 @@ impl<'a> Contents<'a> {
             .verdicts
             .iter()
             .zip(written::lemma_names(&written.verdicts));
-        let mut assertions = Vec::from_iter(named.map(|(verdict, lemma)| Assertion {
+        let mut assertions = Vec::from_iter(named.map(|(verdict, lemma)| StatedAssertion {
             text: verdict.text.clone(),
             is_true: verdict.is_true(),
             lemma,
@@ -51,7 +51,7 @@ impl<'a> Contents<'a> {
             // A program can ask for lemmas about core terms alone.
             let own = goal.assertions.iter().zip(goal.assertion_lemmas());
             let own = own.filter(|_| written.sources.is_empty());
-            assertions.extend(own.map(|(certificate, lemma)| Assertion {
+            assertions.extend(own.map(|(certificate, lemma)| StatedAssertion {
                 text: certificate.text.clone(),
                 is_true: certificate.is_true(),
                 lemma,
@@ -82,14 +82,14 @@ impl<'a> Contents<'a> {
         self.count(|goal, obligation| goal.unstated(obligation).is_none()) + self.assertions.len()
     }
 
-    fn refuted(&self) -> impl Iterator<Item = &Assertion> {
+    fn refuted(&self) -> impl Iterator<Item = &StatedAssertion> {
         self.assertions
             .iter()
             .filter(|assertion| !assertion.is_true)
     }
 
     /// Names what is false or missing, and counts the rest. A user's text cannot stand in a Makefile.
-    pub fn summary(&self) -> File {
+    pub fn summary(&self) -> ProjectFile {
         let refuted = Vec::from_iter(self.refuted().map(|one| format!("assert {}", one.text)));
         let lemmas = self.count(|goal, o| goal.unproved(o).is_none()) + self.assertions.len();
         let (proved, stated) = (lemmas - refuted.len(), self.stated() - lemmas);
@@ -103,14 +103,14 @@ impl<'a> Contents<'a> {
                 counts += &format!(", {} {word}", items.len());
             }
         }
-        File::new(SUMMARY, format!("{text}{counts}.\n"))
+        ProjectFile::new(SUMMARY, format!("{text}{counts}.\n"))
     }
 
     /// The files of the model. `make` must not take one for Coq's.
-    pub fn copies(&self) -> impl Iterator<Item = File> {
+    pub fn copies(&self) -> impl Iterator<Item = ProjectFile> {
         self.written.sources.iter().map(|(name, text)| {
             let ending = if name.ends_with(".v") { ".csp" } else { "" };
-            File::new(
+            ProjectFile::new(
                 format!("{FOLDER}/{}{ending}", name.replace(char::is_control, "_")),
                 text,
             )
@@ -183,7 +183,7 @@ impl<'a> Contents<'a> {
             if chosen.peek().is_some() {
                 writeln!(text, "\n## {heading}\n")?;
             }
-            for Assertion {
+            for StatedAssertion {
                 text: said,
                 lemma,
                 path,

@@ -6,13 +6,13 @@
 use std::collections::BTreeSet;
 
 use super::print::gather;
-use crate::export::File;
+use crate::export::ProjectFile;
 use crate::export::obligation::Theorem;
 
 /// Asks what `theorems` of the library's `module` rest on.
-pub(super) fn audit(module: &str, theorems: impl IntoIterator<Item = String>) -> File {
+pub(super) fn audit(module: &str, theorems: impl IntoIterator<Item = String>) -> ProjectFile {
     let all = gather("all_theorems", &Vec::from_iter(theorems));
-    File::new(
+    ProjectFile::new(
         format!("theories/{module}Audit.v"),
         format!("From Csp2ccs Require Import {module}.\n{all}\nPrint Assumptions all_theorems.\n"),
     )

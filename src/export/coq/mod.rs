@@ -17,7 +17,7 @@ use super::syntax::Syntax;
 pub(super) use assertions::lemma_names;
 pub(crate) use batch::{Batch, batches, groups};
 pub(crate) use cases::{audit_of_cases, batch_of_cases};
-pub(crate) use dossier::{Dossier, audit_of_assertions, dossiers};
+pub(crate) use dossier::{CoreCertificate, audit_of_assertions, dossiers};
 pub(crate) use project::obligations;
 pub(super) use project::project;
 

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Formatter};
 
-use crate::export::module::{Item, Kind, Module, encoding_lemma};
+use crate::export::module::{Item, Module, ProofKind, encoding_lemma};
 use crate::export::obligation::{self, Ground, Theorem, theorem};
 use crate::export::syntax::wrapped;
-use crate::export::{File, Goal, Obligation};
+use crate::export::{Goal, Obligation, ProjectFile};
 use crate::property::Claim;
 
 /// The tactics that derive `obligation` from its theorem.
@@ -47,20 +47,24 @@ pub(super) struct Printer<'a> {
 }
 
 impl Printer<'_> {
-    fn proof(&self, kind: &Kind) -> Option<String> {
+    fn proof(&self, kind: &ProofKind) -> Option<String> {
         Some(match kind {
-            Kind::InnerLayer => "apply inner_by_computation. evaluate.".to_owned(),
-            Kind::Encoding(inner) => format!("apply (encoding_by_layers {inner}). reflexivity."),
-            Kind::Closedness => "apply closed_by_computation. evaluate.".to_owned(),
-            Kind::Renaming => "evaluate.".to_owned(),
-            Kind::Injectivity => "apply injective_by_computation. evaluate.".to_owned(),
-            Kind::Asked(obligation) if self.goal.unproved(*obligation).is_some() => return None,
-            Kind::Asked(obligation) => instance(*obligation),
+            ProofKind::InnerLayer => "apply inner_by_computation. evaluate.".to_owned(),
+            ProofKind::Encoding(inner) => {
+                format!("apply (encoding_by_layers {inner}). reflexivity.")
+            }
+            ProofKind::Closedness => "apply closed_by_computation. evaluate.".to_owned(),
+            ProofKind::Renaming => "evaluate.".to_owned(),
+            ProofKind::Injectivity => "apply injective_by_computation. evaluate.".to_owned(),
+            ProofKind::Asked(obligation) if self.goal.unproved(*obligation).is_some() => {
+                return None;
+            }
+            ProofKind::Asked(obligation) => instance(*obligation),
         })
     }
 
     /// The name and kind of each claim that has a proof.
-    pub(super) fn lemmas(&self) -> impl Iterator<Item = (&str, &Kind)> {
+    pub(super) fn lemmas(&self) -> impl Iterator<Item = (&str, &ProofKind)> {
         self.module.items.iter().filter_map(|item| match item {
             Item::Lemma { name, kind, .. } => self.proof(kind).map(|_| (name.as_str(), kind)),
             _ => None,
@@ -115,7 +119,7 @@ impl Printer<'_> {
     }
 
     /// The module, followed by `ending`.
-    pub(super) fn file(&self, ending: &str) -> File {
+    pub(super) fn file(&self, ending: &str) -> ProjectFile {
         let text = fmt::from_fn(|f| {
             self.write_header(f)?;
             let mut items = self.module.items.iter();
@@ -123,6 +127,6 @@ impl Printer<'_> {
             f.write_str(ending)
         });
         let path = format!("model/{}/{}.v", self.folder, self.module.name);
-        File::new(path, text.to_string().replace("\n\n\n", "\n\n"))
+        ProjectFile::new(path, text.to_string().replace("\n\n\n", "\n\n"))
     }
 }

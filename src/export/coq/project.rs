@@ -1,22 +1,22 @@
 //! A Coq project that builds with `make`.
 
-use super::assertions::Sheaf;
+use super::assertions::AssertionFiles;
 use super::contents::Contents;
 use super::print::{Printer, gather};
 use super::{SYNTAX, components, written};
 use crate::encoding::Coordinator;
 use crate::export::library::{COQ_FLAGS, ROOTS, logical_name, with_coq_library};
-use crate::export::module::{Kind, folders, modules};
+use crate::export::module::{ProofKind, folders, modules};
 use crate::export::syntax::wrapped;
-use crate::export::{AsWritten, File, Goal, Obligation, SIGNATURE, STAMP};
+use crate::export::{AsWritten, Goal, Obligation, ProjectFile, SIGNATURE, STAMP};
 use crate::property::Claim;
 
 /// `make` fails unless this file's answer is that there are no assumptions.
 const AUDIT: &str = ".audit/Assumptions.v";
 
 /// The Coq files of one goal.
-struct Process {
-    files: Vec<File>,
+struct GoalFiles {
+    files: Vec<ProjectFile>,
     /// The full name of each lemma in them.
     lemmas: Vec<String>,
 }
@@ -43,16 +43,18 @@ fn lock_inputs(goal: &Goal) -> impl Iterator<Item = (String, String)> {
     })
 }
 
-fn process(goal: &Goal, folder: &str) -> Process {
+fn process(goal: &Goal, folder: &str) -> GoalFiles {
     let (terms, obligations) = modules(&SYNTAX, goal);
-    let (mut files, mut lemmas): (Vec<File>, Vec<String>) = (Vec::new(), Vec::new());
+    let (mut files, mut lemmas): (Vec<ProjectFile>, Vec<String>) = (Vec::new(), Vec::new());
     for module in terms.iter().chain([&obligations]) {
         let printer = Printer {
             goal,
             folder,
             module,
         };
-        let asked = printer.lemmas().filter(|l| matches!(l.1, Kind::Asked(_)));
+        let asked = printer
+            .lemmas()
+            .filter(|l| matches!(l.1, ProofKind::Asked(_)));
         let mut ending = match &Vec::from_iter(asked.map(|lemma| lemma.0.to_owned()))[..] {
             [] => String::new(),
             asked => format!("\n{}\n", gather("all_obligations", asked)),
@@ -73,22 +75,26 @@ fn process(goal: &Goal, folder: &str) -> Process {
         lemmas.extend(names.map(|name| format!("{prefix}.{name}")));
         files.push(file);
     }
-    Process { files, lemmas }
+    GoalFiles { files, lemmas }
 }
 
 /// The file with the obligations of `goals[place]`, as an export has it.
-pub(crate) fn obligations(goals: &[Goal], place: usize) -> File {
+pub(crate) fn obligations(goals: &[Goal], place: usize) -> ProjectFile {
     let mut files = process(&goals[place], &folders(goals)[place]).files;
     files.swap_remove(files.len() - 1)
 }
 
 /// What is only there for people gives way to a file of the user's that has its path.
-fn is_free(file: &File, users: &[File]) -> bool {
-    let is_ours = |theirs: &File| theirs.text.contains(SIGNATURE);
+fn is_free(file: &ProjectFile, users: &[ProjectFile]) -> bool {
+    let is_ours = |theirs: &ProjectFile| theirs.text.contains(SIGNATURE);
     (users.iter()).all(|theirs| theirs.path != file.path || is_ours(theirs))
 }
 
-fn with_components(mut process: Process, components: File, users: &[File]) -> Process {
+fn with_components(
+    mut process: GoalFiles,
+    components: ProjectFile,
+    users: &[ProjectFile],
+) -> GoalFiles {
     if is_free(&components, users) {
         let module = logical_name(&components.path);
         process
@@ -99,9 +105,9 @@ fn with_components(mut process: Process, components: File, users: &[File]) -> Pr
     process
 }
 
-fn with_assertions(mut process: Process, goal: &Goal, folder: &str) -> Process {
+fn with_assertions(mut process: GoalFiles, goal: &Goal, folder: &str) -> GoalFiles {
     if !goal.assertions.is_empty() {
-        let sheaf = Sheaf::new(goal, &goal.assertions, folder);
+        let sheaf = AssertionFiles::new(goal, &goal.assertions, folder);
         let file = sheaf.file(folder);
         let module = logical_name(&file.path);
         let names = sheaf
@@ -114,7 +120,7 @@ fn with_assertions(mut process: Process, goal: &Goal, folder: &str) -> Process {
     process
 }
 
-fn audit(processes: &[Process]) -> File {
+fn audit(processes: &[GoalFiles]) -> ProjectFile {
     let mut text = format!("(** {STAMP}. What the generated lemmas rest on. *)\n");
     let mut groups: Vec<String> = Vec::new();
     for process in processes {
@@ -126,13 +132,13 @@ fn audit(processes: &[Process]) -> File {
         groups.push(group);
     }
     let all = gather("all_lemmas", &groups);
-    File::new(
+    ProjectFile::new(
         AUDIT,
         format!("{text}{all}\nPrint Assumptions all_lemmas.\n"),
     )
 }
 
-fn makefile(contents: &Contents, generated: &[File]) -> File {
+fn makefile(contents: &Contents, generated: &[ProjectFile]) -> ProjectFile {
     let paths = Vec::from_iter(generated.iter().map(|file| file.path.as_str()));
     let paths = wrapped(format_args!("GENERATED := {}", paths.join(" ")));
     let facts = format!(
@@ -142,10 +148,10 @@ fn makefile(contents: &Contents, generated: &[File]) -> File {
         paths.replace('\n', " \\\n"),
     );
     let text = include_str!("project.mk").replace("@FACTS@", &facts);
-    File::new("Makefile", format!("# {STAMP}.\n{text}"))
+    ProjectFile::new("Makefile", format!("# {STAMP}.\n{text}"))
 }
 
-fn with_agreement(mut process: Process, goal: &Goal, folder: &str) -> Process {
+fn with_agreement(mut process: GoalFiles, goal: &Goal, folder: &str) -> GoalFiles {
     let file = (goal.agreement.as_ref()).and_then(|case| written::agreement(goal, case, folder));
     if let Some(file) = file {
         (process.lemmas).push(format!(
@@ -158,7 +164,7 @@ fn with_agreement(mut process: Process, goal: &Goal, folder: &str) -> Process {
     process
 }
 
-fn as_written(model: &AsWritten) -> Option<Process> {
+fn as_written(model: &AsWritten) -> Option<GoalFiles> {
     let verdicts = Some(&model.verdicts).filter(|verdicts| !verdicts.is_empty())?;
     let files = written::assertions(&model.transcript, verdicts, &model.origin);
     let (module, names) = (
@@ -169,12 +175,17 @@ fn as_written(model: &AsWritten) -> Option<Process> {
         .iter()
         .map(|name| format!("{module}.{name}"))
         .collect();
-    Some(Process { files, lemmas })
+    Some(GoalFiles { files, lemmas })
 }
 
 /// The project, with as much of the library as it and the `users` files beside it import.
-pub(in crate::export) fn project(goals: &[Goal], model: &AsWritten, users: &[File]) -> Vec<File> {
-    let (mut processes, mut lowered) = (Vec::from_iter(as_written(model)), Vec::<File>::new());
+pub(in crate::export) fn project(
+    goals: &[Goal],
+    model: &AsWritten,
+    users: &[ProjectFile],
+) -> Vec<ProjectFile> {
+    let (mut processes, mut lowered) =
+        (Vec::from_iter(as_written(model)), Vec::<ProjectFile>::new());
     for (goal, folder) in goals.iter().zip(folders(goals)) {
         let components = components::file(goal, &folder);
         let process = with_components(process(goal, &folder), components, users);
@@ -184,7 +195,10 @@ pub(in crate::export) fn project(goals: &[Goal], model: &AsWritten, users: &[Fil
             "-- {STAMP}: the core term that `source` is.\n{}\n",
             goal.source.to_cspm().trim_end()
         );
-        lowered.push(File::new(format!("model/{folder}/Lowered.csp"), text));
+        lowered.push(ProjectFile::new(
+            format!("model/{folder}/Lowered.csp"),
+            text,
+        ));
     }
     let audit = audit(&processes);
     let own = processes.into_iter().flat_map(|process| process.files);
@@ -194,7 +208,7 @@ pub(in crate::export) fn project(goals: &[Goal], model: &AsWritten, users: &[Fil
     let contents = Contents::new(goals, model);
     let makefile = makefile(&contents, &files);
     let readmes = [crate::export::folder::README, "README.csp2ccs.md"]
-        .map(|path| File::new(path, contents.readme()));
+        .map(|path| ProjectFile::new(path, contents.readme()));
     files.extend(readmes.into_iter().find(|file| is_free(file, users)));
     files.extend(contents.copies().filter(|file| is_free(file, users)));
     files.extend(lowered.into_iter().filter(|file| is_free(file, users)));
@@ -202,7 +216,7 @@ pub(in crate::export) fn project(goals: &[Goal], model: &AsWritten, users: &[Fil
         makefile,
         audit,
         contents.summary(),
-        File::new("_CoqProject", load_path.concat()),
+        ProjectFile::new("_CoqProject", load_path.concat()),
     ]);
     files
 }

@@ -7,10 +7,10 @@ use super::components::{Names, SHARING};
 use super::layout;
 use super::lemma::{self, Lemma};
 use crate::certificate::model::{Case, Verdict};
-use crate::export::data::{Data, Head, Id, Label, Sharing};
+use crate::export::data::{Data, DefinitionName, Head, Id, Sharing};
 use crate::export::syntax::inert;
 use crate::export::terms::{ModelTerms, Numbering, Terms};
-use crate::export::{File, Goal, STAMP};
+use crate::export::{Goal, ProjectFile, STAMP};
 use crate::transcript::Transcript;
 
 /// The folder of what is about the whole model. It sorts before those of the processes.
@@ -67,7 +67,7 @@ impl<'a> Book<'a> {
             let remark = each.name.as_deref().filter(|own| *own != name).map(inert);
             let remark = remark.or(each.body.is_err().then(|| "left open".to_owned()));
             named.push(name.clone());
-            terms.data.define(call, || Label { name, remark });
+            terms.data.define(call, || DefinitionName { name, remark });
         }
         for (name, body) in named.iter().zip(bodies) {
             if let Some(body) = body {
@@ -124,7 +124,11 @@ pub(in crate::export) fn lemma_names(verdicts: &[Verdict]) -> Vec<String> {
 }
 
 /// Script.v and Hints.v, and then Assertions.v with a lemma for each of `verdicts`.
-pub(super) fn assertions(transcript: &Transcript, verdicts: &[Verdict], origin: &str) -> Vec<File> {
+pub(super) fn assertions(
+    transcript: &Transcript,
+    verdicts: &[Verdict],
+    origin: &str,
+) -> Vec<ProjectFile> {
     let mut numbering = Numbering::default();
     let stated = |model: &mut ModelTerms| {
         for verdict in verdicts {
@@ -159,7 +163,7 @@ pub(super) fn assertions(transcript: &Transcript, verdicts: &[Verdict], origin: 
             "(** {STAMP} from {origin}.\n    {summary} *)\n\
              From Csp2ccs Require Import Obligation {MODULE}.\n{own}Local Open Scope N_scope.\n\n{text}"
         );
-        File::new(format!("{FOLDER}/{name}.v"), text.replace("\n\n\n", "\n\n"))
+        ProjectFile::new(format!("{FOLDER}/{name}.v"), text.replace("\n\n\n", "\n\n"))
     };
     let summary = format!("The model's definitions, with their data evaluated.\n    {LEGEND}");
     let proofs = lemma::proofs(&lemmas, "all_assertions");
@@ -181,7 +185,7 @@ pub(super) fn assertions(transcript: &Transcript, verdicts: &[Verdict], origin: 
 }
 
 /// The lemma that the `source` of `goal` behaves as its process, which `case` is about.
-pub(super) fn agreement(goal: &Goal, case: &Case, folder: &str) -> Option<File> {
+pub(super) fn agreement(goal: &Goal, case: &Case, folder: &str) -> Option<ProjectFile> {
     let (lowering, mut numbering) = (case.lowering.as_ref()?, Numbering::default());
     let mut terms = Terms::new(&mut numbering);
     // These keep the numbers that Original.v defines them to have.
@@ -212,5 +216,5 @@ pub(super) fn agreement(goal: &Goal, case: &Case, folder: &str) -> Option<File> 
         inert(&goal.origin),
         lemma::proofs(&[lemma], "all_lemmas"),
     );
-    Some(File::new(format!("model/{folder}/Lowering.v"), text))
+    Some(ProjectFile::new(format!("model/{folder}/Lowering.v"), text))
 }

@@ -3,7 +3,7 @@
 
 use super::{EVENT, NUMBER, Terms};
 use crate::assertion::{Demand, Model, Question};
-use crate::certificate::{Flaw, Hint, Seat, Steps};
+use crate::certificate::{Flaw, Hint, Membership, StepPlaces};
 use crate::csp::deep;
 use crate::export::data::{Head, Id, Sort};
 
@@ -22,7 +22,7 @@ impl Terms<'_> {
         self.apply(MODEL, &format!("{model:?}"), &[])
     }
 
-    pub(super) fn seats(&mut self, seats: &[Seat]) -> Id {
+    pub(super) fn seats(&mut self, seats: &[Membership]) -> Id {
         self.list(&SEAT, seats, |terms, seat| {
             let pair = [seat.block, seat.rank].map(|n| terms.number(n as usize));
             terms.data.add(SEAT, Head::Pair, &pair)
@@ -59,7 +59,7 @@ impl Terms<'_> {
         self.apply(HINT, constructor, arguments)
     }
 
-    pub(in crate::export) fn steps(&mut self, steps: &Steps) -> Id {
+    pub(in crate::export) fn steps(&mut self, steps: &StepPlaces) -> Id {
         self.list(&NUMBER, steps.0.iter().copied(), Self::number)
     }
 

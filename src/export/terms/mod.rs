@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::data::{Data, Head, Id, Label, Sort};
+use super::data::{Data, DefinitionName, Head, Id, Sort};
 use super::syntax::{identifier_part, inert};
 use crate::csp::{self, Event, Variable, deep};
 use crate::pi;
@@ -65,7 +65,7 @@ impl<'a> Terms<'a> {
     /// The number makes the identifier unique, and no keyword.
     fn numbered(&mut self, sort: Sort, initial: char, number: usize, text: &str) -> Id {
         let id = self.data.add(sort, Head::Number(number), &[]);
-        self.data.define(id, || Label {
+        self.data.define(id, || DefinitionName {
             name: format!("{initial}{number}_{}", identifier_part(text)),
             remark: (identifier_part(text) != text).then(|| inert(text)),
         })

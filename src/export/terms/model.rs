@@ -4,12 +4,12 @@
 use rustc_hash::FxHashMap;
 
 use super::{EVENT, NUMBER, Terms};
-use crate::certificate::model::{Claimed, Comparison, Pairing, Plan, Verdict};
+use crate::certificate::model::{Claimed, Comparison, CoqPlan, Pairing, Verdict};
 use crate::csp::deep;
 use crate::export::data::{Head, Id, Sort};
 use crate::lts::graph::Label;
 use crate::process::{Binary, Events, Priority, Unary};
-use crate::transcript::{Node, TermId, Transcript};
+use crate::transcript::{Constructor, TermId, Transcript};
 
 const TERM: Sort = Sort::Named("term");
 const BRANCH: Sort = Sort::Pair(&EVENT, &TERM);
@@ -27,7 +27,7 @@ pub(in crate::export) struct ModelTerms<'t, 'a> {
     pub terms: &'t mut Terms<'a>,
     transcript: &'t Transcript,
     known: FxHashMap<TermId, Id>,
-    plans: FxHashMap<*const Plan, Id>,
+    plans: FxHashMap<*const CoqPlan, Id>,
 }
 
 impl<'t, 'a> ModelTerms<'t, 'a> {
@@ -137,30 +137,30 @@ impl<'t, 'a> ModelTerms<'t, 'a> {
         self.terms.apply(TERM, "Call", &[number])
     }
 
-    fn node(&mut self, node: &Node) -> Id {
+    fn node(&mut self, node: &Constructor) -> Id {
         let (constructor, arguments): (&str, &[Id]) = match node {
-            Node::Stop => ("STOP", &[]),
-            Node::Skip => ("SKIP", &[]),
-            Node::Div => ("DIV", &[]),
-            Node::Call(place) => return self.call(*place),
-            Node::Offer(branches) if branches.len() == 1 => {
+            Constructor::Stop => ("STOP", &[]),
+            Constructor::Skip => ("SKIP", &[]),
+            Constructor::Div => ("DIV", &[]),
+            Constructor::Call(place) => return self.call(*place),
+            Constructor::Offer(branches) if branches.len() == 1 => {
                 let (label, next) = branches[0];
                 let call = [self.prefix(), self.event(label), self.term(next)];
                 return self.terms.data.add(TERM, Head::Call, &call);
             }
-            Node::Offer(branches) => {
+            Constructor::Offer(branches) => {
                 let branch = |this: &mut Self, &(label, next): &(Label, TermId)| {
                     let parts = [this.event(label), this.term(next)];
                     this.pair(BRANCH, parts)
                 };
                 ("Offer", &[self.list(&BRANCH, branches.iter(), branch)])
             }
-            Node::Either(options) => (
+            Constructor::Either(options) => (
                 "Either",
                 &[self.list(&TERM, options.iter().copied(), Self::term)],
             ),
-            Node::Unary(operator, p) => ("Unary", &[self.unary(operator), self.term(*p)]),
-            Node::Binary(operator, p, q) => (
+            Constructor::Unary(operator, p) => ("Unary", &[self.unary(operator), self.term(*p)]),
+            Constructor::Binary(operator, p, q) => (
                 "Binary",
                 &[self.binary(*operator), self.term(*p), self.term(*q)],
             ),
@@ -203,23 +203,23 @@ impl<'t, 'a> ModelTerms<'t, 'a> {
             .apply(Sort::Named("claim"), constructor, arguments)
     }
 
-    pub fn plan(&mut self, plan: &Plan) -> Id {
+    pub fn plan(&mut self, plan: &CoqPlan) -> Id {
         if let Some(&id) = self.plans.get(&std::ptr::from_ref(plan)) {
             return id;
         }
-        let inner = |this: &mut Self, inner: &Plan| deep(|| this.plan(inner));
+        let inner = |this: &mut Self, inner: &CoqPlan| deep(|| this.plan(inner));
         let (constructor, arguments): (&str, &[Id]) = match plan {
-            Plan::Plain => ("Plain", &[]),
-            Plan::Tidily => ("Tidily", &[]),
-            Plan::Inside(body) => ("Inside", &[inner(self, body)]),
-            Plan::Around(operand) => ("Around", &[inner(self, operand)]),
-            Plan::Between([p, q]) => ("Between", &[inner(self, p), inner(self, q)]),
-            Plan::Among(all) => (
+            CoqPlan::Plain => ("Plain", &[]),
+            CoqPlan::Tidily => ("Tidily", &[]),
+            CoqPlan::Inside(body) => ("Inside", &[inner(self, body)]),
+            CoqPlan::Around(operand) => ("Around", &[inner(self, operand)]),
+            CoqPlan::Between([p, q]) => ("Between", &[inner(self, p), inner(self, q)]),
+            CoqPlan::Among(all) => (
                 "Among",
                 &[self.list(&PLAN, all.iter().map(|p| &**p), inner)],
             ),
-            Plan::Listed(listed) => ("Listed", &[inner(self, listed)]),
-            Plan::Merged(seats, listed) => {
+            CoqPlan::Listed(listed) => ("Listed", &[inner(self, listed)]),
+            CoqPlan::Merged(seats, listed) => {
                 ("Merged", &[self.terms.seats(seats), inner(self, listed)])
             }
         };

@@ -8,7 +8,7 @@ use crate::assertion::search::Method;
 use crate::assertion::{Checker, Truth, check};
 use crate::cspm::Termination;
 use crate::fuzz::methods::{Shortest, WAYS, options, read, shortest};
-use crate::fuzz::models::{Between, RandomModel, Written};
+use crate::fuzz::models::{Between, ModelText, RandomModel};
 use crate::lts::tests::cases;
 use crate::network::Granularity;
 
@@ -40,11 +40,11 @@ fn expected(model: &RandomModel, is_signal: bool, merges: bool) -> Option<Vec<Sh
     Some(model.assertions().iter().map(answer).collect())
 }
 
-fn any(process: &Written, test: &impl Fn(&Written) -> bool) -> bool {
+fn any(process: &ModelText, test: &impl Fn(&ModelText) -> bool) -> bool {
     test(process)
         || match process {
-            Written::Prefix(_, p) | Written::Unary(_, p) => any(p, test),
-            Written::Binary(_, p, q) => any(p, test) || any(q, test),
+            ModelText::Prefix(_, p) | ModelText::Unary(_, p) => any(p, test),
+            ModelText::Binary(_, p, q) => any(p, test) || any(q, test),
             _ => false,
         }
 }
@@ -100,18 +100,18 @@ fn compare(seed: u64, termination: Termination) -> [usize; 6] {
         assert_eq!(length, *answer, "{}", context(&"lowered", &assertion.text));
     }
     let somewhere =
-        |test: &dyn Fn(&Written) -> bool| usize::from(any(&model.definitions[2], &test));
-    let is_priority = |p: &Written| p.to_string().starts_with("prioritise");
-    let unguarded = |p: &Written| matches!(p, Written::Binary(Between::External, p, q) if [p, q].contains(&&Written::Call(2).into()));
+        |test: &dyn Fn(&ModelText) -> bool| usize::from(any(&model.definitions[2], &test));
+    let is_priority = |p: &ModelText| p.to_string().starts_with("prioritise");
+    let unguarded = |p: &ModelText| matches!(p, ModelText::Binary(Between::External, p, q) if [p, q].contains(&&ModelText::Call(2).into()));
     [
         1,
         is_lowered.into(),
-        somewhere(&|p| matches!(p, Written::Binary(_, p, q) if p == q)),
+        somewhere(&|p| matches!(p, ModelText::Binary(_, p, q) if p == q)),
         usize::from(definitions.matches("prioritise").count() > 1)
             & somewhere(&|p| {
                 is_priority(p)
                     && any(p, &|q| {
-                        q != p && (is_priority(q) || matches!(q, Written::Call(_)))
+                        q != p && (is_priority(q) || matches!(q, ModelText::Call(_)))
                     })
             }),
         somewhere(&|p| p == &model.definitions[2] && unguarded(p)),

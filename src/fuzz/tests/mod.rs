@@ -3,7 +3,7 @@ mod generators;
 mod mutants;
 mod oracle;
 
-use super::generate::Case;
+use super::generate::TestCase;
 use super::plan::{Campaign, SIZE};
 use crate::encoding::{Coordinator, Variant, encode};
 use crate::lts::budget::{Budget, Meter};
@@ -40,7 +40,7 @@ fn plan<'a>(
 
 #[test]
 fn quickcheck_finds_nothing_wrong_with_the_repaired_variant() {
-    fn passes(case: Case) -> bool {
+    fn passes(case: TestCase) -> bool {
         let mut plan = plan(&repaired, &Vec::from_iter(Claim::all()));
         plan.tries_assertions = true;
         plan.trial(&case, None, &Meter::unlimited()).is_ok()
@@ -48,5 +48,5 @@ fn quickcheck_finds_nothing_wrong_with_the_repaired_variant() {
     let generator = quickcheck::Gen::from_size_and_seed(2 * SIZE, 1);
     quickcheck::QuickCheck::new()
         .rng(generator)
-        .quickcheck(passes as fn(Case) -> bool);
+        .quickcheck(passes as fn(TestCase) -> bool);
 }

@@ -5,7 +5,7 @@ use crate::csp;
 use crate::encoding::Coordinator;
 use crate::encoding::notation::{input, nil, no, offer, par, send, serve, spent, when, yes};
 use crate::encoding::reserved::*;
-use crate::explore::{Checker, Reductions, Specimen, Verdict};
+use crate::explore::{ClaimChecker, Reductions, Specimen, Verdict};
 use crate::lts::budget::Budget;
 use crate::machine::run::Expectation;
 use crate::pi::{Name, Node, Term};
@@ -49,7 +49,8 @@ fn refuted(
         reductions: Reductions::ALL,
     };
     let renaming = Renaming::moving(&source.events());
-    let mut answers = Checker::new(specimen, Budget::of_states(50_000)).check(claims, &renaming);
+    let mut answers =
+        ClaimChecker::new(specimen, Budget::of_states(50_000)).check(claims, &renaming);
     answers.retain(|answer| match &answer.verdict {
         Verdict::Unknown(reason) => panic!("{}: {reason}\n{}", answer.claim, source.to_cspm()),
         verdict => *verdict != Verdict::Holds,

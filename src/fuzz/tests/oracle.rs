@@ -6,14 +6,14 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 
-use crate::fuzz::models::{Around, Between, RandomModel, Written};
+use crate::fuzz::models::{Around, Between, ModelText, RandomModel};
 
 const TICK: usize = 4;
 const TAU: usize = 5;
 /// What a terminated operand of a parallel is, where termination is a signal.
-const OMEGA: Written = Written::Call(usize::MAX);
+const OMEGA: ModelText = ModelText::Call(usize::MAX);
 
-type Steps = Vec<(usize, Written)>;
+type Steps = Vec<(usize, ModelText)>;
 type States = BTreeSet<usize>;
 
 fn has(events: u8, event: usize) -> bool {
@@ -28,31 +28,34 @@ pub(super) struct Rules<'m> {
 }
 
 impl Rules<'_> {
-    fn runs(&self, process: &Written, call: usize, seen: &mut HashSet<usize>) -> bool {
+    fn runs(&self, process: &ModelText, call: usize, seen: &mut HashSet<usize>) -> bool {
         match process {
-            Written::Call(own) => {
+            ModelText::Call(own) => {
                 *own == call
                     || seen.insert(*own) && self.runs(&self.model.definitions[*own], call, seen)
             }
-            Written::Unary(_, p)
-            | Written::Binary(Between::Sequence | Between::Timeout | Between::Exception(_), p, _) => {
-                self.runs(p, call, seen)
-            }
-            Written::Binary(Between::Internal, ..) => false,
-            Written::Binary(_, p, q) => self.runs(p, call, seen) || self.runs(q, call, seen),
+            ModelText::Unary(_, p)
+            | ModelText::Binary(
+                Between::Sequence | Between::Timeout | Between::Exception(_),
+                p,
+                _,
+            ) => self.runs(p, call, seen),
+            ModelText::Binary(Between::Internal, ..) => false,
+            ModelText::Binary(_, p, q) => self.runs(p, call, seen) || self.runs(q, call, seen),
             _ => false,
         }
     }
 
-    fn choice(&self, p: Written, q: Written) -> Written {
-        let join = |p: Written, q: Written| Written::Binary(Between::External, p.into(), q.into());
+    fn choice(&self, p: ModelText, q: ModelText) -> ModelText {
+        let join =
+            |p: ModelText, q: ModelText| ModelText::Binary(Between::External, p.into(), q.into());
         if !self.merges {
             return join(p, q);
         }
         let (mut pending, mut operands) = (vec![p, q], BTreeSet::new());
         while let Some(operand) = pending.pop() {
             match operand {
-                Written::Binary(Between::External, p, q) => {
+                ModelText::Binary(Between::External, p, q) => {
                     pending.extend([(*p).clone(), (*q).clone()])
                 }
                 other => drop(operands.insert(other)),
@@ -61,26 +64,26 @@ impl Rules<'_> {
         operands.into_iter().reduce(join).unwrap()
     }
 
-    fn steps(&self, process: &Written) -> Steps {
+    fn steps(&self, process: &ModelText) -> Steps {
         match process {
-            Written::Stop | &OMEGA => vec![],
-            Written::Skip => vec![(TICK, Written::Stop)],
-            Written::Div => vec![(TAU, Written::Div)],
-            Written::Prefix(event, p) => vec![(*event, (**p).clone())],
-            Written::Call(own) => match &self.model.definitions[*own] {
+            ModelText::Stop | &OMEGA => vec![],
+            ModelText::Skip => vec![(TICK, ModelText::Stop)],
+            ModelText::Div => vec![(TAU, ModelText::Div)],
+            ModelText::Prefix(event, p) => vec![(*event, (**p).clone())],
+            ModelText::Call(own) => match &self.model.definitions[*own] {
                 body if self.runs(body, *own, &mut HashSet::new()) => vec![(TAU, body.clone())],
                 body => self.steps(body),
             },
-            Written::Unary(operator, p) => self.unary(*operator, self.steps(p)),
-            Written::Binary(Between::Internal, p, q) => {
+            ModelText::Unary(operator, p) => self.unary(*operator, self.steps(p)),
+            ModelText::Binary(Between::Internal, p, q) => {
                 vec![(TAU, (**p).clone()), (TAU, (**q).clone())]
             }
-            Written::Binary(
+            ModelText::Binary(
                 operator @ (Between::Parallel(_) | Between::Alphabetised(..) | Between::Link(..)),
                 p,
                 q,
             ) => self.parallel(*operator, p, q),
-            Written::Binary(operator, p, q) => self.binary(*operator, p, q),
+            ModelText::Binary(operator, p, q) => self.binary(*operator, p, q),
         }
     }
 
@@ -110,18 +113,18 @@ impl Rules<'_> {
                 _ => vec![event],
             };
             let next = match (operator, event) {
-                (_, TICK) => Written::Stop,
+                (_, TICK) => ModelText::Stop,
                 (Around::Compress(_), _) => next,
-                _ => Written::Unary(operator, next.into()),
+                _ => ModelText::Unary(operator, next.into()),
             };
             found.extend(images.into_iter().map(|image| (image, next.clone())));
         }
         found
     }
 
-    fn parallel(&self, operator: Between, p: &Rc<Written>, q: &Rc<Written>) -> Steps {
+    fn parallel(&self, operator: Between, p: &Rc<ModelText>, q: &Rc<ModelText>) -> Steps {
         if **p == OMEGA && **q == OMEGA {
-            return vec![(TICK, Written::Stop)];
+            return vec![(TICK, ModelText::Stop)];
         }
         // What each side may do at all, and what only with the other.
         let (allowed, shared) = match operator {
@@ -131,9 +134,9 @@ impl Rules<'_> {
             _ => unreachable!(),
         };
         let (sides, mut found) = ([self.steps(p), self.steps(q)], Steps::new());
-        let whole = |p: Rc<Written>, q: Rc<Written>| Written::Binary(operator, p, q);
+        let whole = |p: Rc<ModelText>, q: Rc<ModelText>| ModelText::Binary(operator, p, q);
         for side in 0..2 {
-            let with = |next: Written| match side {
+            let with = |next: ModelText| match side {
                 0 => whole(next.into(), q.clone()),
                 _ => whole(p.clone(), next.into()),
             };
@@ -147,7 +150,7 @@ impl Rules<'_> {
                     };
                     for (_, other) in sides[1].iter().filter(|step| side == 0 && step.0 == wanted) {
                         let both = whole(next.clone().into(), other.clone().into());
-                        found.push((label, if event == TICK { Written::Stop } else { both }));
+                        found.push((label, if event == TICK { ModelText::Stop } else { both }));
                     }
                 } else if event == TAU || has(allowed[side], event) {
                     found.push((event, with(next)));
@@ -157,15 +160,15 @@ impl Rules<'_> {
         found
     }
 
-    fn binary(&self, operator: Between, p: &Rc<Written>, q: &Rc<Written>) -> Steps {
+    fn binary(&self, operator: Between, p: &Rc<ModelText>, q: &Rc<ModelText>) -> Steps {
         let (shared, right) = match operator {
             Between::External => (0, self.steps(q)),
             Between::SharedChoice(events) | Between::Interrupt(events) => (events, self.steps(q)),
             _ => (0, vec![]),
         };
-        let whole = |p: Written, q: Written| match operator {
+        let whole = |p: ModelText, q: ModelText| match operator {
             Between::External => self.choice(p, q),
-            _ => Written::Binary(operator, p.into(), q.into()),
+            _ => ModelText::Binary(operator, p.into(), q.into()),
         };
         let (mut found, p, q) = (Steps::new(), (**p).clone(), (**q).clone());
         for (event, next) in self.steps(&p) {
@@ -177,7 +180,7 @@ impl Rules<'_> {
                     );
                 }
                 (Between::Sequence, TICK) => found.push((TAU, q.clone())),
-                (_, TICK) => found.push((TICK, Written::Stop)),
+                (_, TICK) => found.push((TICK, ModelText::Stop)),
                 (Between::Exception(thrown), _) if has(thrown, event) => {
                     found.push((event, q.clone()))
                 }
@@ -204,7 +207,7 @@ impl Rules<'_> {
 
     /// None if the states are many, or large.
     pub fn explore(&self, definition: usize) -> Option<Lts> {
-        let (mut states, mut edges) = (IndexSet::from([Written::Call(definition)]), Vec::new());
+        let (mut states, mut edges) = (IndexSet::from([ModelText::Call(definition)]), Vec::new());
         while let Some(state) = states.get_index(edges.len()) {
             if states.len() > 200 || size(state) > 60 {
                 return None;
@@ -223,13 +226,13 @@ impl Rules<'_> {
     }
 }
 
-fn size(process: &Written) -> usize {
+fn size(process: &ModelText) -> usize {
     match process {
-        Written::Unary(_, p) => 1 + size(p),
-        Written::Binary(Between::Parallel(_) | Between::Alphabetised(..), p, q) => {
+        ModelText::Unary(_, p) => 1 + size(p),
+        ModelText::Binary(Between::Parallel(_) | Between::Alphabetised(..), p, q) => {
             5 + size(p) + size(q)
         }
-        Written::Binary(_, p, q) => 1 + size(p) + size(q),
+        ModelText::Binary(_, p, q) => 1 + size(p) + size(q),
         _ => 1,
     }
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use super::Coq;
 use super::decide::{build, closed};
 use crate::certificate::model::Case;
-use crate::export::File;
+use crate::export::ProjectFile;
 use crate::export::coq::{audit_of_cases, batch_of_cases};
 use crate::prover::workshop::Workshop;
 use crate::prover::{Fault, Listener, Settings};
@@ -118,7 +118,7 @@ impl Drop for Closing<'_> {
 fn attempt(cases: &[&Case], folder: &str, workshop: &Workshop) -> Result<(), Fault> {
     let (files, audit) = (batch_of_cases(cases, folder), audit_of_cases());
     let printed = build(files.iter().chain([&audit]), workshop);
-    let answer = |file: &File| closed(printed[&file.path].as_ref().map_err(Fault::clone)?);
+    let answer = |file: &ProjectFile| closed(printed[&file.path].as_ref().map_err(Fault::clone)?);
     files
         .last()
         .into_iter()

@@ -5,8 +5,8 @@ use super::decide::{build, closed};
 use crate::certificate::Certificate;
 use crate::deadline::within;
 use crate::encoding::{Coordinator, Variant, admit};
-use crate::export::coq::{self, Dossier};
-use crate::export::{File, Goal, Obligation};
+use crate::export::coq::{self, CoreCertificate};
+use crate::export::{Goal, Obligation, ProjectFile};
 use crate::property::Claim;
 use crate::prover::workshop::Workshop;
 use crate::prover::{Fault, Listener, Proof, Settings};
@@ -67,9 +67,9 @@ fn proofs(
         dossiers.ok_or(Fault::OutOfTime)?,
         coq::audit_of_assertions(),
     );
-    let files = dossiers.iter().flat_map(Dossier::files);
+    let files = dossiers.iter().flat_map(CoreCertificate::files);
     let printed = build(files.chain([&audit]), &workshop);
-    let answer = |file: &File| closed(printed[&file.path].as_ref().map_err(Fault::clone)?);
+    let answer = |file: &ProjectFile| closed(printed[&file.path].as_ref().map_err(Fault::clone)?);
     let proof = |(goal, place): (usize, usize)| {
         answer(&dossiers[goal].questions[place]).and(answer(&audit))
     };

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use crate::deadline::within;
 use crate::export::coq::{self, Batch};
-use crate::export::{File, Goal, Language, Obligation, library};
+use crate::export::{Goal, Language, Obligation, ProjectFile, library};
 use crate::prover::Fault;
 use crate::prover::workshop::Workshop;
 
@@ -24,7 +24,7 @@ pub(super) fn closed(printed: &str) -> Result<(), Fault> {
 
 /// Builds `files` with the library that they need. Gives what Coq printed for each, by its path.
 pub(super) fn build<'a>(
-    files: impl IntoIterator<Item = &'a File>,
+    files: impl IntoIterator<Item = &'a ProjectFile>,
     workshop: &Workshop,
 ) -> BTreeMap<String, Result<String, Fault>> {
     let distinct = BTreeMap::from_iter(files.into_iter().map(|file| (&file.path, file)));
@@ -42,7 +42,7 @@ fn attempt(goals: &[Goal], groups: &[Range<usize>], workshop: &Workshop) -> Vec<
     };
     let files = |batch| Batch::questions(batch).chain(&batch.terms);
     let printed = build(batches.iter().flat_map(files), workshop);
-    let answer = |file: &File| closed(printed[&file.path].as_ref().map_err(Fault::clone)?);
+    let answer = |file: &ProjectFile| closed(printed[&file.path].as_ref().map_err(Fault::clone)?);
     let conclude = |batch: &Batch| batch.questions().try_for_each(answer);
     batches.iter().map(conclude).collect()
 }
@@ -58,7 +58,7 @@ fn audit_each(goals: &[Goal], place: usize, workshop: &Workshop) -> Vec<Result<(
         compiled.clone()?;
         let name = obligation.name();
         let question = format!("Require {module}.\nPrint Assumptions {module}.{name}.\n");
-        closed(&workshop.compile(&File::new("model/Audit.v", question))?)
+        closed(&workshop.compile(&ProjectFile::new("model/Audit.v", question))?)
     };
     goals[place].obligations.iter().map(audit).collect()
 }

@@ -14,7 +14,7 @@ use super::program::{ask, locate, shortened, version};
 use super::workshop::Workshop;
 use super::{Fault, Settings};
 use crate::export::library::{self, COQ_FLAGS, ROOTS};
-use crate::export::{File, Goal, Language};
+use crate::export::{Goal, Language, ProjectFile};
 pub(crate) use cases::{Docket, Ruling, check_cases};
 pub use certify::{Certified, certify};
 
@@ -117,7 +117,7 @@ impl Backend for Coq {
         &self.identity
     }
 
-    fn library(&self) -> Vec<File> {
+    fn library(&self) -> Vec<ProjectFile> {
         library::coq()
     }
 
@@ -125,7 +125,7 @@ impl Backend for Coq {
         path.starts_with("theories/")
     }
 
-    fn imports(&self, files: &[File]) -> Vec<Vec<usize>> {
+    fn imports(&self, files: &[ProjectFile]) -> Vec<Vec<usize>> {
         library::imports(files)
     }
 

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use crate::deadline::within;
-use crate::export::lean::{self, Audit, Model, PERMITTED_AXIOMS};
-use crate::export::{File, Goal, Language, library};
+use crate::export::lean::{self, Audit, LeanFiles, PERMITTED_AXIOMS};
+use crate::export::{Goal, Language, ProjectFile, library};
 use crate::prover::Fault;
 use crate::prover::workshop::Workshop;
 
@@ -33,7 +33,7 @@ fn audit(printed: &str, theorem: &str) -> Result<(), Fault> {
 
 pub(super) fn decide(
     goals: &[Goal],
-    library: Vec<File>,
+    library: Vec<ProjectFile>,
     workshop: &Workshop,
 ) -> Vec<Vec<Result<(), Fault>>> {
     let owned = goals.to_vec();
@@ -49,7 +49,7 @@ pub(super) fn decide(
     let files = library::with_needed(library, generated.cloned().collect(), lean::imports);
     let paths = files.iter().map(|file| file.path.as_str());
     let built: HashMap<&str, _> = paths.zip(workshop.build(&files)).collect();
-    let conclude = |(goal, model): (&Goal, &Model)| {
+    let conclude = |(goal, model): (&Goal, &LeanFiles)| {
         let answers = built[model.obligations.path.as_str()].as_ref();
         let verdicts = goal.obligations.iter().map(|&obligation| {
             let printed = &answers.map_err(Fault::clone)?.printed;

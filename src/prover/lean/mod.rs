@@ -11,7 +11,7 @@ use super::process::{self, Environment};
 use super::program::{ask, locate, shortened, version};
 use super::workshop::Workshop;
 use super::{Fault, Settings};
-use crate::export::{File, Goal, Language, lean, library};
+use crate::export::{Goal, Language, ProjectFile, lean, library};
 
 const ADVICE: &str = "Install Lean 4.35.0: get elan from https://lean-lang.org/install, then run \
     `elan toolchain install leanprover/lean4:v4.35.0`. If it is installed, name its lean with \
@@ -94,7 +94,7 @@ impl Backend for Lean {
         Some(&self.description)
     }
 
-    fn library(&self) -> Vec<File> {
+    fn library(&self) -> Vec<ProjectFile> {
         let mut files = library::lean();
         files.retain(|file| file.path.ends_with(".lean"));
         files
@@ -104,7 +104,7 @@ impl Backend for Lean {
         path.starts_with("Csp2ccs")
     }
 
-    fn imports(&self, files: &[File]) -> Vec<Vec<usize>> {
+    fn imports(&self, files: &[ProjectFile]) -> Vec<Vec<usize>> {
         lean::imports(files)
     }
 

@@ -5,7 +5,7 @@ mod operator;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Lowering;
+use super::LoweringPass;
 use super::alphabet::Alphabets;
 use super::graph::reach;
 use super::naming::Closed;
@@ -33,7 +33,7 @@ struct Fragment {
 }
 
 struct Emitter<'a, 'p> {
-    lowering: &'a mut Lowering<'p>,
+    lowering: &'a mut LoweringPass<'p>,
     outline: &'a Outline,
     alphabets: &'a Alphabets,
     /// Whether a controller has to see the internal steps of what is being written.
@@ -47,7 +47,7 @@ struct Emitter<'a, 'p> {
 }
 
 pub(super) fn emit(
-    lowering: &mut Lowering,
+    lowering: &mut LoweringPass,
     outline: &Outline,
     alphabets: &Alphabets,
 ) -> Result<(Term, Vec<Closed>)> {
