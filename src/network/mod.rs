@@ -21,6 +21,7 @@ mod probe;
 mod reduce;
 mod replay;
 mod script;
+mod sieve;
 mod stubborn;
 mod table;
 mod tree;

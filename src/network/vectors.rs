@@ -11,6 +11,7 @@ use super::assembly::{Assembly, Parties};
 use super::chase::Chase;
 use super::layout::BitField;
 use super::moves::{Effect, Move, Moves};
+use super::sieve::Sieve;
 use super::table::Table;
 use super::tree::NodeId;
 use crate::csp::deep;
@@ -71,6 +72,8 @@ pub(super) struct Vectors {
     ports: Vec<Port>,
     targets: Vec<u8>,
     index: Index,
+    /// If the vectors are few and each has one way to move. It gives the moves in the same order.
+    sieve: Option<Sieve>,
     pub chases: Vec<Chase>,
     /// The most moves of one state.
     most: usize,
@@ -186,7 +189,18 @@ impl Vectors {
             Chase::new(under.clone(), index, &ports)
         };
         let chases = assembly.chases.iter().zip(internal).map(chase).collect();
+        let is_simple = index.vectors.len() <= Sieve::MOST_VECTORS
+            && ports.iter().all(|port| port.targets.is_some());
+        let party = |vector: &Vector| {
+            Vec::from_iter(
+                ports[span(&vector.ports)]
+                    .iter()
+                    .map(|port| (port.member, port.label)),
+            )
+        };
         Vectors {
+            sieve: is_simple
+                .then(|| Sieve::new(&members, &Vec::from_iter(index.vectors.iter().map(party)))),
             index,
             chases,
             members,
@@ -243,6 +257,12 @@ impl Vectors {
     pub fn fire(&self, node: NodeId, state: &[u64], moves: &mut Moves) {
         if moves.is_traced || !self.chases.is_empty() {
             return self.fire_with_effects(node, state, moves);
+        }
+        if let Some(sieve) = &self.sieve {
+            return sieve.each_ready(state, |number| {
+                let vector = &self.index.vectors[number];
+                self.join(Move::new(vector.label), self.ports(vector), state, moves);
+            });
         }
         self.each_ready(&self.index, state, |label, ports, difference| {
             let mut step = Move::new(label);
