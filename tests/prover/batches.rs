@@ -6,7 +6,7 @@ const MODEL: &str = "channel c : {0..49}\nP(i) = c.i -> STOP\n\
     WON = c.0 -> SUCCESS\nOUTER = c.1 -> P(0)";
 
 #[test]
-fn fifty_processes_take_three_runs_of_coq() {
+fn fifty_processes_take_five_runs_of_coq() {
     let scratch = Scratch::new();
     let mut command = prove(&scratch.write("many.csp", MODEL));
     // One is a part of an earlier one, and one is there twice.
@@ -16,7 +16,8 @@ fn fifty_processes_take_three_runs_of_coq() {
     }
     let coq = scratch.meddling_coq("model/*", r#"echo $file >> "$here/log""#);
     expect_all(command.arg("--coq").arg(coq), 0, "proved");
-    assert_eq!(read(scratch.path("log")).lines().count(), 3);
+    // Three for the translations, and two for `lowering-agrees`.
+    assert_eq!(read(scratch.path("log")).lines().count(), 5);
 }
 
 #[test]
