@@ -26,15 +26,19 @@ fn assert_invariants_proved(file: &Path, variant: &str) {
 /// Proves the default properties, and checks that they are all that are claimed.
 fn assert_everything_proved(file: &Path, options: &[&str]) {
     let rows = rows(&prove(file).args(options).output().unwrap(), 0);
+    // A component with no end of states cannot be compared with its core term.
+    let is_finite = !["spawner.csp", "recursion-escapes.csp"]
+        .iter()
+        .any(|name| file.ends_with(name));
     let claimed = Coordinator::ALL.into_iter().flat_map(|coordinator| {
         let claimed = Claim::all().filter(move |property| property.is_claimed_for(coordinator));
         let claimed = claimed
             .map(|property| property.to_string())
-            .chain(["lowering-agrees".into()]);
+            .chain(is_finite.then(|| "lowering-agrees".into()));
         claimed.map(move |property| json!([coordinator, property, "proved"]))
     });
     let claimed = Vec::from_iter(claimed);
-    assert_eq!(claimed.len(), 37);
+    assert_eq!(claimed.len(), if is_finite { 37 } else { 35 });
     for of_one_process in rows.chunks(claimed.len()) {
         let found = of_one_process
             .iter()
@@ -162,7 +166,8 @@ fn the_printed_variant_has_only_the_invariants_by_default() {
         .output();
     let rows = rows(&output.unwrap(), 0);
     let properties = rows.iter().map(|row| row["property"].as_str().unwrap());
-    assert_eq!(BTreeSet::from_iter(properties), BTreeSet::from(INVARIANTS));
+    let expected = INVARIANTS.into_iter().chain(["lowering-agrees"]);
+    assert_eq!(BTreeSet::from_iter(properties), expected.collect());
 }
 
 fn assert_large_model_proved(text: &str) {
