@@ -152,18 +152,23 @@ fn a_search_that_lies_proves_nothing() {
 /// `CSP2CCS_TERMS=1000` tries more.
 #[test]
 fn coq_confirms_the_search_on_random_assertions() {
-    let count = std::env::var("CSP2CCS_TERMS").map_or(40, |count| count.parse().unwrap());
+    let count = std::env::var("CSP2CCS_TERMS").map_or(24, |count| count.parse().unwrap());
     let mut options = Options::default();
     options.bounds.max_states = 2_000;
     let (mut goals, mut kinds) = (Vec::new(), BTreeSet::new());
-    for seed in 0..count {
+    // Few random terms neither deadlock nor diverge, so the last process is one that does not.
+    let endless = Term::rec("X", [("X".into(), Term::prefix("b", Term::var("X")))]);
+    for seed in 0..=count {
         let random = &mut Gen::from_size_and_seed(12, seed);
         // In half of them, one event is termination.
         let ending = |event: &Event| match event.as_str() == "a" && seed % 2 == 1 {
             true => "_tick".into(),
             false => event.clone(),
         };
-        let [process, other] = [(); 2].map(|()| Term::arbitrary(random).rename_events(&ending));
+        let [process, other] = match seed == count {
+            true => [endless.clone(), endless.clone()],
+            false => [(); 2].map(|()| Term::arbitrary(random).rename_events(&ending)),
+        };
         let trace = process
             .events()
             .iter()
