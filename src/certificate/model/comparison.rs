@@ -181,6 +181,7 @@ impl<'a> Comparer<'a> {
         core: &Term,
         listed: [Option<&Rows>; 2],
     ) -> Option<String> {
+        self.within_limits().ok()?;
         let (side, rows) = match listed {
             [None, Some(_)] => {
                 let steps = |term: &TermId| {
@@ -207,7 +208,13 @@ impl<'a> Comparer<'a> {
         difference(both, Some(side), &|a| self.spell(a), self.planner.meter)
     }
 
+    fn within_limits(&self) -> Result<(), Objection> {
+        (self.planner.meter.check())
+            .map_err(|limit| Objection::Unsettled(limit.reason("while planning for Coq")))
+    }
+
     fn searched(&mut self, term: TermId, core: &Term) -> Agreed {
+        self.within_limits()?;
         let planned = self.planner.whole(term, Whole::Listed);
         let own = self.planner.rows(&planned, self.effort.states);
         let (own, (hint, theirs)) = match (own, self.core_rows(core)) {
@@ -373,6 +380,7 @@ impl<'a> Comparer<'a> {
         if let Some(known) = self.known.get(&(term, core.clone())) {
             return known.clone();
         }
+        self.within_limits()?;
         // A loop of internal steps can lead back here.
         let circular = Objection::Unsettled(format!("{} can only diverge", self.place));
         self.known.insert((term, core.clone()), Err(circular));

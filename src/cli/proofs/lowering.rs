@@ -11,6 +11,8 @@ use crate::export::Language;
 
 /// How long one process is tried, unless the property was asked for by name.
 const PATIENCE: Duration = Duration::from_secs(5);
+/// A core term with more operators is not tried then.
+const LARGEST_QUICK: usize = 8_000;
 /// When it was asked for by name: the most states of a part that is searched.
 const MOST_STATES: usize = 200_000;
 
@@ -33,6 +35,10 @@ pub(super) fn agreements(
         if prover != Language::Coq {
             return Err(Objection::Unsettled("only Coq has full CSP".to_owned()));
         }
+        let core = Process::of(process);
+        if asked != Asked::ByName && core.term.size() > LARGEST_QUICK {
+            return Err(Objection::Unsettled("its core term is large".to_owned()));
+        }
         progress::doing(format_args!(
             "comparing {} with its core term",
             process.name
@@ -43,7 +49,7 @@ pub(super) fn agreements(
             options.deadline = Some(options.deadline.map_or(soon, |end| end.min(soon)));
             effort = Allowance::QUICK;
         }
-        scribe.agreement(&process.operand, &Process::of(process), effort, &options)
+        scribe.agreement(&process.operand, &core, effort, &options)
     };
     loaded
         .processes
