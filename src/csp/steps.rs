@@ -180,16 +180,6 @@ impl Keeper for Targets {
 }
 
 impl Term {
-    /// Whether `SUCCESS` stands under nothing but parallel, hiding and renaming.
-    pub fn has_success(&self) -> bool {
-        deep(|| match self.node() {
-            Node::Success => true,
-            Node::Parallel(_, p, q) => p.has_success() || q.has_success(),
-            Node::Hide(_, p) | Node::Rename(_, p) => p.has_success(),
-            _ => false,
-        })
-    }
-
     /// Every transition of a closed term, once for each way to derive it.
     pub fn transitions(&self) -> Vec<(Action, Term)> {
         let steps = walk(self, &mut Targets).unwrap_or_default().into_iter();

@@ -18,6 +18,8 @@ struct Annotated {
     hash: u64,
     free: Vec<Variable>,
     size: usize,
+    /// Kept, since a recursion through a parallel soon shares more operators than can be visited.
+    has_success: bool,
 }
 
 /// The outermost operator of a term.
@@ -179,7 +181,14 @@ impl From<Node> for Term {
             Node::Rename(relation, _) => relation.pairs().len(),
             _ => 0,
         };
+        let has_success = match &node {
+            Node::Success => true,
+            Node::Parallel(_, p, q) => p.has_success() || q.has_success(),
+            Node::Hide(_, p) | Node::Rename(_, p) => p.has_success(),
+            _ => false,
+        };
         Self(Arc::new(Annotated {
+            has_success,
             hash: FxBuildHasher.hash_one(&node),
             size: below.saturating_add(1 + listed),
             free,
@@ -265,6 +274,11 @@ impl Term {
     /// Operators, plus the members of their sets and relations, shared parts counting each time.
     pub fn size(&self) -> usize {
         self.0.size
+    }
+
+    /// Whether `SUCCESS` stands under nothing but parallel, hiding and renaming.
+    pub fn has_success(&self) -> bool {
+        self.0.has_success
     }
 
     /// The events written in the term, hidden or not, in the order of Coq's `events false`.

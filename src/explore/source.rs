@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::graph::{FactGraph, Facts, StepKind, independent_pairs};
 use super::witness::Compared;
 use crate::csp::derivation::CoreDerivation;
+use crate::csp::effort::is_manageable;
 use crate::csp::{Action, Node, Term};
 use crate::fault::Result;
 use crate::lts::budget::{Budget, Limit, Meter};
@@ -102,7 +103,7 @@ impl SourceSystem {
             graph: FactGraph::unexplored(Limit::States),
             patience,
         };
-        let described = system.describe(mentions_success(source), rules, alphabet);
+        let described = system.describe(mentions_success(source), rules, alphabet, &meter);
         let fault = explored.and(described).err();
         system.graph.stopped = fault.map(|fault| fault.0.limit.unwrap_or(Limit::StateSize));
         system
@@ -130,6 +131,7 @@ impl SourceSystem {
         may_succeed: bool,
         rules: SourceRules,
         alphabet: &Alphabet,
+        meter: &Meter,
     ) -> Result<()> {
         let Some(states) = &self.states else {
             return Ok(());
@@ -145,6 +147,11 @@ impl SourceSystem {
                 let term = self.term(states, state)?;
                 facts.has_success = term.has_success();
                 if rules.finds_independent {
+                    // The search counts equal steps once, but here each derivation is listed.
+                    if !is_manageable(&term, meter.max_state_size) {
+                        return Err(Limit::StateSize.into());
+                    }
+                    meter.check()?;
                     facts.independent = independent(&term, alphabet);
                 }
             }

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use crate::csp::{Event, Term};
 use crate::encoding::{Coordinator, Variant, encode, encoder};
 use crate::explore::compare::{Judge, Obstacle};
+use crate::explore::source::{SourceRules, SourceSystem};
 use crate::explore::target::{Target, TargetRules, TargetSystem};
 use crate::explore::witness::Compared;
 use crate::explore::{ClaimChecker, Reduction, Reductions, Specimen, Verdict};
@@ -237,4 +238,22 @@ fn the_order_of_left_announcements_makes_no_states() {
             .len,
         1 << 5
     );
+}
+
+/// After n events its term has 2^n operators, of which only n differ.
+#[test]
+fn a_source_that_doubles_with_each_event_reaches_a_limit() {
+    let twice = Term::parallel(["a".into()], Term::var("X"), Term::var("X"));
+    let round = Term::sum([("a".into(), twice), ("b".into(), Term::success())]);
+    let round = Term::parallel(["b".into()], round, Term::stop());
+    let source = Term::rec("X", [("X".into(), round)]);
+    for finds_independent in [false, true] {
+        let rules = SourceRules {
+            unfolds: true,
+            finds_independent,
+        };
+        let alphabet = Alphabet(source.events());
+        let system = SourceSystem::new(&source, &alphabet, rules, Budget::of_states(200));
+        assert!(system.graph().stopped.is_some());
+    }
 }
