@@ -10,6 +10,7 @@ mod fault;
 mod lean;
 mod process;
 mod program;
+mod schedule;
 mod workshop;
 
 use std::num::NonZero;
@@ -42,6 +43,8 @@ pub struct Settings {
     pub jobs: NonZero<usize>,
     /// Whether obligations are cached as the library is.
     pub reuse: bool,
+    /// Whether cases will follow. Their library is then compiled while a core would be idle.
+    pub(crate) expects_cases: bool,
 }
 
 impl Default for Settings {
@@ -54,6 +57,7 @@ impl Default for Settings {
             time_for_a_file: None,
             jobs: thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN),
             reuse: false,
+            expects_cases: false,
         }
     }
 }

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 use std::sync::{Arc, Condvar, Mutex, Once, OnceLock, PoisonError};
-use std::thread;
 use std::time::Instant;
 
 use tempfile::TempDir;
@@ -13,10 +12,13 @@ use super::backend::Backend;
 use super::cache::{Cache, CacheEntry, Digest, digest};
 use super::process::Reaper;
 use super::program::time_left;
-use super::{Fault, Listener, Settings};
+use super::{Fault, Listener, Settings, schedule};
 use crate::export::ProjectFile;
 
 pub(super) type Built = Result<CacheEntry, Fault>;
+
+/// Starting the prover takes as long as checking this many bytes.
+const STARTING_COST: usize = 8_000;
 
 /// By key, and by whether the cache was trusted.
 type Shelf = HashMap<(Digest, bool), Arc<OnceLock<Built>>>;
@@ -174,21 +176,18 @@ impl<'a> Workshop<'a> {
         let imports = self.backend.imports(files);
         let outcomes: Vec<OnceLock<Built>> = files.iter().map(|_| OnceLock::new()).collect();
         let build = |place: usize| {
-            let checksum = |&import: &usize| match outcomes[import].wait() {
-                Ok(entry) => Ok(entry.checksum),
-                Err(fault) => Err(fault.clone()),
+            let checksum = |&import: &usize| match outcomes[import].get() {
+                Some(Ok(entry)) => Ok(entry.checksum),
+                Some(Err(fault)) => Err(fault.clone()),
+                None => unreachable!("a file starts after its imports"),
             };
             let checksums: Result<Vec<Digest>, Fault> =
                 imports[place].iter().map(checksum).collect();
             self.fetch_or_make(&files[place], &checksums?, trust_cache)
         };
-        thread::scope(|scope| {
-            for (place, outcome) in outcomes.iter().enumerate() {
-                let work = move || outcome.get_or_init(|| build(place));
-                if let Err(cause) = thread::Builder::new().spawn_scoped(scope, work) {
-                    outcome.get_or_init(|| Err(cause.into()));
-                }
-            }
+        let costs = Vec::from_iter(files.iter().map(|file| STARTING_COST + file.text.len()));
+        schedule::run(&imports, &costs, self.settings.jobs, |place, thread| {
+            outcomes[place].get_or_init(|| thread.map_err(Fault::from).and_then(|()| build(place)));
         });
         outcomes
             .into_iter()

@@ -140,6 +140,7 @@ impl Prove {
         let omissions = Vec::from_iter(omissions);
 
         progress::doing("translating");
+        settings.expects_cases = cases.iter().any(Result::is_ok);
         let proofs = prover::prove(&goals, &settings, &Commentary::new())?;
         let mut agreements = check_agreements(cases, &settings)
             .into_iter()

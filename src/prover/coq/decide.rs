@@ -35,13 +35,18 @@ pub(super) fn build<'a>(
 }
 
 /// For each of `groups`, whether all obligations of those goals are proved.
-fn attempt(goals: &[Goal], groups: &[Range<usize>], workshop: &Workshop) -> Vec<Result<(), Fault>> {
+fn attempt(
+    goals: &[Goal],
+    groups: &[Range<usize>],
+    ahead: Option<&ProjectFile>,
+    workshop: &Workshop,
+) -> Vec<Result<(), Fault>> {
     let (owned, ranges) = (goals.to_vec(), groups.to_vec());
     let Some(batches) = within(workshop.deadline(), move || coq::batches(&owned, &ranges)) else {
         return vec![Err(Fault::OutOfTime); groups.len()];
     };
     let files = |batch| Batch::questions(batch).chain(&batch.terms);
-    let printed = build(batches.iter().flat_map(files), workshop);
+    let printed = build(batches.iter().flat_map(files).chain(ahead), workshop);
     let answer = |file: &ProjectFile| closed(printed[&file.path].as_ref().map_err(Fault::clone)?);
     let conclude = |batch: &Batch| batch.questions().try_for_each(answer);
     batches.iter().map(conclude).collect()
@@ -63,17 +68,25 @@ fn audit_each(goals: &[Goal], place: usize, workshop: &Workshop) -> Vec<Result<(
     goals[place].obligations.iter().map(audit).collect()
 }
 
-pub(super) fn decide(goals: &[Goal], workshop: &Workshop) -> Vec<Vec<Result<(), Fault>>> {
+/// `ahead` is a file of the library that is built along with the goals, for the cache.
+pub(super) fn decide(
+    goals: &[Goal],
+    ahead: Option<&ProjectFile>,
+    workshop: &Workshop,
+) -> Vec<Vec<Result<(), Fault>>> {
     let groups = coq::groups(goals);
     let mut results: Vec<Result<(), Fault>> = Vec::new();
     let mut doubtful: Vec<Range<usize>> = Vec::new();
-    for (group, result) in groups.iter().zip(attempt(goals, &groups, workshop)) {
+    for (group, result) in groups.iter().zip(attempt(goals, &groups, ahead, workshop)) {
         if group.len() > 1 && !matches!(result, Ok(()) | Err(Fault::OutOfTime)) {
             doubtful.extend(group.clone().map(|place| place..place + 1));
         }
         results.extend(group.clone().map(|_| result.clone()));
     }
-    for (alone, result) in doubtful.iter().zip(attempt(goals, &doubtful, workshop)) {
+    for (alone, result) in doubtful
+        .iter()
+        .zip(attempt(goals, &doubtful, None, workshop))
+    {
         results[alone.start] = result;
     }
     let spread = |(place, result): (usize, Result<(), Fault>)| match result {

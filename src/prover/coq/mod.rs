@@ -13,6 +13,7 @@ use super::process::{self, Environment};
 use super::program::{ask, locate, shortened, version};
 use super::workshop::Workshop;
 use super::{Fault, Settings};
+use crate::export::coq::audit_of_cases;
 use crate::export::library::{self, COQ_FLAGS, ROOTS};
 use crate::export::{Goal, Language, ProjectFile};
 pub(crate) use cases::{Docket, Ruling, check_cases};
@@ -37,6 +38,7 @@ pub(super) struct Coq {
     arguments: Vec<String>,
     environment: Environment,
     identity: String,
+    expects_cases: bool,
 }
 
 fn clean_environment() -> Environment {
@@ -104,6 +106,7 @@ impl Coq {
             arguments,
             environment,
             identity,
+            expects_cases: settings.expects_cases,
         })
     }
 }
@@ -166,6 +169,7 @@ impl Backend for Coq {
     }
 
     fn decide(&self, goals: &[Goal], workshop: &Workshop) -> Vec<Vec<Result<(), Fault>>> {
-        decide::decide(goals, workshop)
+        let ahead = self.expects_cases.then(audit_of_cases);
+        decide::decide(goals, ahead.as_ref(), workshop)
     }
 }

@@ -198,7 +198,14 @@ Section Wellformed.
   Hypothesis repaired : variant_of cfg = Repaired.
 
   Ltac each :=
-    repeat (rewrite ?Forall_cons_iff, ?Forall_app, ?Forall_nil_iff in * ).
+    repeat match goal with
+      | H : context [Forall _ (_ :: _)] |- _ => rewrite !Forall_cons_iff in H
+      | H : context [Forall _ (_ ++ _)] |- _ => rewrite !Forall_app in H
+      | H : context [Forall _ []] |- _ => rewrite Forall_nil_iff in H
+      | |- context [Forall _ (_ :: _)] => rewrite !Forall_cons_iff
+      | |- context [Forall _ (_ ++ _)] => rewrite !Forall_app
+      | |- context [Forall _ []] => rewrite Forall_nil_iff
+      end.
 
   (** A term that is started in a proper scope gives proper tokens. *)
   Lemma spawn_ok (S : csp) :

@@ -61,13 +61,33 @@ Proof.
   now injection Heq.
 Qed.
 
+Definition same_tag (s t : tree) : bool :=
+  match s, t with
+  | Fork (Tip i) _, Fork (Tip j) _ => N.eqb i j
+  | _, _ => true
+  end.
+
+(** Two constructors with different tags need no argument, which matters for a
+    type with a thousand pairs of them. *)
+Lemma injective_by_tags {A : Type} (g : A -> tree) :
+  (forall a b : A,
+     if same_tag (g a) (g b) then g a = g b -> a = b else True) ->
+  forall a b : A, g a = g b -> a = b.
+Proof.
+  intros Hsame a b Heq.
+  specialize (Hsame a b).
+  replace (same_tag (g a) (g b)) with true in Hsame; [auto|].
+  rewrite Heq.
+  destruct (g b) as [|[]]; cbn; auto using N.eqb_refl.
+Qed.
+
 (** Proves that a code which tags the constructors of a type without recursion
     is injective. *)
 Ltac by_tags :=
+  apply injective_by_tags;
   intros [] [];
-  intros [Htag Hfields]%tagged_injective;
-  try discriminate Htag;
-  apply code_injective in Hfields;
+  try exact I;
+  intros [_ Hfields%code_injective]%tagged_injective;
   congruence.
 
 #[export, refine] Instance tree_countable : Countable tree := { code t := t }.
@@ -163,13 +183,20 @@ Fixpoint role_code (r : role) (roles : list role) : N :=
   | r' :: rest => if role_beq r r' then 0 else N.succ (role_code r rest)
   end.
 
-#[export, refine] Instance role_countable : Countable role := {
-  code r :=
-    Tip (role_code r [Event; Silent; Announcement; Argument; Request; Lock;
-                      Verdict; Retry; Loop; Left; Right; Next; Syn; Boolean;
-                      Once; Choice; Divergence])
-}.
-Proof. now intros [] []. Defined.
+Definition all_roles : list role :=
+  [Event; Silent; Announcement; Argument; Request; Lock; Verdict; Retry; Loop;
+   Left; Right; Next; Syn; Boolean; Once; Choice; Divergence; Recursion].
+
+#[export, refine] Instance role_countable : Countable role :=
+  { code r := Tip (role_code r all_roles) }.
+Proof.
+  pose (decode n := nth (N.to_nat n) all_roles Event).
+  assert (Hback : forall r, r = decode (role_code r all_roles))
+    by (intros []; reflexivity).
+  intros a b Heq.
+  rewrite (Hback a), (Hback b).
+  congruence.
+Defined.
 
 #[export, refine] Instance name_countable : Countable name :=
   { code n := let 'Name (Id r i) k := n in tagged 0 (r, i, k) }.
@@ -263,70 +290,72 @@ Proof. by_tags. Defined.
 }.
 Proof. by_tags. Defined.
 
-#[export, refine] Instance chan_countable : Countable chan := {
-  code c :=
-    match c with
-    | Outer n => tagged 0 n
-    | NHidden n => tagged 1 n
-    | NAct p => tagged 2 p
-    | NBridge g p => tagged 3 (g, p)
-    | NLeft y => tagged 4 y
-    | NSyn y k => tagged 5 (y, k)
-    | NPassed y n a k => tagged 6 (y, n, a, k)
-    | NNext y => tagged 7 y
-    | NRequest o => tagged 8 o
-    | NLock o => tagged 9 o
-    | NVerdict a => tagged 10 a
-    | NTest n K b => tagged 11 (n, K, b)
-    | NRearm u i => tagged 12 (u, i)
-    | NRestart n a b => tagged 13 (n, a, b)
-    | NOnce => tagged 14 0
-    | NChoice n P Q sc => tagged 15 (n, P, Q, sc)
-    | NSpin n p => tagged 16 (n, p)
-    | NCall n fr frames X => tagged 17 (n, fr, frames, X)
-    end
-}.
+Definition chan_code (c : chan) : tree :=
+  match c with
+  | Outer n => tagged 0 n
+  | NHidden n => tagged 1 n
+  | NAct p => tagged 2 p
+  | NBridge g p => tagged 3 (g, p)
+  | NLeft y => tagged 4 y
+  | NSyn y k => tagged 5 (y, k)
+  | NPassed y n a k => tagged 6 (y, n, a, k)
+  | NNext y => tagged 7 y
+  | NRequest o => tagged 8 o
+  | NLock o => tagged 9 o
+  | NVerdict a => tagged 10 a
+  | NTest n K b => tagged 11 (n, K, b)
+  | NRearm u i => tagged 12 (u, i)
+  | NRestart n a b => tagged 13 (n, a, b)
+  | NOnce => tagged 14 0
+  | NChoice n P Q sc => tagged 15 (n, P, Q, sc)
+  | NSpin n p => tagged 16 (n, p)
+  | NCall n fr frames X => tagged 17 (n, fr, frames, X)
+  end.
+
+#[export, refine] Instance chan_countable : Countable chan :=
+  { code := chan_code }.
 Proof. by_tags. Defined.
 
-#[export, refine] Instance token_countable : Countable token := {
-  code t :=
-    match t with
-    | Announce p c a => tagged 0 (p, c, a)
-    | Lifted g p c a => tagged 1 (g, p, c, a)
-    | OnLeft y a => tagged 2 (y, a)
-    | OnSyn y k b => tagged 3 (y, k, b)
-    | Passed y n a k b => tagged 4 (y, n, a, k, b)
-    | NextLink y k => tagged 5 (y, k)
-    | Req o => tagged 6 o
-    | Test n K => tagged 7 (n, K)
-    | Answer n K v => tagged 8 (n, K, v)
-    | Rearm u i => tagged 9 (u, i)
-    | Restart n a b => tagged 10 (n, a, b)
-    | Ready => tagged 11 0
-    | Choose n P Q sc => tagged 12 (n, P, Q, sc)
-    | Spin n p => tagged 13 (n, p)
-    | Call frames X p => tagged 14 (frames, X, p)
-    | Router o p => tagged 15 (o, p)
-    | Bridge g p => tagged 16 (g, p)
-    | NextServer y => tagged 17 y
-    | LeftWait y k => tagged 18 (y, k)
-    | Pairer y n a k => tagged 19 (y, n, a, k)
-    | Forwarder y n a k => tagged 20 (y, n, a, k)
-    | Idle o => tagged 21 o
-    | Spent o => tagged 22 o
-    | LockIs o v => tagged 23 (o, v)
-    | VerdictIs a v => tagged 24 (a, v)
-    | Wait n K v => tagged 25 (n, K, v)
-    | RearmServer u i => tagged 26 (u, i)
-    | RestartServer n a b => tagged 27 (n, a, b)
-    | ReadyServer => tagged 28 0
-    | Listener => tagged 29 0
-    | Option n P Q sc side => tagged 30 (n, P, Q, sc, side)
-    | SpinServer n p => tagged 31 (n, p)
-    | Body fr frames X P => tagged 32 (fr, frames, X, P)
-    | Done p => tagged 33 p
-    end
-}.
+Definition token_code (t : token) : tree :=
+  match t with
+  | Announce p c a => tagged 0 (p, c, a)
+  | Lifted g p c a => tagged 1 (g, p, c, a)
+  | OnLeft y a => tagged 2 (y, a)
+  | OnSyn y k b => tagged 3 (y, k, b)
+  | Passed y n a k b => tagged 4 (y, n, a, k, b)
+  | NextLink y k => tagged 5 (y, k)
+  | Req o => tagged 6 o
+  | Test n K => tagged 7 (n, K)
+  | Answer n K v => tagged 8 (n, K, v)
+  | Rearm u i => tagged 9 (u, i)
+  | Restart n a b => tagged 10 (n, a, b)
+  | Ready => tagged 11 0
+  | Choose n P Q sc => tagged 12 (n, P, Q, sc)
+  | Spin n p => tagged 13 (n, p)
+  | Call frames X p => tagged 14 (frames, X, p)
+  | Router o p => tagged 15 (o, p)
+  | Bridge g p => tagged 16 (g, p)
+  | NextServer y => tagged 17 y
+  | LeftWait y k => tagged 18 (y, k)
+  | Pairer y n a k => tagged 19 (y, n, a, k)
+  | Forwarder y n a k => tagged 20 (y, n, a, k)
+  | Idle o => tagged 21 o
+  | Spent o => tagged 22 o
+  | LockIs o v => tagged 23 (o, v)
+  | VerdictIs a v => tagged 24 (a, v)
+  | Wait n K v => tagged 25 (n, K, v)
+  | RearmServer u i => tagged 26 (u, i)
+  | RestartServer n a b => tagged 27 (n, a, b)
+  | ReadyServer => tagged 28 0
+  | Listener => tagged 29 0
+  | Option n P Q sc side => tagged 30 (n, P, Q, sc, side)
+  | SpinServer n p => tagged 31 (n, p)
+  | Body fr frames X P => tagged 32 (fr, frames, X, P)
+  | Done p => tagged 33 p
+  end.
+
+#[export, refine] Instance token_countable : Countable token :=
+  { code := token_code }.
 Proof. by_tags. Defined.
 
 (** The pi name of a channel. Its [passes] field holds the channel's time. *)
