@@ -36,6 +36,8 @@ pub(super) struct Chase {
     uses: Vec<Vec<u32>>,
     /// The member that a bit of a state belongs to, by word and place.
     owners: FxHashMap<(u32, u32), u32>,
+    /// The most vectors that one `settle` looks at, since it cannot look at the clock.
+    most_looks: usize,
 }
 
 impl Chase {
@@ -49,6 +51,7 @@ impl Chase {
             }
         }
         Chase {
+            most_looks: 256 + 8 * uses.iter().map(Vec::len).sum::<usize>(),
             under,
             internal,
             uses,
@@ -65,18 +68,20 @@ impl Vectors {
         ready
     }
 
-    /// Only a vector with a member that has changed can have become ready.
+    /// Only a vector with a member that has changed can have become ready. Gives how many it tried.
     fn add_enabled<'v>(
         &'v self,
         chase: &Chase,
         flips: &[Flip],
         state: &[u64],
         agenda: &mut Agenda<'v>,
-    ) {
+    ) -> usize {
+        let mut looks: usize = 0;
         for &(word, mut bits) in flips {
             while bits != 0 {
                 if let Some(member) = chase.owners.get(&(word, bits.trailing_zeros())) {
                     let uses = chase.uses[(member - chase.under.start) as usize].iter();
+                    looks += uses.len();
                     let ports =
                         uses.map(|&number| self.ports(&chase.internal.vectors[number as usize]));
                     agenda.extend(
@@ -88,6 +93,7 @@ impl Vectors {
                 bits &= bits - 1;
             }
         }
+        looks
     }
 
     fn are_ready(&self, ports: &[Port], state: &[u64]) -> bool {
@@ -143,11 +149,13 @@ impl Vectors {
     ) {
         let (chase, mut agenda) = (&self.chases[chase as usize], Agenda::new());
         match flips {
-            Some(flips) => self.add_enabled(chase, flips, state, &mut agenda),
+            Some(flips) => _ = self.add_enabled(chase, flips, state, &mut agenda),
             None => agenda.extend(self.all_ready(chase, state).into_iter().map(entry)),
         }
+        let mut looks: usize = 0;
         for _ in 0..16 + 4 * chase.under.len() {
-            let Some(targets) = self.first(&self.foremost(&mut agenda, state), state) else {
+            let ready = self.foremost(&mut agenda, state);
+            let Some(targets) = self.first(&ready, state) else {
                 return;
             };
             between(state);
@@ -155,7 +163,10 @@ impl Vectors {
                 |(field, to): (BitField, State)| (field.word, field.flips(field.get(state) ^ to));
             let flips: SmallVec<[Flip; 8]> = targets.map(flip).collect();
             (flips.iter()).for_each(|&(word, bits)| state[word as usize] ^= bits);
-            self.add_enabled(chase, &flips, state, &mut agenda);
+            looks += ready.len() + self.add_enabled(chase, &flips, state, &mut agenda);
+            if looks > chase.most_looks {
+                return;
+            }
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::path::Path;
 use std::sync::{Arc, Condvar, Mutex, Once, OnceLock, PoisonError};
 use std::time::Instant;
@@ -34,10 +35,11 @@ impl Slots {
         let count = || self.free.lock().unwrap_or_else(PoisonError::into_inner);
         let waited = self.freed.wait_while(count(), |free| *free == 0);
         *waited.unwrap_or_else(PoisonError::into_inner) -= 1;
-        let result = work();
+        // A listener may panic, and the other files must not wait for its slot for ever.
+        let result = catch_unwind(AssertUnwindSafe(work));
         *count() += 1;
         self.freed.notify_one();
-        result
+        result.unwrap_or_else(|panic| resume_unwind(panic))
     }
 }
 

@@ -82,3 +82,16 @@ fn memory_that_the_system_denies_gives_unknown() {
     let (code, text) = finish(shell, include_str!("../../examples/philosophers.csp"));
     assert!(code == Some(3) && text.contains("unknown: "), "{text}");
 }
+
+#[test]
+fn the_timeout_ends_a_chase_whose_every_move_starts_a_wide_loop() {
+    let model = "external chase
+channel go, h : {0..999}
+channel idle : {0..199}
+A = go?x -> h?y -> LOOP
+LOOP = h?y -> h?y -> LOOP
+assert chase((A ||| (||| i : {0..199} @ idle.i -> STOP)) \\ {|h|}) :[deadlock free [F]]
+";
+    let (code, text) = finish(tool("assert - --timeout 1"), model);
+    assert!(code == Some(3) && text.contains("--time"), "{text}");
+}
