@@ -24,7 +24,7 @@ REMOVE_COMPILED := find -L theories model .audit \( -name '*.vo' -o -name '*.vo[
   -o -name '*.glob' -o -name '.*.aux' -o -name answer.txt \) -exec rm -f {} +
 
 # Large terms need a deep stack, and are read faster with these settings of the collector.
-RUN := OCAMLRUNPARAM=s=256k,o=800 $(LIMIT)
+RUN := OCAMLRUNPARAM=s=2M,o=800,i=8M $(LIMIT)
 COMPILE = ulimit -s "$$(ulimit -H -s)"; $(APART) $(RUN) $(COQC) $(FLAGS) $(LOAD_PATH)
 
 # Only your own files see other libraries, unless the standard library is installed as one of them.

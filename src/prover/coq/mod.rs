@@ -23,8 +23,8 @@ const ADVICE: &str = "Install Coq 8.16 or later, or Rocq 9: `apt-get install coq
     Ubuntu, `brew install coq` on macOS, or `opam install coq`. If it is installed, name its coqc \
     or rocq with --coq or CSP2CCS_COQ.";
 
-/// A smaller young heap than Coq's own 256 MB, and rarer major collections: faster on our files.
-const COLLECTOR: &str = "s=256k,o=800";
+/// A young heap of 16 MB for Coq's own 256, and rarer major collections: faster on our files.
+const COLLECTOR: &str = "s=2M,o=800,i=8M";
 /// Folders of other libraries, whose files could hide the standard library's.
 const SEARCH_PATHS: [&str; 2] = ["COQPATH", "ROCQPATH"];
 /// These say where the installation's own parts are, so they stay.

@@ -99,7 +99,7 @@ Section Balances.
       spawned Hspawn;
       answers;
       split_verdict;
-      simplify; lia ].
+      simplify; (apply le_n || lia) ].
 
   (** Each test of a lock has its own request, or the answer to it. *)
   Lemma requests_balance (w : node -> nat) :
