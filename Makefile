@@ -15,6 +15,7 @@ CSP2CCS := "$(or $(CARGO_TARGET_DIR),target)/debug/csp2ccs"
 export FILES_AS_WRITTEN := $(value FILES)
 export ARGS_AS_WRITTEN := $(value ARGS)
 FOR_EACH_FILE := sh scripts/for-each-file.sh $(CSP2CCS)
+BUILD_MERC := $(CARGO) build --locked --manifest-path tests/merc/Cargo.toml --example refines --target-dir build/merc
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
         check-provers check-assertions merc extract bench bench-lean \
@@ -83,9 +84,10 @@ bench-behaviour: extract
 
 # MERC's refinement checker, which the tests of `assert` compare with.
 merc:
-	$(CARGO) build --locked --release --manifest-path tests/merc/Cargo.toml --example refines --target-dir build/merc
+	$(BUILD_MERC)
 
-bench-assert: merc
+bench-assert:
+	$(BUILD_MERC) --release
 	$(CARGO) bench --locked --bench assert
 
 # RECORDED is a table of FDR's verdicts, and CHECKOUTS a folder with the repositories that it names.

@@ -1,6 +1,6 @@
 //! What `assert` costs, beside Spin on the same graph and beside MERC on the same refinement.
 //!
-//! It needs `spin`, `cc` and `make merc`. Each row is the median of three runs.
+//! It needs `spin`, `cc` and the MERC that `make bench-assert` builds. Each row is the median of three runs.
 
 mod cost;
 

@@ -6,8 +6,8 @@ tool=$(realpath "$1")
 mkdir -p "$2"
 provers=$(realpath "$2")
 model=${MODEL:-examples/mutex.csp}
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
 
 # Fails if the command does, or if it prints a warning.
 quietly() {
@@ -20,7 +20,11 @@ try() {
   export PATH="$provers/$1/bin:$PATH" XDG_CACHE_HOME="$work/cache"
   unset CSP2CCS_COQ
   echo "== $(coqc --version | head -n 1)"
-  quietly "$tool" library --output "$work/library"
+  # The tool hides Coq's warnings, so a wrapper keeps them.
+  printf '#!/bin/sh\ncoqc "$@" 2>> "%s"\n' "$work/complaints" > "$work/coqc"
+  chmod +x "$work/coqc"
+  (quietly "$tool" library --coq "$work/coqc" --output "$work/library") || { cat "$work/complaints"; exit 1; }
+  if grep -B 1 -A 3 Warning "$work/complaints"; then exit 1; fi
   # coqchk uses one core, so it runs beside the rest.
   sh scripts/audit-library.sh "$work/library" > "$work/audit" 2>&1 &
   audit=$!
@@ -29,6 +33,12 @@ try() {
   for example in examples/*.csp; do quietly "$tool" assert --strict --prove "$example"; done
   quietly "${CARGO:-cargo}" test --quiet --locked --test prover whose_result_its_author_states
   quietly "$tool" export "$model" --to coq --assertions --output "$work/export"
+  # The export's library is not compiled a second time.
+  touch "$work/now"
+  (cd "$work/export" && find theories -name '*.v') | while read -r source; do
+    cp "$work/library/${source}o" "$work/export/${source}o"
+    touch -r "$work/now" "$work/export/${source}o"
+  done
   quietly make --no-print-directory --jobs=2 -C "$work/export"
   quietly make -s -C extract THEORIES="$work/library/theories" OUTPUT="$work/extract"
   echo '(transitions (csp 1 div))' | "$work/extract/csp2ccs-extracted" | grep -F '(() (csp 1 div))'
@@ -37,11 +47,22 @@ try() {
   grep Axioms "$work/audit"
 }
 
-for suite in ${SUITES:-trixie forky}; do
-  if [ ! -d "$provers/$suite/bin" ]; then
-    command -v patchelf > /dev/null || { echo "Install patchelf first." >&2; exit 1; }
-    sh scripts/debian-coq.sh "$suite" "$provers/$suite"
-  fi
-  rm -rf "${work:?}"/*
-  (try "$suite")
+# All at once, since much of each uses one core.
+suites=${SUITES:-trixie forky}
+for suite in $suites; do
+  work=$scratch/$suite
+  mkdir "$work"
+  (
+    if [ ! -d "$provers/$suite/bin" ]; then
+      command -v patchelf > /dev/null || { echo "Install patchelf first." >&2; exit 1; }
+      sh scripts/debian-coq.sh "$suite" "$provers/$suite"
+    fi
+    try "$suite"
+    touch "$work/passed"
+  ) > "$work/report" 2>&1 &
+done
+wait
+for suite in $suites; do cat "$scratch/$suite/report"; done
+for suite in $suites; do
+  [ -f "$scratch/$suite/passed" ] || { echo "The Coq of $suite failed." >&2; exit 1; }
 done

@@ -139,7 +139,7 @@ fn aut(term: &Term) -> String {
 /// MERC knows no termination.
 #[test]
 fn refinement_agrees_with_merc() {
-    let merc = Path::new(env!("CARGO_MANIFEST_DIR")).join("build/merc/release/examples/refines");
+    let merc = Path::new(env!("CARGO_MANIFEST_DIR")).join("build/merc/debug/examples/refines");
     if !merc.exists() {
         let required = std::env::var_os("CSP2CCS_REQUIRE_MERC").is_some();
         assert!(!required, "{} is missing", merc.display());

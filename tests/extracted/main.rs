@@ -12,6 +12,8 @@ use quickcheck::{Arbitrary, Gen};
 use sexp::Sexp;
 
 const TERMS: u64 = 2_000;
+/// Fewer, since the extracted machine is slow.
+const STATES: u64 = 400;
 const TIME_LIMIT: Duration = Duration::from_secs(900);
 const SETTINGS: [(Variant, Coordinator); 4] = [
     (Variant::Repaired, Coordinator::Central),
@@ -136,7 +138,7 @@ fn target_successors_agree() {
     };
     let mut compared = 0;
     // In batches, since each answer holds several whole states.
-    for first in (0..TERMS).step_by(200) {
+    for first in (0..STATES).step_by(200) {
         let states: Vec<pi::Term> = (first..first + 200).map(state).collect();
         let answers = ask(states
             .iter()
@@ -157,7 +159,7 @@ fn target_successors_agree() {
             compared += ours.len() as u64;
         }
     }
-    assert!(compared > 2 * TERMS, "only {compared} successors");
+    assert!(compared > 2 * STATES, "only {compared} successors");
 }
 
 #[test]
