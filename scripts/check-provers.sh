@@ -1,6 +1,7 @@
 #!/bin/sh
 # usage: check-provers.sh CSP2CCS DIR
 # Tries the tool on the Coq of each of Debian's SUITES, unpacked into DIR, from an empty cache.
+# If RECHECK is set, each one's coqchk checks the library again.
 set -eu
 tool=$(realpath "$1")
 mkdir -p "$2"
@@ -24,11 +25,10 @@ try() {
   printf '#!/bin/sh\ncoqc "$@" 2>> "%s"\n' "$work/complaints" > "$work/coqc"
   chmod +x "$work/coqc"
   (quietly "$tool" library --coq "$work/coqc" --output "$work/library") || { cat "$work/complaints"; exit 1; }
-  if grep -B 1 -A 3 Warning "$work/complaints"; then exit 1; fi
-  # coqchk uses one core, so it runs beside the rest.
-  sh scripts/audit-library.sh "$work/library" > "$work/audit" 2>&1 &
-  audit=$!
-  trap 'kill $audit 2> /dev/null' EXIT
+  # The library is compiled with no model beside it.
+  if grep -v '^Warning: Cannot open model' "$work/complaints" | grep -B 1 -A 3 Warning; then exit 1; fi
+  quietly sh scripts/audit-theorems.sh "$work/library"
+  [ -z "${RECHECK:-}" ] || sh scripts/audit-library.sh "$work/library"
   quietly "$tool" prove --strict "$model"
   for example in examples/*.csp; do quietly "$tool" assert --strict --prove "$example"; done
   quietly "${CARGO:-cargo}" test --quiet --locked --test prover whose_result_its_author_states
@@ -42,9 +42,6 @@ try() {
   quietly make --no-print-directory --jobs=2 -C "$work/export"
   quietly make -s -C extract THEORIES="$work/library/theories" OUTPUT="$work/extract"
   echo '(transitions (csp 1 div))' | "$work/extract/csp2ccs-extracted" | grep -F '(() (csp 1 div))'
-  wait $audit || { cat "$work/audit"; exit 1; }
-  trap - EXIT
-  grep Axioms "$work/audit"
 }
 
 # All at once, since much of each uses one core.

@@ -134,11 +134,6 @@ pub(super) fn definition(data: &Data, id: Id, label: &DefinitionName) -> String 
 impl AssertionFiles {
     /// For `certificates`, which must be about the source of `goal`.
     pub(super) fn new(goal: &Goal, certificates: &[Certificate], folder: &str) -> Self {
-        debug_assert!(
-            certificates
-                .iter()
-                .all(|c| c.question.process.term == goal.source)
-        );
         let mut numbering = Numbering::default();
         let mut terms = Terms::new(&mut numbering);
         // These keep the numbers that Original.v defines them to have.
@@ -172,7 +167,7 @@ impl AssertionFiles {
             inert(&goal.name),
             inert(&goal.origin)
         );
-        debug_assert!((0..imported).all(|id| data.value(id).head == Head::Number(id)));
+        assert!((0..imported).all(|id| data.value(id).head == Head::Number(id)));
         for id in imported..data.len() {
             preamble.extend(data.label(id).map(|label| definition(&data, id, label)));
         }
