@@ -121,7 +121,7 @@ Section Attempts.
     rewrite !total_app, !total_flat_map.
     destruct Hrule;
       weigh cfg;
-      rewrite ?spawn_weightless by (now destruct 1);
+      rewrite ?spawn_weightless by (destruct 1; reflexivity);
       cbn [attempt_of taken total]; lia.
   Qed.
 
@@ -338,7 +338,11 @@ Section Attempts.
                m = Test j (ForTop c' a') /\ q = LockIs (node_of a') v) \/
             attempt_of m = [] /\ sort_of m q <> Granting)
       as [(j & c' & a' & v & -> & ->)|[Hnone Hgrant]].
-    - destruct Hfires as [? ? _ []]; eauto 7; now right.
+    - destruct Hfires as [? ? _ Hrule].
+      clear - Hrule.
+      destruct Hrule; try (right; split; [reflexivity | discriminate]).
+      left.
+      now exists j, c, a, v.
     - destruct (proj1 (alike_in (c', a') _ _ Hattempts)) as [[= <- <-]|[]].
       { apply in_attempts.
         eauto. }

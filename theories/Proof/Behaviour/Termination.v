@@ -113,10 +113,7 @@ Section Termination.
       intros _ _;
       cbn [level length];
       intros Hj;
-      unfold kept, resume, testing;
-      cbn [kind_of];
-      destruct (coordinator_of cfg);
-      repeat (progress cbn [total app] || rewrite total_app);
+      unfold_rule cfg;
       rewrite ?routed_lower by lia;
       unfold at_level;
       cbn [level cost chain_length length answer_cost];

@@ -134,12 +134,12 @@ Section Tracking.
     - destruct (rule_begins _ _ _ _ _ _ _ _ _ Hrule Hq Hbegins)
         as (Hsite & ? & Hstep).
       eapply (Hreplace x _ _).
-      + now destruct sort_of.
+      + destruct sort_of; contradiction || exact (proj1 Hchange).
       + assumption.
       + exact Hstep.
       + rewrite <- Hsite.
         now apply spawn_reads.
-      + destruct sort_of; try easy; apply Hchange.
+      + destruct sort_of; contradiction || exact (proj2 Hchange).
     - assert (holdings st' =~ holdings st) by now destruct sort_of.
       destruct (stepping (sort_of m q)) eqn:Hstepping.
       2: { exists S.

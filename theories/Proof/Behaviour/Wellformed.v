@@ -197,15 +197,33 @@ Section Wellformed.
   Variable cfg : setting.
   Hypothesis repaired : variant_of cfg = Repaired.
 
+  (** Proves [Forall P xs] equivalent to a conjunction, with a part for each
+      part of [xs]. Rewriting does the same, but slowly. *)
+  Ltac conjunction P xs :=
+    lazymatch xs with
+    | [] => constr:(Forall_nil_iff P)
+    | ?x :: ?rest =>
+        let Hrest := conjunction P rest in
+        constr:(iff_trans (Forall_cons_iff P x rest)
+                  (and_iff_compat_l (P x) Hrest))
+    | ?front ++ ?rest =>
+        let Hfront := conjunction P front in
+        let Hrest := conjunction P rest in
+        constr:(iff_trans (Forall_app P front rest)
+                  (iff_trans (and_iff_compat_r _ Hfront)
+                     (and_iff_compat_l _ Hrest)))
+    | _ => constr:(iff_refl (Forall P xs))
+    end.
+
+  Ltac each_in H :=
+    lazymatch type of H with
+    | Forall ?P ?xs => let E := conjunction P xs in apply (proj1 E) in H
+    end.
+
   Ltac each :=
-    repeat match goal with
-      | H : context [Forall _ (_ :: _)] |- _ => rewrite !Forall_cons_iff in H
-      | H : context [Forall _ (_ ++ _)] |- _ => rewrite !Forall_app in H
-      | H : context [Forall _ []] |- _ => rewrite Forall_nil_iff in H
-      | |- context [Forall _ (_ :: _)] => rewrite !Forall_cons_iff
-      | |- context [Forall _ (_ ++ _)] => rewrite !Forall_app
-      | |- context [Forall _ []] => rewrite Forall_nil_iff
-      end.
+    lazymatch goal with
+    | |- Forall ?P ?xs => let E := conjunction P xs in apply (proj2 E)
+    end.
 
   (** A term that is started in a proper scope gives proper tokens. *)
   Lemma spawn_ok (S : csp) :
@@ -217,7 +235,8 @@ Section Wellformed.
     induction S as [| | |X|bs|P _ Q _|A P IHP Q IHQ|H P IH|g P IH|X group];
       intros n sc Hknown Hsc;
       pose proof Hsc as (Hhiding & Hsite & Hframes);
-      cbn [spawn] in *; each;
+      cbn [spawn] in *;
+      each_in Hknown; each;
       try (cbn; tauto).
     - set (u := RunningSum n bs sc) in *.
       destruct Hknown as [Hidle Hbranches].
@@ -236,7 +255,7 @@ Section Wellformed.
       split; [assumption|].
       intros i Hi.
       specialize (Hbranches i Hi).
-      each.
+      each_in Hbranches; each.
       cbn [ok].
       unfold announces.
       cbn [ann_ok].
@@ -260,7 +279,7 @@ Section Wellformed.
       apply Forall_flat_map, Forall_forall.
       intros i Hi%in_seq%Hmeetings.
       unfold meeting_tokens in *.
-      each.
+      each_in Hi; each.
       cbn; tauto.
     - repeat split.
       apply IH; [tauto|].
@@ -305,7 +324,9 @@ Section Wellformed.
   Proof.
     destruct 1;
       unfold testing;
-      intros Hm Hknown; each;
+      intros Hm Hknown Hmessage Hreceiver;
+      each_in Hknown; each;
+      revert Hmessage Hreceiver;
       answers;
       try solve [cbn [ok tester_ok answer_ok];
                  rewrite ?node_dead_of;

@@ -313,8 +313,7 @@ Theorem partial_commitment_reached :
 Proof.
   assert (Hleads : leads cfg (start cfg partial_commitment) halfway).
   { apply (played _ [only_for [o] [] false]).
-    vm_compute.
-    reflexivity. }
+    vm_cast_no_check (eq_refl halfway). }
   destruct (leads_steps _ _ _ _ Hleads _
               (encode_tracks Repaired Decentral partial_commitment))
     as (T & Hsteps & HT).
@@ -326,12 +325,10 @@ Proof.
   split; [assumption|].
   split.
   { apply (offers_after T _ o x Hreach HT).
-    vm_compute.
-    reflexivity. }
+    vm_cast_no_check (eq_refl true). }
   split.
   { apply (offers_after T _ q z Hreach HT).
-    vm_compute.
-    reflexivity. }
+    vm_cast_no_check (eq_refl true). }
   intros (P & (U & -> & Hlater)%reaches_target & r & U' & Htakes & Hcommit).
   destruct (steps_leads _ _ _ _ Hlater _ HT) as (st & Hleads' & HU).
   destruct (never_y _ _ Hleads' Hreach) as [Hreach' Hstate].

@@ -129,17 +129,21 @@ Section Ownership.
       destruct coordinator_of; cbn in Hin; intuition discriminate.
     - destruct Hfires as [rest d _ Hrule].
       cbn [soup].
-      unfold kept.
+      clear IH.
+      revert Hin.
       destruct Hrule;
-        unfold resume in Hin;
-        destruct (coordinator_of cfg);
-        cbn in Hin |- *;
-        rewrite ?in_app_iff in Hin;
+        unfold_rule cfg;
+        intros Hin;
+        repeat match type of Hin with
+               | In _ (_ :: _) => destruct Hin as [Hin|Hin]
+               | In _ (_ ++ _) => apply in_app_or in Hin as [Hin|Hin]
+               end;
+        try discriminate Hin;
+        try contradiction Hin;
+        try (now apply Hspawn in Hin);
         try (apply routed_cases in Hin as [[? ?]|[[? ?]|[? ?]]]; discriminate);
-        cbn in Hin;
-        intuition (try congruence);
-        now edestruct Hspawn;
-        eassumption.
+        injection Hin as <-;
+        auto with datatypes.
     - eapply server_stays; eauto.
   Qed.
 

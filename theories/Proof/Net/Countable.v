@@ -69,23 +69,20 @@ Definition same_tag (s t : tree) : bool :=
 
 (** Two constructors with different tags need no argument, which matters for a
     type with a thousand pairs of them. *)
-Lemma injective_by_tags {A : Type} (g : A -> tree) :
-  (forall a b : A,
-     if same_tag (g a) (g b) then g a = g b -> a = b else True) ->
-  forall a b : A, g a = g b -> a = b.
+Lemma by_same_tag (s t : tree) (claim : Prop) :
+  (if same_tag s t then s = t -> claim else True) -> s = t -> claim.
 Proof.
-  intros Hsame a b Heq.
-  specialize (Hsame a b).
-  replace (same_tag (g a) (g b)) with true in Hsame; [auto|].
-  rewrite Heq.
-  destruct (g b) as [|[]]; cbn; auto using N.eqb_refl.
+  intros Hsame ->.
+  replace (same_tag t t) with true in Hsame; [auto|].
+  destruct t as [|[]]; cbn; auto using N.eqb_refl.
 Qed.
 
 (** Proves that a code which tags the constructors of a type without recursion
     is injective. *)
 Ltac by_tags :=
-  apply injective_by_tags;
-  intros [] [];
+  intros a b;
+  apply by_same_tag;
+  destruct a, b;
   try exact I;
   intros [_ Hfields%code_injective]%tagged_injective;
   congruence.
@@ -159,10 +156,11 @@ Fixpoint csp_code (S : csp) : tree :=
   { code := csp_code }.
 Proof.
   induction a using csp_induction;
-    intros [];
-    intros [Htag Hfields]%tagged_injective;
-    try discriminate Htag;
-    apply code_injective in Hfields;
+    intros other;
+    apply by_same_tag;
+    destruct other;
+    try exact I;
+    intros [_ Hfields%code_injective]%tagged_injective;
     try injection Hfields; intros;
     f_equal; auto.
   - eapply forks_injective;

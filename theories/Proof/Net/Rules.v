@@ -281,9 +281,9 @@ Section Net.
       clear Hm;
       try match goal with K : tester |- _ => destruct K end;
       destruct q;
+      try discriminate Hsame;
       try (destruct Hq; discriminate);
       clear Hq;
-      try discriminate Hsame;
       cbn [subject tested] in Hsame;
       try solve [eauto using on_call];
       try (match type of Hsame with

@@ -61,13 +61,24 @@ Proof.
   now destruct Hin as [->|].
 Qed.
 
-(** Splits a claim about one rule into arithmetic on single tokens. *)
-Ltac weigh cfg :=
+(** Splits on the coordinator only where it matters, as it does to few rules. *)
+Ltac unfold_rule cfg :=
   unfold kept, resume, testing, coordinator_tokens;
   cbn [kind_of];
-  destruct (coordinator_of cfg) eqn:?;
-  repeat (progress cbn [total app] || rewrite total_app);
-  rewrite ?routed_weightless by reflexivity.
+  try match goal with
+      | |- context [coordinator_of cfg] => destruct (coordinator_of cfg) eqn:?
+      end;
+  cbn [total app];
+  repeat match goal with
+         | |- context [total _ (_ ++ _)] => rewrite !total_app; cbn [total app]
+         end.
+
+(** Splits a claim about one rule into arithmetic on single tokens. *)
+Ltac weigh cfg :=
+  unfold_rule cfg;
+  try match goal with
+      | |- context [routed] => rewrite !routed_weightless by reflexivity
+      end.
 
 Section Laws.
   Variable cfg : setting.
