@@ -102,7 +102,7 @@ Example positive_instantiation_reachable (v : variant) (co : coordinator) :
 Proof.
   destruct (by_script v co Lock true true lock_says [until (lock_says true)] [])
     as (T & l & U & _ & ? & ? & ? & ? & _).
-  - now destruct v, co; vm_compute.
+  - destruct v, co; vm_cast_no_check (eq_refl true).
   - eauto 8.
 Qed.
 
@@ -116,7 +116,7 @@ Proof.
   destruct (by_script v co Lock false false lock_says
               [only_b; stale_until (lock_says false)] [])
     as (T & l & U & _ & ? & ? & ? & ? & _).
-  - now destruct v, co; vm_compute.
+  - destruct v, co; vm_cast_no_check (eq_refl true).
   - eauto 8.
 Qed.
 
@@ -129,7 +129,7 @@ Proof.
               [only_b; stale_until (verdict_says false)]
               [until (verdict_says true)])
     as (T & l & U & U' & ? & ? & ? & ? & ? & ?).
-  - now destruct v, co; vm_compute.
+  - destruct v, co; vm_cast_no_check (eq_refl true).
   - intros Hfinal.
     now apply (Hfinal T l U U').
 Qed.

@@ -345,7 +345,7 @@ Example lowering_can_disagree :
   ~ lowering_agrees examples P (Sum [(a, Stop)]).
 Proof.
   intros P pairs how.
-  repeat split; try now vm_compute.
+  do 2 (split; [now vm_compute|]).
   intros [Htraces _].
   destruct (proj1 (Htraces [b])) as [S Hrun].
   - exists STOP.

@@ -134,12 +134,8 @@ Section Ownership.
       destruct Hrule;
         unfold_rule cfg;
         intros Hin;
-        repeat match type of Hin with
-               | In _ (_ :: _) => destruct Hin as [Hin|Hin]
-               | In _ (_ ++ _) => apply in_app_or in Hin as [Hin|Hin]
-               end;
+        among_results Hin;
         try discriminate Hin;
-        try contradiction Hin;
         try (now apply Hspawn in Hin);
         try (apply routed_cases in Hin as [[? ?]|[[? ?]|[? ?]]]; discriminate);
         injection Hin as <-;

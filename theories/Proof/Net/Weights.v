@@ -80,6 +80,14 @@ Ltac weigh cfg :=
       | |- context [routed] => rewrite !routed_weightless by reflexivity
       end.
 
+(** One case for each part of the list in [Hin : In t results]. *)
+Ltac among_results Hin :=
+  repeat match type of Hin with
+         | In _ [] => contradiction Hin
+         | In _ (_ :: _) => destruct Hin as [Hin|Hin]
+         | In _ (_ ++ _) => apply in_app_or in Hin as [Hin|Hin]
+         end.
+
 Section Laws.
   Variable cfg : setting.
 

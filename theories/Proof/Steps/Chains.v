@@ -65,13 +65,13 @@ Section Keeping.
     In u out \/ u = q \/ In u (backers m) \/ In u (backers q).
   Proof.
     assert (Hspawn := fun S sc H => backed _ (spawn_tidy S n sc) t H u).
-    destruct 1; unfold resume, testing; try destruct (coordinator_of cfg);
+    destruct 1;
+      unfold_rule cfg;
       try (intros [[? ->]|[[? ->]|[? ->]]]%routed_cases []);
-      auto;
-      cbn [In app];
-      rewrite ?in_app_iff;
-      cbn [In];
-      intuition (subst; cbn [backers In] in *; intuition eauto).
+      intros Ht;
+      among_results Ht;
+      (subst t; cbn [backers In]; now intuition auto) ||
+      auto 7 with datatypes.
   Qed.
 
   (** Each firing keeps the tokens tidy. *)

@@ -82,8 +82,9 @@ Section Diamond.
       clear Hneeds.
       unfold listens, kept, quiet_firing in *.
       destruct Hrule; try discriminate; answers; try discriminate;
-        destruct t; try destruct K; try discriminate;
+        destruct t; try destruct K;
         cbn [subject tested];
+        try (intros Hother; discriminate Hother);
         try (intros Hrole%(f_equal chan_role);
              rewrite call_chan_role in Hrole;
              discriminate Hrole);
@@ -259,8 +260,7 @@ Section Diamond.
     intros (Hrule%(fire_rule cfg n) & Hplain & _) _.
     rewrite total_views.
     destruct Hrule; answers; try discriminate Hplain;
-      unfold resume, testing; destruct (coordinator_of cfg);
-      repeat (progress cbn [total app] || rewrite total_app);
+      unfold_rule cfg;
       rewrite ?routed_weightless, ?spawn_weightless
         by (intros []; cbn; now rewrite ?only_other by discriminate) ||
            (intros ? []; cbn; now rewrite ?only_other by discriminate);
