@@ -85,4 +85,16 @@ mod tests {
         run(&needs, &[5, 9, 1, 1, 7], NonZero::<usize>::MIN, note);
         assert_eq!(order.into_inner().unwrap(), [2, 1, 4, 0, 3]);
     }
+
+    #[test]
+    fn a_task_that_panics_leaves_its_place_to_the_next() {
+        let done = Mutex::new(Vec::new());
+        let work = |task, _| match task {
+            0 => panic!("the first task fails"),
+            _ => done.lock().unwrap().push(task),
+        };
+        let all = || run(&[vec![], vec![]], &[2, 1], NonZero::<usize>::MIN, work);
+        assert!(std::panic::catch_unwind(all).is_err());
+        assert_eq!(done.into_inner().unwrap(), [1]);
+    }
 }

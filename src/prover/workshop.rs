@@ -218,3 +218,18 @@ impl<'a> Workshop<'a> {
         self.build_once(files, false)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_gives_its_slot_back() {
+        let slots = Slots {
+            free: Mutex::new(1),
+            freed: Condvar::new(),
+        };
+        assert!(catch_unwind(|| slots.with_one(|| panic!("a listener fails"))).is_err());
+        assert_eq!(*slots.free.lock().unwrap(), 1);
+    }
+}
