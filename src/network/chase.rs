@@ -115,8 +115,8 @@ impl Vectors {
     }
 
     /// The members of the first of the `ready` steps, and their targets. The tables under a `chase`
-    /// keep the order of the rules, and no renaming stands above them. So the first step is the
-    /// least, if each lists its members from the left, with the place of each one's own step.
+    /// keep the order of the rules, and no renaming stands between them and a parallel. So the first
+    /// step is the least, if each lists its members from the left, with the place of each one's own.
     pub fn first(
         &self,
         ready: &[&[Port]],

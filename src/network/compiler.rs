@@ -21,6 +21,8 @@ const FIRST_ALLOWANCE: usize = 400_000;
 const GROWTH: usize = 4;
 /// How many steps the search takes before the allowance grows, for each step of the new one.
 const SEARCHED_FIRST: usize = 2;
+/// A recursion could put hidings and renamings under a `chase` without end.
+const MOST_RELABELLINGS: usize = 64;
 
 /// A point, what is seen of it, and whether it is minimised unasked.
 pub(super) type Key = (Point, Scrutiny, bool);
@@ -222,8 +224,28 @@ impl<'a, 'd> Compiler<'a, 'd> {
         }
     }
 
+    /// The labels that a renaming gives one step share its target, so which comes first matters
+    /// only to a parallel above it. A renaming with none above it can thus be part of the vectors.
+    fn under_chase(&mut self, mut point: Point) -> Result<Arc<Plan>> {
+        let mut relabellings: Vec<Unary> = Vec::new();
+        for _ in 0..MOST_RELABELLINGS {
+            let body = self.body(point)?;
+            point = match self.semantics.op(body)? {
+                Op::Unary(operator, p) if operator.is_relabelling() => {
+                    relabellings.push(operator);
+                    p
+                }
+                Op::Compress(_, p) => p,
+                _ => break,
+            };
+        }
+        let core = self.plan((point, Scrutiny::Order, false))?;
+        let wrap = |plan: Arc<Plan>, operator: Unary| Construct::Unary(operator, plan).shared();
+        Ok(relabellings.into_iter().rev().fold(core, wrap))
+    }
+
     fn chased(&mut self, whole: Point, operand: Point) -> Result<Arc<Plan>> {
-        let plan = self.plan((operand, Scrutiny::Order, false))?;
+        let plan = self.under_chase(operand)?;
         let has_vectors = plan.is_static
             && plan.size < 1 << 20
             && Assembly::new(&plan, &mut self.semantics.definitions)?.is_some();

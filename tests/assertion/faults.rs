@@ -256,6 +256,25 @@ fn a_variable_of_many_values_costs_its_steps() {
 }
 
 #[test]
+fn under_a_chase_a_parallel_meets_the_images_of_a_renaming_in_their_order() {
+    all_hold(
+        "channel a, b, c, x, y\nexternal chase\n\
+        BOTH = (a -> STOP) [[ a <- b, a <- c ]]\n\
+        P = chase((BOTH [| {b, c} |] (c -> x -> STOP [] b -> y -> STOP)) \\ {b, c})\n\
+        assert y -> STOP [FD= P\nassert P [FD= y -> STOP\n",
+    );
+}
+
+#[test]
+fn a_chased_renaming_of_many_parts_needs_few_control_points() {
+    let model = "channel hear, infer, signal : {0..11}\nexternal chase\n\
+        FACT(i) = hear.i -> infer.i -> RUN({hear.i})\n\
+        P = chase((||| i : {0..11} @ FACT(i)) [[ infer.0 <- signal.0 ]] \\ {| infer |})";
+    let arguments = ["-", "P :[deadlock free]", "--max-control-points", "2000"];
+    assert_eq!(verdicts(&arguments, model), ["holds"]);
+}
+
+#[test]
 fn a_chased_watchdog_does_not_depend_on_earlier_assertions() {
     let model = "channel a, b, bark\nexternal chase, failure_watchdog\n\
         W = chase(failure_watchdog(a -> STOP [] b -> STOP, {a, b}, bark))\n";

@@ -1,14 +1,16 @@
 //! Random models of full CSP: the plain rules, each kind of network and the lowered term, against
 //! a checker that follows the definitions.
 
+use quickcheck::Gen;
 use rayon::prelude::*;
 
 use super::oracle::Rules;
 use crate::assertion::search::Method;
 use crate::assertion::{Checker, Truth, check};
 use crate::cspm::Termination;
+use crate::fuzz::generate::below;
 use crate::fuzz::methods::{Shortest, WAYS, options, read, shortest};
-use crate::fuzz::models::{Between, ModelText, RandomModel};
+use crate::fuzz::models::{Around, Between, Bits, ModelText, RandomModel};
 use crate::lts::tests::cases;
 use crate::network::Granularity;
 
@@ -51,8 +53,8 @@ fn any(process: &ModelText, test: &impl Fn(&ModelText) -> bool) -> bool {
 
 /// Whether it was compared, was also lowered, and has equal operands, nested priorities and
 /// unguarded recursion; and how many of its assertions hold.
-fn compare(seed: u64, termination: Termination) -> [usize; 6] {
-    let (model, is_signal) = (RandomModel::new(seed), termination == Termination::Signal);
+fn compare(model: RandomModel, seed: u64, termination: Termination) -> [usize; 6] {
+    let is_signal = termination == Termination::Signal;
     let text = model.to_string();
     let definitions = &text[text.find("P0").unwrap()..];
     let may_merge = !definitions.contains("prioritise") && !definitions.contains("chase");
@@ -123,7 +125,7 @@ fn agree_with_the_definitions(termination: Termination) {
     let add = |a: [usize; 6], b: [usize; 6]| std::array::from_fn(|place| a[place] + b[place]);
     let counts = cases(600)
         .into_par_iter()
-        .map(|seed| compare(seed, termination))
+        .map(|seed| compare(RandomModel::new(seed), seed, termination))
         .reduce(|| [0; 6], add);
     let least = [300, 250, 20, 5, 2, 1500];
     assert!(
@@ -144,4 +146,44 @@ fn random_models_agree_with_the_definitions_where_termination_is_an_event() {
 #[test]
 fn random_models_agree_with_the_definitions_where_termination_is_a_signal() {
     agree_with_the_definitions(Termination::Signal);
+}
+
+/// Two chases of the same two menus, with a renaming above their parallel or under it.
+fn chases_of_renamings(seed: u64) -> RandomModel {
+    use ModelText::*;
+    let g = &mut Gen::from_size_and_seed(1, seed);
+    let mut menu = |own: usize| {
+        let mut branch = || {
+            let end = [Stop, Skip, Call(own), Call(own)][below(g, 4)].clone();
+            Prefix(below(g, 4), Prefix(below(g, 4), end.into()).into())
+        };
+        let either = |p: ModelText, q: ModelText| Binary(Between::External, p.into(), q.into());
+        either(branch(), either(branch(), branch()))
+    };
+    let mut definitions = vec![menu(0), menu(1)];
+    let mut some = || (1 << below(g, 4) | 1 << below(g, 4)) as Bits;
+    let (images, shared, hidden) = ([(); 4].map(|()| some()), some(), some() & some() | 1);
+    let renamed = |p: ModelText| Unary(Around::Rename(images), p.into());
+    let parallel = |p: ModelText, q| Binary(Between::Parallel(shared), p.into(), Call(q).into());
+    for [left, right] in [[0, 1], [1, 0]] {
+        let system = match seed % 3 {
+            0 => parallel(renamed(Call(left)), right),
+            _ => renamed(parallel(Call(left), right)),
+        };
+        let hiding = Unary(Around::Hide(hidden), system.into());
+        definitions.push(Unary(Around::Chase, hiding.into()));
+    }
+    let trace = (0..3).map(|_| 1 + below(g, 3)).collect();
+    RandomModel { definitions, trace }
+}
+
+#[test]
+fn a_chase_takes_the_same_step_through_a_renaming() {
+    let counts: Vec<[usize; 6]> = cases(90)
+        .into_par_iter()
+        .map(|seed| compare(chases_of_renamings(seed), seed, Termination::Fdr))
+        .collect();
+    let compared = counts.iter().filter(|count| count[0] == 1);
+    let mixed = compared.filter(|count| (2..12).contains(&count[5]));
+    assert!(2 * mixed.count() > counts.len(), "{counts:?}");
 }
