@@ -231,6 +231,8 @@ impl<'a, 'd> Compiler<'a, 'd> {
         for _ in 0..MOST_RELABELLINGS {
             let body = self.body(point)?;
             point = match self.semantics.op(body)? {
+                // One table is safer, as its parts may be endless alone.
+                Op::Unary(Unary::Rename(_), _) if !self.is_large(body)? => break,
                 Op::Unary(operator, p) if operator.is_relabelling() => {
                     relabellings.push(operator);
                     p

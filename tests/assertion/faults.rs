@@ -275,6 +275,19 @@ fn a_chased_renaming_of_many_parts_needs_few_control_points() {
 }
 
 #[test]
+fn a_small_chased_renaming_is_not_taken_apart() {
+    let model = "channel a, b, c, up, down\nexternal chase\n\
+        COUNT(n) = up -> COUNT(n + 1) [] n > 0 & down -> COUNT(n - 1)\n\
+        TURNS = up -> down -> TURNS\n\
+        HELD = chase(((COUNT(0) [| {up, down} |] TURNS) [[ up <- a ]]) \\ {down})\n\
+        FORKED(n) = if n == 0 then a -> STOP\n\
+          else (FORKED(n - 1) [[ a <- b, a <- c ]]) [[ b <- a, c <- a ]]\n\
+        assert HELD :[deadlock free]\nassert a -> STOP [T= chase(FORKED(22))";
+    let arguments = ["-", "--max-control-points", "2000", "--max-states", "256"];
+    assert_eq!(verdicts(&arguments, model), ["holds", "holds"]);
+}
+
+#[test]
 fn a_chased_watchdog_does_not_depend_on_earlier_assertions() {
     let model = "channel a, b, bark\nexternal chase, failure_watchdog\n\
         W = chase(failure_watchdog(a -> STOP [] b -> STOP, {a, b}, bark))\n";
