@@ -1,7 +1,7 @@
 # make check-proofs   build the Coq library, audit it, and prove the obligations of FILES
 #                     FILES="a.csp 'my model.csp'" names the files, and ARGS="-p 'SYS(3)'" adds options
 # make check-assertions   have Coq prove the assertions of FILES; with PROVE= only decide them
-# make test           all of that, and every test
+# make test           all of that, and the tests
 # docs/development.md lists the other targets.
 
 FILES ?= examples/*.csp
@@ -18,7 +18,7 @@ FOR_EACH_FILE := sh scripts/for-each-file.sh $(CSP2CCS)
 BUILD_MERC := $(CARGO) build --locked --manifest-path tests/merc/Cargo.toml --example refines --target-dir build/merc
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
-        check-provers check-assertions merc extract bench bench-lean \
+        check-provers check-assertions check-merc merc extract bench bench-lean \
         bench-behaviour bench-assert bench-monitor recorded fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
@@ -29,8 +29,8 @@ check-proofs: audit prove
 test: check-proofs check-assertions test-rust
 
 # After those two, since Cargo replaces the binary that they run.
-test-rust: prove check-assertions merc
-	CSP2CCS_REQUIRE_MERC=1 $(CARGO) test --locked
+test-rust: prove check-assertions
+	$(CARGO) test --locked
 
 lint:
 	$(CARGO) fmt --check
@@ -85,6 +85,9 @@ bench-behaviour: extract
 # MERC's refinement checker, which the tests of `assert` compare with.
 merc:
 	$(BUILD_MERC)
+
+check-merc: merc
+	CSP2CCS_REQUIRE_MERC=1 $(CARGO) test --locked --test assertion agrees_with_merc
 
 bench-assert:
 	$(BUILD_MERC) --release

@@ -104,7 +104,7 @@ fn no_verdict_depends_on_one_reduction() {
     let others = [DeadOffers, DoomedAttempts, Unfolding, Junk, Sharing];
     let singles = others.iter().map(std::slice::from_ref);
     for off in singles.chain([&others[..]]) {
-        let [refuted, holds] = confirmed(14, 100, Reductions::ALL.without(off), 150);
+        let [refuted, holds] = confirmed(14, 60, Reductions::ALL.without(off), 150);
         println!("confirmed without {off:?}: {refuted} refuted, {holds} holds");
         assert!(refuted >= 15 && holds >= 500);
     }

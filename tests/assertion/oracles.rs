@@ -143,7 +143,7 @@ fn refinement_agrees_with_merc() {
     if !merc.exists() {
         let required = std::env::var_os("CSP2CCS_REQUIRE_MERC").is_some();
         assert!(!required, "{} is missing", merc.display());
-        return crate::say_skipped("the comparison with MERC, which `make merc` builds");
+        return crate::say_skipped("the comparison with MERC, which `make check-merc` runs");
     }
     let folder = tempfile::tempdir().unwrap();
     compare("c", |spec, process, model| {

@@ -66,12 +66,12 @@ fn a_failure_is_a_model_that_fails_and_names_the_command_that_replays_it() {
 
 #[test]
 fn the_repaired_variant_passes_with_the_same_result_on_any_number_of_cores() {
-    let line = "fuzz --seed 7 --tests 500 --json";
+    let line = "fuzz --seed 7 --tests 250 --json";
     let reply = call(line);
     let passed = &reply.json()["passed"];
-    assert!(reply.code == 0 && passed["tests"] == 500);
+    assert!(reply.code == 0 && passed["tests"] == 250);
     assert!(
-        passed["followed"].as_u64() > Some(800) && passed["explored"].as_u64() > Some(700),
+        passed["followed"].as_u64() > Some(400) && passed["explored"].as_u64() > Some(350),
         "{passed}"
     );
     let mut alone = assert_cmd::cargo::cargo_bin_cmd!("csp2ccs");

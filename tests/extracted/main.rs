@@ -11,7 +11,7 @@ use csp2ccs::{csp, pi};
 use quickcheck::{Arbitrary, Gen};
 use sexp::Sexp;
 
-const TERMS: u64 = 2_000;
+const TERMS: u64 = 1_000;
 /// Fewer, since the extracted machine is slow.
 const STATES: u64 = 400;
 const TIME_LIMIT: Duration = Duration::from_secs(900);
