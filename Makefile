@@ -8,6 +8,7 @@ FILES ?= examples/*.csp
 ARGS ?=
 PROVE ?= --prove --reuse
 SEED ?= 1
+SUITES ?= trixie forky
 RECORDED ?= ../shared/recorded.tsv
 CARGO ?= cargo
 CSP2CCS := "$(or $(CARGO_TARGET_DIR),target)/debug/csp2ccs"
@@ -18,7 +19,7 @@ FOR_EACH_FILE := sh scripts/for-each-file.sh $(CSP2CCS)
 BUILD_MERC := $(CARGO) build --locked --manifest-path tests/merc/Cargo.toml --example refines --target-dir build/merc
 
 .PHONY: check-proofs test test-rust lint coq binary library audit prove check-lean check-install \
-        check-provers check-assertions check-merc merc extract bench bench-lean \
+        provers check-provers check-assertions check-merc merc extract bench bench-lean \
         bench-behaviour bench-assert bench-monitor recorded fuzz clean
 .DELETE_ON_ERROR:
 # Cargo schedules its own jobs.
@@ -66,9 +67,14 @@ check-lean: binary
 check-install: coq
 	sh scripts/check-install.sh
 
-# Unpacks Coq 8.20 and Rocq 9 from Debian into build/provers, and tries everything on each.
-check-provers: coq binary
-	sh scripts/check-provers.sh $(CSP2CCS) build/provers
+# Coq 8.20 and Rocq 9, unpacked from Debian.
+provers: $(SUITES:%=build/provers/%/bin)
+
+build/provers/%/bin:
+	sh scripts/debian-coq.sh $* build/provers/$*
+
+check-provers: coq binary provers
+	sh scripts/check-provers.sh $(CSP2CCS) build/provers $(SUITES)
 
 bench: coq
 	$(CARGO) bench --locked --bench prove --bench certify

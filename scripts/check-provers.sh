@@ -1,11 +1,12 @@
 #!/bin/sh
-# usage: check-provers.sh CSP2CCS DIR
-# Tries the tool on the Coq of each of Debian's SUITES, unpacked into DIR, from an empty cache.
+# usage: check-provers.sh CSP2CCS DIR SUITE...
+# Tries the tool on the Coq of each SUITE of Debian, which is unpacked in DIR, from an empty cache.
 # If RECHECK is set, each one's coqchk checks the library again.
 set -eu
 tool=$(realpath "$1")
-mkdir -p "$2"
 provers=$(realpath "$2")
+shift 2
+suites=${*:?name a suite}
 model=${MODEL:-examples/mutex.csp}
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -45,15 +46,11 @@ try() {
 }
 
 # All at once, since much of each uses one core.
-suites=${SUITES:-trixie forky}
 for suite in $suites; do
   work=$scratch/$suite
   mkdir "$work"
   (
-    if [ ! -d "$provers/$suite/bin" ]; then
-      command -v patchelf > /dev/null || { echo "Install patchelf first." >&2; exit 1; }
-      sh scripts/debian-coq.sh "$suite" "$provers/$suite"
-    fi
+    [ -x "$provers/$suite/bin/coqc" ] || { echo "There is no Coq in $provers/$suite."; exit 1; }
     try "$suite"
     touch "$work/passed"
   ) > "$work/report" 2>&1 &

@@ -4,6 +4,7 @@
 # the system's own alone. Put DIR/bin first on the PATH to use it. The packages come from the Debian
 # source that apt already has, and apt checks their signatures as usual. Needs patchelf.
 set -eu
+command -v patchelf > /dev/null || { echo "Install patchelf first." >&2; exit 1; }
 suite=$1
 mkdir -p "$2"
 dir=$(cd "$2" && pwd)

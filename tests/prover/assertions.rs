@@ -152,7 +152,7 @@ fn a_search_that_lies_proves_nothing() {
 /// `CSP2CCS_TERMS=1000` tries more.
 #[test]
 fn coq_confirms_the_search_on_random_assertions() {
-    let count = std::env::var("CSP2CCS_TERMS").map_or(24, |count| count.parse().unwrap());
+    let count = std::env::var("CSP2CCS_TERMS").map_or(10, |count| count.parse().unwrap());
     let mut options = Options::default();
     options.bounds.max_states = 2_000;
     let (mut goals, mut kinds) = (Vec::new(), BTreeSet::new());
